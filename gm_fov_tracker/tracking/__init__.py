@@ -1,0 +1,24 @@
+"""Evidence, the scene that it is about, and the filters that learn from it."""
+
+from gm_fov_tracker.tracking._belief import Belief, ObjectBelief
+from gm_fov_tracker.tracking._evidence import Detection, Report, Scan, Speech
+from gm_fov_tracker.tracking._motion import MOTIONS, Motion
+from gm_fov_tracker.tracking._scene import NamedObject, ObjectClass, Place, Scene, Tuning
+from gm_fov_tracker.tracking._sensor import Sensor
+
+__all__ = [
+    "MOTIONS",
+    "Belief",
+    "Detection",
+    "Motion",
+    "NamedObject",
+    "ObjectBelief",
+    "ObjectClass",
+    "Place",
+    "Report",
+    "Scan",
+    "Scene",
+    "Sensor",
+    "Speech",
+    "Tuning",
+]

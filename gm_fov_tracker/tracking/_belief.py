@@ -1,0 +1,38 @@
+"""What the tracker believes at one moment."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker.mixture import GaussianMixture
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ObjectBelief:
+    """One known object: a Bernoulli, which exists with probability `existence` and then has `mixture`.
+
+    The mixture's weights sum to one. Its state is the position, then the velocity if the class
+    walks. `position` (d,) and `covariance` (d, d) are the mean and covariance of where it is.
+    """
+
+    id: int
+    class_name: str
+    name: str | None = None
+    existence: float
+    position: Floats
+    covariance: Floats
+    mixture: GaussianMixture
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Belief:
+    """A labelled Poisson multi-Bernoulli density at `time`, which is None before any evidence.
+
+    `unseen` holds, for each class that has one, the intensity of objects not yet seen: its
+    weights sum to their expected number. No object has had an id of `next_id` or more.
+    """
+
+    time: float | None
+    objects: Sequence[ObjectBelief] = ()
+    unseen: Mapping[str, GaussianMixture] = field(default_factory=dict)
+    next_id: int = 1
