@@ -1,0 +1,1 @@
+"""Random finite set densities, and the number of their objects in a region."""
