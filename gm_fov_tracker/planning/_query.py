@@ -1,0 +1,173 @@
+"""How many objects each of many views would hold."""
+
+import difflib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker._limits import MAX_CANDIDATES, MAX_TIME
+from gm_fov_tracker.planning._targets import Targets
+from gm_fov_tracker.regions import Region
+from gm_fov_tracker.rfs._pmf import count_pmf
+from gm_fov_tracker.tracking import Belief, Scene
+from gm_fov_tracker.tracking._evidence import _point
+
+_NEGLIGIBLE = 1e-12  # A chance that is left out of a pmf.
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """What `sensor` would cover from `origin` (2 or 3,), before occlusion. Without an origin nothing is hidden."""
+
+    region: Region
+    origin: Floats | None = None
+    sensor: str = "default"
+
+    def __post_init__(self) -> None:
+        if self.origin is not None:
+            object.__setattr__(self, "origin", _point(self.origin, "origin"))
+
+
+class Cardinality:
+    """Counts in each of v views: a Poisson binomial of the known objects plus a Poisson of the unseen.
+
+    Every attribute has one row per view, and is worked out when it is first read.
+    """
+
+    def __init__(self, inside: Sequence[Floats], detected: Sequence[Floats]) -> None:
+        self._inside, self._unseen = _known_and_unseen(inside)
+        self._detected = detected
+
+    def __len__(self) -> int:
+        return len(self._unseen)
+
+    @cached_property
+    def pmf(self) -> Floats:
+        """(v, k): `pmf[i, n]` is the probability that view i holds exactly n objects."""
+        return _pmf(self._inside, self._unseen)
+
+    @cached_property
+    def detection_pmf(self) -> Floats:
+        """(v, j): the same for the objects that one frame would detect. False alarms are not counted."""
+        return _pmf(*_known_and_unseen(self._detected))
+
+    @cached_property
+    def mean(self) -> Floats:
+        """(v,): the expected number of objects."""
+        return self._inside.sum(axis=1) + self._unseen
+
+    @cached_property
+    def variance(self) -> Floats:
+        """(v,): the variance of that number, which the paper's sensor placement maximises."""
+        return (self._inside * (1 - self._inside)).sum(axis=1) + self._unseen
+
+    @cached_property
+    def void_probability(self) -> Floats:
+        """(v,): the probability that the view is empty."""
+        return (1 - self._inside).prod(axis=1) * np.exp(-self._unseen)
+
+
+def query_cardinality(
+    belief: Belief, scene: Scene, views: Sequence[View | Region | str], *, subject: str = "", ahead: float = 0.0
+) -> Cardinality:
+    """Count the objects in each view, region or named place, `ahead` seconds after the belief's time.
+
+    `subject` is a named object or, failing that, a class; without one, all classes count. Objects
+    not yet seen count too. A view with an origin is first cut by whatever hides each class.
+    """
+    if len(views) > MAX_CANDIDATES:
+        raise ValueError(f"a query holds at most {MAX_CANDIDATES} views, not {len(views)}")
+    candidates = [_as_view(view, scene) for view in views]
+    selections = select(scene, subject)
+    belief = predicted(belief, scene, ahead)
+    inside, detected = [], []
+    for class_name, name in selections:
+        targets = Targets.of(belief, scene, class_name, name)
+        regions = _visible(candidates, belief, scene, class_name)
+        inside.append(targets.inside(regions))
+        detected.append(np.empty_like(inside[-1]))
+        for row, (view, region) in enumerate(zip(candidates, regions, strict=True)):
+            sensor = scene.sensor(view.sensor, class_name)
+            detected[-1][row] = targets.detected(region, sensor, view.origin, inside[-1][row])
+    return Cardinality(inside, detected)
+
+
+def count_in_visible(belief: Belief, scene: Scene, class_name: str, view: View) -> Cardinality:
+    """Count one class in one view that occlusion has already cut, such as the tracker's last."""
+    targets, region = Targets.of(belief, scene, class_name), scene._raised(view.region)
+    inside = targets.inside([region])
+    detected = targets.detected(region, scene.sensor(view.sensor, class_name), view.origin, inside[0])
+    return Cardinality([inside], [detected[None]])
+
+
+def select(scene: Scene, subject: str) -> list[tuple[str, str | None]]:
+    """The classes that a subject covers, each with the object's name if it is one object."""
+    if not subject:
+        return [(class_name, None) for class_name in scene.classes]
+    if subject in scene.objects:
+        return [(scene.objects[subject].class_name, subject)]
+    if subject in scene.classes:
+        return [(subject, None)]
+    raise _unknown("object or class", subject, [*scene.objects, *scene.classes])
+
+
+def predicted(belief: Belief, scene: Scene, ahead: float) -> Belief:
+    """The belief `ahead` seconds later, if nothing is seen meanwhile."""
+    if not 0 <= ahead <= MAX_TIME:
+        raise ValueError(f"ahead must lie between 0 and {MAX_TIME:g} seconds, not {ahead}")
+    if ahead == 0:
+        return belief
+    from gm_fov_tracker.tracking import Tracker
+
+    tracker, now = Tracker(scene, belief), belief.time or 0.0
+    tracker.advance(now)
+    return tracker.belief(now + ahead)
+
+
+def _as_view(view: View | Region | str, scene: Scene) -> View:
+    if isinstance(view, str):
+        if view not in scene.places:
+            raise _unknown("place", view, scene.places)
+        view = scene.places[view].region
+    if not isinstance(view, View):
+        view = View(view)
+    if not 2 <= view.region.dimension <= scene.dimensions:
+        raise ValueError(f"a view of {view.region.dimension} dimensions does not fit a {scene.dimensions}-D scene")
+    return view
+
+
+def _visible(views: Sequence[View], belief: Belief, scene: Scene, class_name: str) -> list[Region]:
+    regions = [scene._raised(view.region) for view in views]
+    if all(view.origin is None for view in views):
+        return regions
+    from gm_fov_tracker.tracking._occlusion import Occlusion
+
+    occlusion = Occlusion(scene)
+    likely = [each.position[:2] for each in belief.objects if each.class_name == class_name and each.existence > 0.5]
+    bodies = np.array(likely) if likely and scene.classes[class_name].radius else None
+    return [
+        region if view.origin is None else occlusion.visible(region, view.origin, class_name, bodies)
+        for view, region in zip(views, regions, strict=True)
+    ]
+
+
+def _known_and_unseen(tables: Sequence[Floats]) -> tuple[Floats, Floats]:
+    """Join the tables of several classes, in each of which the last column is the unseen mean."""
+    known = np.concatenate([table[:, :-1] for table in tables], axis=1)
+    return known.clip(0, 1), np.sum([table[:, -1] for table in tables], axis=0).clip(0)
+
+
+def _pmf(chances: Floats, unseen: Floats) -> Floats:
+    if not len(unseen):
+        return np.zeros((0, 1))
+    # Few objects are near any one view, so the work follows the fullest view and not the whole belief.
+    most = int((chances > _NEGLIGIBLE).sum(axis=1).max())
+    return count_pmf(np.sort(chances, axis=1)[:, chances.shape[1] - most :], unseen)
+
+
+def _unknown(kind: str, name: str, known: Iterable[str]) -> ValueError:
+    close = difflib.get_close_matches(name, list(known), n=1)
+    return ValueError(f"unknown {kind} {name!r}" + (f"; did you mean {close[0]!r}?" if close else ""))

@@ -1,0 +1,88 @@
+"""The objects of one class as stacked Gaussians over position, and their chances of lying in regions."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gm_fov_tracker._arrays import Floats, Indices
+from gm_fov_tracker.regions import Polygon, Region
+from gm_fov_tracker.regions._polygon import masses_in_polygons
+from gm_fov_tracker.tracking import Belief, Scene, Sensor
+
+_MOST_PAIRS = 2_000_000  # Of regions and components in one array, so that a large query stays small.
+
+
+@dataclass(frozen=True, eq=False)
+class Targets:
+    """Components of some known objects and then of the unseen ones, weighted by existence.
+
+    Owner `i` has the components from `starts[i]` on. The last owner is the unseen intensity, which
+    may have none. Every result has one column per owner.
+    """
+
+    class_name: str
+    weights: Floats
+    means: Floats
+    covariances: Floats
+    starts: Indices
+
+    @classmethod
+    def of(cls, belief: Belief, scene: Scene, class_name: str, name: str | None = None) -> "Targets":
+        """All of a class, or only the object called `name`."""
+        size = scene.dimensions
+        known = [each for each in belief.objects if each.class_name == class_name and name in (None, each.name)]
+        parts = [(each.existence, each.mixture) for each in known if len(each.mixture)]
+        starts = np.cumsum([0, *(len(mixture) for _, mixture in parts)])
+        if name is None and class_name in belief.unseen and len(belief.unseen[class_name]):
+            parts.append((1.0, belief.unseen[class_name]))
+        if not parts:
+            return cls(class_name, np.zeros(0), np.zeros((0, size)), np.zeros((0, size, size)), starts)
+        return cls(
+            class_name,
+            np.concatenate([existence * mixture.weights for existence, mixture in parts]),
+            np.concatenate([mixture.means for _, mixture in parts])[:, :size],
+            np.concatenate([mixture.covariances for _, mixture in parts])[:, :size, :size],
+            starts,
+        )
+
+    def inside(self, regions: Sequence[Region]) -> Floats:
+        """Each object's probability of being in each region, then the mean number of unseen ones there."""
+        totals = np.zeros((len(regions), len(self.starts)))
+        if not len(self.weights):
+            return totals
+        polygons = {row: region for row, region in enumerate(regions) if isinstance(region, Polygon)}
+        rows, batch = list(polygons), max(1, _MOST_PAIRS // len(self.weights))
+        for first in range(0, len(rows), batch):
+            some = rows[first : first + batch]
+            masses = masses_in_polygons([polygons[row] for row in some], self.means, self.covariances)
+            totals[some] = self._by_owner(self.weights * masses)
+        for row, region in enumerate(regions):
+            if row not in polygons:
+                totals[row] = self._by_owner(self.weights * region._masses(self.means, self.covariances))
+        return totals
+
+    def detected(self, region: Region, sensor: Sensor, origin: Floats | None, inside: Floats) -> Floats:
+        """The part of `inside`, the region's row of `inside()`, that one frame of the sensor would find.
+
+        Detection probability falls with range as a Gaussian does, so its product with a component
+        is another Gaussian, whose mass in the region is exact however wide the component is.
+        """
+        if origin is None or math.isinf(sensor.half_range) or not inside.any():
+            return sensor.detection_probability * inside
+        axes = min(len(origin), self.means.shape[1])
+        variance = sensor.half_range**2 / math.log(4)
+        offsets = origin[:axes] - self.means[:, :axes]
+        inverses = np.linalg.inv(self.covariances[:, :axes, :axes] + variance * np.eye(axes))
+        gains = self.covariances[:, :, :axes] @ inverses
+        means = self.means + np.einsum("nij,nj->ni", gains, offsets)
+        covariances = self.covariances - gains @ self.covariances[:, :axes]
+        distances = np.einsum("ni,nij,nj->n", offsets, inverses, offsets)
+        shares = sensor.detection_probability * np.sqrt(np.linalg.det(variance * inverses)) * np.exp(-distances / 2)
+        return self._by_owner(self.weights * shares * region._masses(means, covariances))
+
+    def _by_owner(self, values: Floats) -> Floats:
+        # The zero at the end stands for the unseen intensity when that has no component.
+        padded = np.concatenate([values, np.zeros((*values.shape[:-1], 1))], axis=-1)
+        return np.add.reduceat(padded, self.starts, axis=-1)
