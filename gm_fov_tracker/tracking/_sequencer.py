@@ -1,0 +1,229 @@
+"""Puts evidence in the order of its stamps, and keeps a wrong stamp from harming the belief."""
+
+import math
+from bisect import bisect_right, insort
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Generic, TypeVar
+
+from gm_fov_tracker.tracking._evidence import Report, Scan, Speech
+
+if TYPE_CHECKING:
+    from gm_fov_tracker.tracking._tracker import Tracker
+
+MAX_GAP = 30 * 86_400.0  # Seconds. A longer step forward is a clock being set, not time passing.
+LOG_WINDOW = 2.0  # Seconds by which the lines of a log may be out of order.
+LATE, AHEAD = "late", "stamp far ahead"
+
+_STEP = 1.0  # Seconds, beyond the window, by which a stamp may differ from the rest and be believed at once.
+_WITNESSES = 3  # Events in a row that make a jump believable.
+_PATIENCE = 2.0  # Seconds of a new timeline after which sensors that have not joined it are given up.
+_REPORT_DELAY = 10.0  # Seconds. People and recognisers are slow, and what they say stays true for a while.
+_MAX_DOUBTED = 10_000
+
+Event = TypeVar("Event", bound=Scan | Report | Speech)
+
+
+@dataclass(frozen=True)
+class Jump:
+    """The clock behind the stamps changed: the events that follow go on from `time`.
+
+    With `forget` the world started again, as when a bag loops. Without, a clock was only set.
+    """
+
+    time: float
+    forget: bool
+
+    def applied_to(self, tracker: "Tracker") -> "Tracker":
+        """The tracker to go on with, which may be a new one."""
+        if self.forget:
+            tracker.reset()
+            return tracker
+        return type(tracker)(tracker.scene, replace(tracker.belief(), time=self.time))
+
+
+class Sequencer(Generic[Event]):
+    """Takes events as they come, and gives them out in order of time, with a `Jump` where the clock changed.
+
+    An event waits until the stamps have moved on by `window` seconds. One that misses its turn by
+    less than another window is given the present time, and a later one goes to `on_drop` with the
+    reason. A stamp far from the rest is doubted until the events after it agree or disagree.
+
+    A live caller passes `now`, in seconds of any steady clock. Then an event goes out as soon as
+    every sensor has passed its stamp, so a lone sensor is never delayed, or once it has waited out
+    the window, so a paused recording leaves nothing behind.
+    """
+
+    def __init__(self, window: float, on_drop: Callable[[Event, str], None]) -> None:
+        if not 0 <= window < math.inf:
+            raise ValueError(f"the reorder window must be 0 or more seconds, not {window}")
+        self._window, self._step, self._on_drop = window, window + _STEP, on_drop
+        self._ready: list[Event | Jump] = []
+        self._waiting: list[tuple[Event, float]] = []  # In order of time, each with the `now` at which it is due.
+        self._doubted: list[tuple[Event, float | None]] = []  # As they came, each with its `now`.
+        self._leap = (math.inf, math.inf)  # The last stretch of time that was skipped on trust.
+        self._start_timeline()
+
+    def _start_timeline(self) -> None:
+        self._newest = self._released = -math.inf
+        self._newest_arrival = self._scan_arrival = -math.inf
+        self._latest: dict[str | None, float] = {}  # Stamp by sensor; None stands for people.
+        self._disorder: dict[str | None, float] = {}  # The furthest that each has stepped back.
+
+    def __len__(self) -> int:
+        return len(self._ready) + len(self._waiting) + len(self._doubted)
+
+    @property
+    def newest(self) -> float | None:
+        """The latest stamp that is believed, or None before the first."""
+        return self._newest if self._latest else None
+
+    def push(self, event: Event, now: float | None = None) -> None:
+        """Take in one event."""
+        idle = 0.0 if now is None else now - self._newest_arrival
+        behind = self._newest - event.time
+        if self._doubted and self._joins_doubted(event):
+            self._doubt(event, now)
+        elif not self._latest or -self._step - idle <= behind <= self._step:
+            self._drop_doubted()
+            self._accept(event, now)
+        elif 0 < behind <= _REPORT_DELAY and not isinstance(event, Scan):
+            self._accept(event, now)
+        else:
+            self._drop_doubted()
+            self._doubt(event, now)
+
+    def pop(self, now: float | None = None) -> list[Event | Jump]:
+        """All that is ready to be applied, in order."""
+        if now is None:
+            self._release(self._newest - self._window)
+        else:
+            while self._doubted and self._waited(now) and self._may_be_a_pause():
+                self._believe_doubted()
+            self._release(max([self._passed_by_all(), *(event.time for event, due in self._waiting if due <= now)]))
+        ready, self._ready = self._ready, []
+        return ready
+
+    def flush(self) -> list[Event | Jump]:
+        """All that is left, when no more will come."""
+        while self._doubted and self._may_be_a_pause():
+            self._believe_doubted()
+        self._drop_doubted()
+        self._release(math.inf)
+        return self.pop()
+
+    def _accept(self, event: Event, now: float | None) -> None:
+        source, is_scan = _source(event), isinstance(event, Scan)
+        latest = self._latest.get(source, event.time)
+        self._latest[source] = max(latest, event.time)
+        if 0 < latest - event.time <= self._window:
+            self._disorder[source] = max(self._disorder.get(source, 0.0), latest - event.time)
+        if self._released - event.time > (self._window if is_scan else _REPORT_DELAY):
+            self._on_drop(event, LATE)
+            return
+        if event.time < self._released:
+            event = replace(event, time=self._released)  # type: ignore[type-var]
+        due = math.inf
+        if now is not None:
+            # A report is stamped at once, and scans only reach us after the detector: let them catch up.
+            due = now + self._window if is_scan else self._scan_arrival + self._step
+            self._scan_arrival = now if is_scan else self._scan_arrival
+            self._newest_arrival = now if event.time >= self._newest else self._newest_arrival
+        self._newest = max(self._newest, event.time)
+        insort(self._waiting, (event, due), key=_time)
+
+    def _active(self) -> dict[str | None, float]:
+        """The latest stamp of each sensor that is still heard from."""
+        oldest = self._newest - self._step
+        return {name: time for name, time in self._latest.items() if name is not None and time >= oldest}
+
+    def _passed_by_all(self) -> float:
+        """The time before which no more scans are expected."""
+        active = self._active()
+        if not active:
+            return self._newest
+        slowest = min(time - self._disorder.get(name, 0.0) for name, time in active.items())
+        return max(slowest, max(active.values()) - self._window)
+
+    def _release(self, until: float) -> None:
+        if count := bisect_right(self._waiting, until, key=_time):
+            self._ready += [event for event, _ in self._waiting[:count]]
+            self._released = _time(self._waiting[count - 1])
+            del self._waiting[:count]
+
+    def _joins_doubted(self, event: Event) -> bool:
+        first, last = _time(self._doubted[0]), _time(self._doubted[-1])
+        if first > self._newest:
+            return event.time >= last - self._step and event.time > self._newest + self._window
+        return last - self._step <= event.time < self._newest - self._window
+
+    def _doubt(self, event: Event, now: float | None) -> None:
+        self._doubted.append((event, now))
+        first = _time(self._doubted[0])
+        if len(self._doubted) >= _WITNESSES and event.time > first:
+            unanimous = self._active().keys() <= {_source(doubted) for doubted, _ in self._doubted}
+            lasting = event.time - first >= _PATIENCE
+            if first > self._newest or self._went_back():
+                believable = unanimous or lasting
+            else:
+                # A sensor that is only behind, as after a cut link, must not take the others back with it.
+                believable = lasting and self._newest - event.time > _REPORT_DELAY and self._waited(now)
+            if believable:
+                self._believe_doubted()
+        if len(self._doubted) > _MAX_DOUBTED:
+            self._drop_doubted()
+
+    def _went_back(self) -> bool:
+        """Whether the doubted events begin before what their own source has already sent."""
+        return any(event.time < self._latest.get(_source(event), -math.inf) - self._step for event, _ in self._doubted)
+
+    def _waited(self, now: float | None) -> bool:
+        since = self._doubted[0][1]
+        return now is None or since is None or now - since >= _STEP
+
+    def _may_be_a_pause(self) -> bool:
+        return 0 < _time(self._doubted[0]) - self._newest <= MAX_GAP
+
+    def _believe_doubted(self) -> None:
+        time = _time(self._doubted[0])
+        leap = (self._newest, time) if time > self._newest else (math.inf, math.inf)
+        if not self._may_be_a_pause():
+            time = min(map(_time, self._doubted))
+            if self._released == -math.inf and len(self._waiting) == 1:  # It was the very first stamp that was wrong.
+                self._reject(self._waiting.pop()[0], time)
+            else:
+                resumes = self._leap[0] < time < self._leap[1]
+                self._release(math.inf)
+                self._ready.append(Jump(time, forget=self._went_back() and not resumes))
+            self._start_timeline()
+            self._released = time
+        self._leap = leap
+        (first, *rest), self._doubted = self._doubted, []
+        self._accept(*first)
+        for event, now in rest:
+            self.push(event, now)
+
+    def _drop_doubted(self) -> None:
+        doubted, self._doubted = self._doubted, []
+        for event, _ in doubted:
+            self._reject(event, self._newest)
+
+    def _reject(self, event: Event, present: float) -> None:
+        self._on_drop(event, AHEAD if event.time > present else LATE)
+
+
+def in_order(events: Iterable[Event], on_drop: Callable[[Event, str], None]) -> Iterator[Event | Jump]:
+    """The events of a log in order of time, read as a stream."""
+    sequencer = Sequencer(LOG_WINDOW, on_drop)
+    for event in events:
+        sequencer.push(event)
+        yield from sequencer.pop()
+    yield from sequencer.flush()
+
+
+def _source(event: Scan | Report | Speech) -> str | None:
+    return event.sensor if isinstance(event, Scan) else None
+
+
+def _time(entry: tuple[Scan | Report | Speech, float | None]) -> float:
+    return entry[0].time
