@@ -15,6 +15,7 @@ from gm_fov_tracker.regions._polygon import Polygon
 MAX_MAP_CELLS = 200_000_000  # 700 m square at 5 cm.
 MAX_MAP_EDGES = 2_000_000  # Straight stretches of outline. A building has tens of thousands.
 OCCUPIED = 65  # Per cent from which a cell is a wall, as in Nav2's map saver.
+_SMOOTHING = 0.9  # Cells. Under 1, so that a wall one cell thick keeps its four corners.
 
 
 class OccupancyMap:
@@ -59,7 +60,7 @@ class OccupancyMap:
     @cached_property
     def free_space(self) -> Polygon:
         """The free cells, with their staircase outline smoothed by up to a cell."""
-        outline, tolerance = _outline(self._free), 0.9
+        outline, tolerance = _outline(self._free), _SMOOTHING
         smooth = shapely.simplify(outline, tolerance)
         while shapely.get_num_coordinates(smooth) > MAX_VERTICES:
             tolerance *= 2
@@ -80,6 +81,16 @@ class OccupancyMap:
         paths = np.stack(np.broadcast_arrays(first, last), axis=-2)
         touches = shapely.intersects(self.walls, shapely.linestrings(paths.reshape(-1, 2, 2)))
         return np.asarray(touches).reshape(paths.shape[:-2])
+
+    def _smooth_walls(self) -> shapely.Geometry:
+        """The walls with few corners: staircases are straightened by up to a cell, and no gap opens."""
+        solid = self._occupied
+        # Cells that touch only at a corner would come apart, so a third one joins them.
+        low_left, low_right, high_left, high_right = solid[:-1, :-1], solid[:-1, 1:], solid[1:, :-1], solid[1:, 1:]
+        crossed = (low_left == high_right) & (low_right == high_left) & (low_left != low_right)
+        low_left |= crossed
+        low_right |= crossed
+        return shapely.transform(shapely.simplify(_outline(solid), _SMOOTHING), self._to_world)
 
     @property
     def _occupied(self) -> Mask:

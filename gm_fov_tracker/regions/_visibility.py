@@ -1,0 +1,100 @@
+"""What can be seen from a point among walls, by one sweep over their edges."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from gm_fov_tracker._arrays import Floats, Indices
+from gm_fov_tracker.regions._occupancy import OccupancyMap
+
+# Bearings are rounded to this many steps of a turn, 0.06 mm at 10 m. Then no sliver is so thin
+# that rounding could make the outline cross itself, even at UTM coordinates.
+_STEPS = 2**20
+_STEP = 2 * math.pi / _STEPS
+_NEAREST = 0.01  # Metres.
+_SQUARE = np.array([[1.0, 1.0], [-1.0, 1.0], [-1.0, -1.0], [1.0, -1.0]])
+_HORIZON = np.stack([_SQUARE, np.roll(_SQUARE, -1, axis=0)], axis=1)
+
+
+def visible_part(shape: shapely.Geometry, origin: ArrayLike, occupancy_map: OccupancyMap) -> shapely.Geometry:
+    """The part of `shape` that no wall hides from `origin` (2 or 3,). It is `shape` itself if none does.
+
+    Walls are smoothed by up to a cell, which opens no gap. A sensor within a wall, as one that
+    is mounted on it may be, sees out of that wall.
+    """
+    if shape.is_empty:
+        return shape
+    eye = np.asarray(origin, dtype=float)[:2]
+    (x, y), (left, bottom, right, top) = eye.tolist(), shapely.bounds(shape).tolist()
+    edges, tree = _wall_edges(occupancy_map)
+    near = tree.query(shapely.box(min(left, x), min(bottom, y), max(right, x), max(top, y)))
+    return in_front_of(shape, eye, edges[near] - eye)
+
+
+def in_front_of(shape: shapely.Geometry, eye: Floats, screens: Floats) -> shapely.Geometry:
+    """The part of `shape` that `screens` (n, 2, 2) leave in sight of `eye` (2,).
+
+    Screens are segments relative to the eye. One hides only if it runs anticlockwise about it.
+    """
+    screens = screens[screens[:, 0, 0] * screens[:, 1, 1] > screens[:, 0, 1] * screens[:, 1, 0]]
+    if not len(screens) or shape.is_empty:
+        return shape
+    reach = 2 * max(np.abs(screens).max(), np.abs(shapely.bounds(shape).reshape(2, 2) - eye).max())
+    sight = shapely.polygons(_sight_outline(np.concatenate([screens, reach * _HORIZON])) + eye)
+    seen = areas_of(shapely.intersection(shape, sight))
+    return shape if seen.area >= shape.area * (1 - 1e-9) else seen
+
+
+def areas_of(geometry: shapely.Geometry) -> shapely.Geometry:
+    """`geometry` without the lines and points that an overlay leaves where outlines touch."""
+    if isinstance(geometry, shapely.Polygon | shapely.MultiPolygon):
+        return geometry
+    parts = shapely.get_parts(shapely.get_parts(geometry))
+    return shapely.MultiPolygon([part for part in parts if isinstance(part, shapely.Polygon)])
+
+
+def _sight_outline(screens: Floats) -> Floats:
+    """The outline (k, 2) of what is in sight of (0, 0), among screens that surround it."""
+    bearings = np.rint(np.arctan2(screens[..., 1], screens[..., 0]) / _STEP).astype(np.intp) % _STEPS
+    steps = np.unique(bearings)
+    first, last = np.searchsorted(steps, bearings).T
+    angles = np.append(steps, steps[0] + _STEPS) * _STEP
+    (x, y), (dx, dy) = screens[:, 0].T, (screens[:, 1] - screens[:, 0]).T
+    moment = x * dy - y * dx
+
+    def distances(screen: Indices, angle: Floats) -> Floats:
+        return moment[screen] / np.maximum(np.cos(angle) * dy[screen] - np.sin(angle) * dx[screen], 1e-12)
+
+    # One screen is nearest throughout the wedge between two neighbouring bearings.
+    spans = (last - first) % len(steps)
+    screen = np.repeat(np.arange(len(screens)), spans)
+    wedge = (np.arange(len(screen)) + (first - np.cumsum(spans) + spans)[screen]) % len(steps)
+    distance = distances(screen, (angles[wedge] + angles[wedge + 1]) / 2)
+    least = np.full(len(steps), np.inf)
+    np.minimum.at(least, wedge, distance)
+    wins = distance == least[wedge]
+    nearest = np.empty(len(steps), np.intp)
+    nearest[wedge[wins]] = screen[wins]
+
+    # Where the nearest screen changes, the outline steps from the old one to the new.
+    before = np.append(nearest[-1], nearest[:-1])
+    changes = np.flatnonzero(nearest != before)
+    screen = np.column_stack([before[changes], nearest[changes]]).ravel()
+    angle = np.repeat(angles[changes], 2)
+    farthest = np.hypot(screens[screen, :, 0], screens[screen, :, 1]).max(axis=1)
+    radius = np.maximum(np.minimum(distances(screen, angle), farthest), _NEAREST)
+    distinct = np.ones(len(radius), bool)
+    distinct[1::2] = np.abs(radius[1::2] - radius[::2]) > 1e-3
+    return np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])[distinct]
+
+
+@lru_cache(maxsize=4)
+def _wall_edges(occupancy_map: OccupancyMap) -> tuple[Floats, shapely.STRtree]:
+    """The smoothed walls' edges (n, 2, 2), each with the wall on its right, and an index of them."""
+    rings = shapely.get_rings(shapely.get_parts(shapely.normalize(occupancy_map._smooth_walls())))
+    corners, ring = shapely.get_coordinates(rings, return_index=True)
+    edges = np.stack([corners[:-1], corners[1:]], axis=1)[ring[:-1] == ring[1:]]
+    return edges, shapely.STRtree(shapely.linestrings(edges))
