@@ -8,6 +8,9 @@ string place
 
 string class_id
 
+# Where the sensor was, in the scene's frame: x, y, z, or x, y, or empty if that is not known.
+float64[<=3] origin
+
 # pmf[k] is the probability of exactly k objects, known or not yet seen.
 float64[] pmf
 
