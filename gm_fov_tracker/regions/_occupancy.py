@@ -12,7 +12,7 @@ from gm_fov_tracker._arrays import Floats, Mask
 from gm_fov_tracker._limits import MAX_COORDINATE, MAX_VERTICES
 from gm_fov_tracker.regions._polygon import Polygon
 
-MAX_MAP_CELLS = 200_000_000  # 700 m square at 5 cm.
+MAX_MAP_CELLS = 144_000_000  # 600 m square at 5 cm.
 MAX_MAP_EDGES = 2_000_000  # Straight stretches of outline. A building has tens of thousands.
 OCCUPIED = 65  # Per cent from which a cell is a wall, as in Nav2's map saver.
 _SMOOTHING = 0.9  # Cells. Under 1, so that a wall one cell thick keeps its four corners.
