@@ -1,0 +1,41 @@
+"""What several commands share: the progress bar, and care for the user's files."""
+
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeVar
+
+from gm_fov_tracker._names import quote
+from gm_fov_tracker.files import FileError, read_snapshot
+from gm_fov_tracker.tracking import Belief, Scene
+
+_Item = TypeVar("_Item")
+
+
+def with_progress(items: Iterable[_Item], label: str, share_done: Callable[[], float]) -> Iterator[_Item]:
+    """The same items, with a bar on standard error if that is a terminal."""
+    if not sys.stderr.isatty():
+        yield from items
+        return
+    from tqdm import tqdm
+
+    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
+    with tqdm(total=1.0, desc=label, bar_format=layout, leave=False) as bar:
+        for item in items:
+            bar.update(max(0.0, share_done() - bar.n))
+            yield item
+
+
+def refuse_to_overwrite(output: str, *others: str | None) -> None:
+    """Raise FileError if `output` is one of the command's other files."""
+    for other in filter(None, others):
+        if os.path.realpath(output) == os.path.realpath(other) and (os.path.isfile(other) or not os.path.exists(other)):
+            raise FileError(output, "is given as an output and also as another file of this command")
+
+
+def saved_belief(path: str, scene: Scene) -> Belief:
+    """The belief in a snapshot, which must be in the scene's frame."""
+    snapshot = read_snapshot(path)
+    if snapshot.frame not in (None, scene.frame):
+        raise FileError(path, f"is in the frame {quote(snapshot.frame)}, but the scene is in {quote(scene.frame)}")
+    return snapshot.belief

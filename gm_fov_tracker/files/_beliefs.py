@@ -1,0 +1,90 @@
+"""A belief as JSON data, for estimates, snapshots and logs."""
+
+from typing import Any
+
+import numpy as np
+
+from gm_fov_tracker._limits import MAX_COORDINATE, MAX_TIME
+from gm_fov_tracker.files._entry import Entry
+from gm_fov_tracker.files._regions import mixture_data, read_mixture
+from gm_fov_tracker.mixture import GaussianMixture
+from gm_fov_tracker.tracking import Belief, ObjectBelief
+
+_MAX_ID = 2**31 - 1
+_OBJECT_KEYS = ("id", "class", "existence", "position", "covariance")
+
+
+def belief_data(belief: Belief, *, mixtures: bool = True) -> dict[str, Any]:
+    """A line of estimates. With `mixtures` it is the whole belief, which `read_belief` gives back exactly."""
+    time = None if belief.time is None else float(belief.time)
+    data = {"t": time, "objects": [_object_data(known, mixtures) for known in belief.objects]}
+    if not mixtures:
+        return data
+    unseen = {name: mixture_data(intensity) for name, intensity in belief.unseen.items()}
+    return data | {"unseen": unseen, "next_id": int(belief.next_id)}
+
+
+def _object_data(known: ObjectBelief, mixtures: bool) -> dict[str, Any]:
+    data: dict[str, Any] = {"id": int(known.id), "class": known.class_name}
+    if known.name:
+        data["name"] = known.name
+    data["existence"] = float(known.existence)
+    data["position"] = known.position.tolist()
+    data["covariance"] = known.covariance.tolist()
+    if mixtures:
+        data["mixture"] = mixture_data(known.mixture)
+    return data
+
+
+def read_belief(entry: Entry) -> Belief:
+    """The belief that `entry` holds. An object without a mixture gets the Gaussian of its position."""
+    fields = entry.fields(("t", "objects", "unseen", "next_id"), required=("objects",))
+    objects = [_object(item) for item in fields["objects"].items()]
+    ids = {known.id for known in objects}
+    if len(ids) < len(objects):
+        raise fields["objects"].error("two objects share an id")
+    next_id = max(ids, default=0) + 1
+    if "next_id" in fields:
+        next_id = int(within(fields["next_id"], next_id, _MAX_ID + 1))
+    unseen = fields["unseen"].named() if "unseen" in fields else {}
+    return Belief(
+        time=within(fields["t"], -MAX_TIME, MAX_TIME) if "t" in fields else None,
+        objects=objects,
+        unseen={name: _intensity(intensity) for name, intensity in unseen.items()},
+        next_id=next_id,
+    )
+
+
+def within(entry: Entry, low: float, high: float) -> float:
+    """The entry's number, which must lie in [low, high]."""
+    if not low <= (number := entry.number()) <= high:
+        raise entry.error(f"must lie between {low:g} and {high:g}, not {number:g}")
+    return number
+
+
+def _object(entry: Entry) -> ObjectBelief:
+    fields = entry.fields((*_OBJECT_KEYS, "name", "mixture"), required=_OBJECT_KEYS)
+    position, covariance = fields["position"].array(1), fields["covariance"].array(2)
+    if len(position) not in (2, 3) or not (np.abs(position) <= MAX_COORDINATE).all():
+        raise fields["position"].error(f"expected 2 or 3 coordinates within {MAX_COORDINATE:g} m")
+    with entry.blamed():
+        gaussian = GaussianMixture([1.0], [position], [covariance])
+    mixture = read_mixture(fields["mixture"]) if "mixture" in fields else gaussian
+    if abs(mixture.weights.sum() - 1) > 1e-3 or mixture.means.shape[1] not in (len(position), 2 * len(position)):
+        raise fields["mixture"].error("its weights must sum to one, and its means match the position")
+    return ObjectBelief(
+        id=int(within(fields["id"], 0, _MAX_ID)),
+        class_name=fields["class"].name(),
+        name=fields["name"].name() if "name" in fields else None,
+        existence=within(fields["existence"], 0, 1),
+        position=position,
+        covariance=covariance,
+        mixture=mixture,
+    )
+
+
+def _intensity(entry: Entry) -> GaussianMixture:
+    """An intensity may be empty, which says that nothing is left unseen."""
+    if entry.value == {"weights": [], "means": [], "covariances": []}:
+        return GaussianMixture(np.zeros(0), np.zeros((0, 2)), np.zeros((0, 2, 2)))
+    return read_mixture(entry)

@@ -1,0 +1,182 @@
+"""A value in a YAML or JSON document that knows where it stands."""
+
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker._names import closest, fold, quote, unknown
+from gm_fov_tracker.files._errors import FileError, FilePath
+
+MAX_NAME = 200  # Characters.
+
+_FLAGS = dict.fromkeys(("true", "yes", "on", "1", "1.0"), True)
+_FLAGS |= dict.fromkeys(("false", "no", "off", "0", "0.0"), False)
+_YAML_NUMBERS = {".inf": "inf", "+.inf": "inf", "-.inf": "-inf", ".nan": "nan"}
+
+
+class LinedMapping(dict[str, Any]):
+    """A mapping with the line on which each of its keys stands."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.lines: dict[str, int] = {}
+
+
+class Entry:
+    """Converts `value` to what a reader expects, or raises a FileError with its line and key."""
+
+    def __init__(self, path: FilePath, value: Any, line: int | None = None, key: str = "") -> None:
+        self.path, self.value, self.line, self.key = path, value, line, key
+
+    def error(self, cause: str) -> FileError:
+        """An error at this entry, for the caller to raise."""
+        return FileError(self.path, f"{self.key}: {cause}" if self.key else cause, self.line)
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Give this entry's place to a ValueError raised inside, or the place of the key that it starts with."""
+        try:
+            yield
+        except FileError:
+            raise
+        except ValueError as error:
+            line = getattr(self.value, "lines", {}).get(str(error).partition(" ")[0], self.line)
+            raise Entry(self.path, self.value, line, self.key).error(str(error)) from error
+
+    def named(self) -> dict[str, "Entry"]:
+        """A mapping whose keys are the user's own names. No two may differ only in case."""
+        entries: dict[str, Entry] = {}
+        spellings: dict[str, str] = {}
+        for key, entry in self._children():
+            name = Entry(self.path, key, entry.line, self.key).name()
+            if fold(name) in spellings:
+                raise entry.error(f"repeats {quote(spellings[fold(name)])}")
+            spellings[fold(name)] = name
+            entries[name] = entry
+        return entries
+
+    def fields(
+        self, known: Collection[str], required: Iterable[str] = (), on_other: Callable[[str], None] | None = None
+    ) -> dict[str, "Entry"]:
+        """A mapping with keys out of `known`, in any letter case. Keys without a value are left out.
+
+        Any other key is an error. With `on_other`, only one that looks misspelt is, and the rest go to that function.
+        """
+        entries: dict[str, Entry] = {}
+        for spelling, entry in self._children():
+            key = spelling if spelling in known else _known_key(spelling, known)
+            if key is None:
+                if on_other is None or closest(spelling, known, cutoff=0.75):
+                    raise Entry(self.path, None, entry.line, self.key).error(unknown("key", spelling, known))
+                on_other(spelling)
+            elif key in entries:
+                raise entry.error(f"repeats the key {quote(key)}")
+            else:
+                entries[key] = entry
+        entries = {key: entry for key, entry in entries.items() if entry.value is not None}
+        for key in required:
+            if key not in entries:
+                raise self.error(f"the key {quote(key)} is missing or empty")
+        return entries
+
+    def items(self) -> list["Entry"]:
+        """The members of a list."""
+        if not isinstance(self.value, list):
+            raise self._mismatch("a list")
+        return [Entry(self.path, item, self.line, f"{self.key}[{index}]") for index, item in enumerate(self.value)]
+
+    def text(self) -> str:
+        """Any text. A whole number, such as a detector's class id, stands for its digits."""
+        if isinstance(self.value, float) and self.value.is_integer():
+            return str(int(self.value))
+        if not isinstance(self.value, str):
+            raise self._mismatch("text")
+        return self.value.encode(errors="replace").decode()  # JSON can spell half of a surrogate pair.
+
+    def name(self) -> str:
+        """Short printable text, with single spaces."""
+        name = " ".join(self.text().split())
+        if not 0 < len(name) <= MAX_NAME or re.search(r"[\x00-\x1f\x7f-\x9f]", name):
+            raise self._mismatch(f"a name of 1 to {MAX_NAME} printable characters")
+        return name
+
+    def names(self) -> tuple[str, ...]:
+        """A list of names, or a single one."""
+        return tuple(item.name() for item in self.items()) if isinstance(self.value, list) else (self.name(),)
+
+    def choice(self, kind: str, known: Collection[str]) -> str:
+        """The member of `known` that this names, in any letter case."""
+        name = self.name()
+        if name in known:
+            return name
+        for candidate in known:
+            if fold(candidate) == fold(name):
+                return candidate
+        raise self.error(unknown(kind, name, known))
+
+    def flag(self) -> bool:
+        """True or false, in any of YAML's spellings."""
+        flag = _FLAGS.get(str(self.value).strip().lower()) if isinstance(self.value, str | bool | float) else None
+        if flag is None:
+            raise self._mismatch("true or false")
+        return flag
+
+    def number(self) -> float:
+        """A number, quoted or not. It may be infinite or NaN: its range is for the caller to check."""
+        return self._number(self.value)
+
+    def integer(self) -> int:
+        """A whole number."""
+        if not (number := self.number()).is_integer():
+            raise self._mismatch("a whole number")
+        return int(number)
+
+    def array(self, axes: int) -> Floats:
+        """Numbers in lists that are nested `axes` deep and of even length. A null in JSON becomes NaN."""
+        numbers = self._numbers(self.value, axes)
+        try:
+            array = np.array(numbers, dtype=float)
+        except ValueError:
+            raise self.error("its rows differ in length") from None
+        return array.reshape(array.shape + (0,) * (axes - array.ndim))
+
+    def _children(self) -> Iterator[tuple[str, "Entry"]]:
+        if self.value is None:
+            return
+        if not isinstance(self.value, dict):
+            raise self._mismatch("a mapping of `key: value`")
+        lines = getattr(self.value, "lines", {})
+        for key, value in self.value.items():
+            trail = f"{self.key}.{key[:MAX_NAME]}" if self.key else key[:MAX_NAME]
+            yield key, Entry(self.path, value, lines.get(key, self.line), trail)
+
+    def _numbers(self, value: Any, axes: int) -> Any:
+        if axes == 0:
+            return np.nan if value is None else self._number(value)
+        if not isinstance(value, list):
+            raise self.error(f"expected a list of {'lists of ' * (axes - 1)}numbers, not {quote(value)}")
+        return [item if type(item) is float and axes == 1 else self._numbers(item, axes - 1) for item in value]
+
+    def _number(self, value: Any) -> float:
+        if isinstance(value, str):
+            text = value.strip().lower().replace("\N{MINUS SIGN}", "-")
+            try:
+                return float(_YAML_NUMBERS.get(text, text))
+            except ValueError:
+                if re.fullmatch(r"[-+]?\d+,\d+", text):
+                    raise self.error(f"{quote(value)} has a comma; write numbers as 1234.5") from None
+        elif isinstance(value, int | float) and not isinstance(value, bool):
+            return float(value)
+        raise self.error(f"expected a number, not {quote(value)}")
+
+    def _mismatch(self, expected: str) -> FileError:
+        return self.error(f"expected {expected}, not {'nothing' if self.value is None else quote(self.value)}")
+
+
+def _known_key(spelling: str, known: Iterable[str]) -> str | None:
+    letters = re.sub(r"[-_ ]", "", fold(spelling))
+    return next((key for key in known if key.replace("_", "").lower() == letters), None)

@@ -1,0 +1,258 @@
+"""The lines of an event log, to and from what they stand for."""
+
+import base64
+import binascii
+import zlib
+from collections.abc import Callable, Collection, Mapping
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from gm_fov_tracker._limits import MAX_DETECTIONS
+from gm_fov_tracker._names import quote
+from gm_fov_tracker.files._beliefs import belief_data, read_belief, within
+from gm_fov_tracker.files._entry import MAX_NAME, Entry
+from gm_fov_tracker.files._errors import FileError, FilePath, newer_version
+from gm_fov_tracker.files._regions import read_region, region_data
+from gm_fov_tracker.regions import OccupancyMap, Region
+from gm_fov_tracker.regions._occupancy import MAX_MAP_CELLS
+from gm_fov_tracker.tracking import Belief, Detection, Report, Scan, Speech
+from gm_fov_tracker.tracking._screening import RawDetection, Screen
+
+LOG_VERSION = 1
+HEADER = {"type": "header", "version": LOG_VERSION}
+
+# Besides evidence, a log can hold a map that arrived, and a belief that the tracker was set to.
+Record = Scan | Report | Speech | OccupancyMap | Belief
+
+_KEYS = {  # By type of line: the keys that it needs, and those that it may have.
+    "scan": (("t", "fov", "detections"), ("sensor", "origin")),
+    "report": (("t", "subject", "region"), ("negated", "reliability", "fringes", "view", "count", "text")),
+    "speech": (("t", "text"), ()),
+    "map": (("rows", "columns", "resolution", "origin", "cells"), ()),
+    "belief": (("belief",), ()),
+    "header": (("version",), ()),
+}
+_SCAN_KEYS = frozenset(("type", *chain(*_KEYS["scan"])))
+_DETECTION_KEYS = dict.fromkeys(("class", "position", "covariance", "score", "name")).keys()
+_ONLY_FLOATS, _ONLY_LISTS = frozenset((float,)), frozenset((list,))
+
+
+def record_data(record: Record) -> dict[str, Any]:
+    """The line of a log that stands for `record`."""
+    if isinstance(record, Scan):
+        data = {"type": "scan", "t": float(record.time), "sensor": record.sensor}
+        if record.origin is not None:
+            data["origin"] = record.origin.tolist()
+        return data | {"fov": region_data(record.view), "detections": list(map(_detection_data, record.detections))}
+    if isinstance(record, Report):
+        return _report_data(record)
+    if isinstance(record, Speech):
+        return {"type": "speech", "t": float(record.time), "text": record.text}
+    if isinstance(record, Belief):
+        return {"type": "belief", "belief": belief_data(record)}
+    if not isinstance(record, OccupancyMap):
+        raise ValueError(f"a {type(record).__name__} cannot be written to a log")
+    rows, columns = record.cells.shape
+    grid = {"rows": rows, "columns": columns, "resolution": record.resolution, "origin": record.origin}
+    return {"type": "map", **grid, "cells": base64.b64encode(zlib.compress(record.cells.tobytes())).decode()}
+
+
+def _detection_data(detection: Detection) -> dict[str, Any]:
+    data: dict[str, Any] = {"class": detection.class_name, "position": detection.position.tolist()}
+    if detection.covariance is not None:
+        data["covariance"] = detection.covariance.tolist()
+    if detection.score is not None:
+        data["score"] = float(detection.score)
+    if detection.name:
+        data["name"] = detection.name
+    return data
+
+
+def _report_data(report: Report) -> dict[str, Any]:
+    data = {"type": "report", "t": float(report.time), "subject": report.subject, "region": region_data(report.region)}
+    data |= {"negated": bool(report.negated), "reliability": float(report.reliability)}
+    if report.fringes:
+        data["fringes"] = list(map(region_data, report.fringes))
+    if report.view is not None:
+        data["view"] = region_data(report.view)
+    if report.count != 1:
+        data["count"] = int(report.count)
+    if report.text:
+        data["text"] = report.text
+    return data
+
+
+class RecordDecoder:
+    """Makes records of parsed lines. A line that is written wrongly raises FileError. Bad values go to `screen`."""
+
+    def __init__(self, path: FilePath, screen: Screen) -> None:
+        self._path = path
+        self._screen = screen
+
+    def decode(self, data: Any, line: int) -> Record | None:
+        """The record on a line, or None if the line is a header or nothing in it is usable."""
+        kind = "scan"
+        try:
+            if _is_plain_scan(data):  # As nearly every line is. It needs no conversions, and is read twice as fast.
+                view = self._screen.outline(data["fov"]["polygon"])
+                rows = self._rows(data["detections"], line)
+                return self._screen.scan(data["t"], data["sensor"], view, rows, data.get("origin"))
+            entry = Entry(self._path, data, line)
+            kind = line_type(entry)
+            required, optional = _KEYS[kind]
+            return self._record(kind, entry, self._fields(entry, ("type", *required, *optional), required))
+        except FileError:
+            raise
+        except ValueError as error:
+            self._screen.note(f"{kind} dropped", str(error))
+            return None
+
+    def _record(self, kind: str, entry: Entry, fields: Mapping[str, Entry]) -> Record | None:
+        if kind == "scan":
+            return self._scan(fields)
+        if kind == "report":
+            return self._report(fields)
+        if kind == "speech":
+            return Speech(time=fields["t"].number(), text=fields["text"].text())
+        if kind == "map":
+            return _map(fields)
+        if kind == "belief":
+            return read_belief(fields["belief"])
+        if (version := fields["version"].integer()) > LOG_VERSION:
+            raise newer_version(self._path, "log", version, LOG_VERSION, entry.line)
+        return None
+
+    def _fields(self, entry: Entry, known: Collection[str], required: Collection[str] = ()) -> dict[str, Entry]:
+        return entry.fields(known, required, on_other=lambda key: self._screen.note("key ignored", quote(key)))
+
+    def _region(self, entry: Entry) -> Region:
+        return read_region(entry, self._screen.outline)
+
+    def _scan(self, fields: Mapping[str, Entry]) -> Scan:
+        time, sensor = fields["t"].number(), fields["sensor"].name() if "sensor" in fields else "default"
+        origin = self._optional(fields, "origin", lambda entry: entry.array(1))
+        view, detections = self._region(fields["fov"]), fields["detections"]
+        rows = self._rows([item.value for item in detections.items()], detections.line)
+        return self._screen.scan(time, sensor, view, rows, origin)
+
+    def _rows(self, detections: list[Any], line: int | None) -> list[RawDetection]:
+        if len(detections) > MAX_DETECTIONS:
+            raise ValueError(f"a scan holds at most {MAX_DETECTIONS} detections, not {len(detections)}")
+        rows = []
+        for index, data in enumerate(detections):
+            if _is_plain_detection(data):
+                rows.append((data["class"], data["position"], data.get("covariance"), data.get("score"), None))
+            elif row := self._row(Entry(self._path, data, line, f"detections[{index}]")):
+                rows.append(row)
+        return rows
+
+    def _row(self, entry: Entry) -> RawDetection | None:
+        fields = self._fields(entry, _DETECTION_KEYS) if isinstance(entry.value, dict) else {}
+        try:
+            if "class" not in fields or "position" not in fields:
+                raise entry.error("needs a class and a position")
+            label, position = fields["class"].name(), fields["position"].array(1)
+        except FileError as error:
+            self._screen.note("detection dropped", error.cause)
+            return None
+        covariance = self._optional(fields, "covariance", _matrix)
+        score, name = self._optional(fields, "score", Entry.number), self._optional(fields, "name", _name_or_none)
+        return label, position, covariance, score, name
+
+    def _optional(self, fields: Mapping[str, Entry], key: str, convert: Callable[[Entry], Any]) -> Any:
+        try:
+            return convert(fields[key]) if key in fields else None
+        except FileError as error:
+            self._screen.note(f"{key} ignored", error.cause)
+            return None
+
+    def _report(self, fields: Mapping[str, Entry]) -> Report:
+        readers: dict[str, Callable[[Entry], Any]] = {
+            "negated": Entry.flag,
+            "reliability": Entry.number,
+            "count": Entry.integer,
+            "text": Entry.text,
+            "region": self._region,
+            "view": self._region,
+            "fringes": lambda entry: tuple(map(self._region, entry.items())),
+        }
+        time, subject = fields["t"].number(), fields["subject"].name()
+        values = {key: read(fields[key]) for key, read in readers.items() if key in fields}
+        return Report(time=time, subject=self._screen.subject(subject), **values)
+
+
+def line_type(entry: Entry) -> str:
+    """The `type` of a line."""
+    if not isinstance(entry.value, dict):
+        raise entry.error('each line of a log must be one JSON object, as in {"type": "scan", ...}')
+    return entry.fields(("type",), required=("type",), on_other=lambda _: None)["type"].choice("type", _KEYS)
+
+
+def _is_plain_scan(data: Any) -> bool:
+    return (
+        type(data) is dict
+        and data.get("type") == "scan"
+        and data.keys() <= _SCAN_KEYS
+        and type(data.get("t")) is float
+        and _is_plain_name(data.get("sensor"))
+        and type(data.get("detections")) is list
+        and _is_vector(data.get("origin", []))
+        and type(view := data.get("fov")) is dict
+        and len(view) == 1
+        and _is_matrix(view.get("polygon"))
+    )
+
+
+def _is_plain_detection(data: Any) -> bool:
+    return (
+        type(data) is dict
+        and data.keys() <= _DETECTION_KEYS
+        and "name" not in data
+        and _is_plain_name(data.get("class"))
+        and _is_vector(data.get("position"))
+        and _is_matrix(data.get("covariance", []))
+        and type(data.get("score", 0.0)) is float
+    )
+
+
+def _is_plain_name(value: Any) -> bool:
+    return type(value) is str and 0 < len(value) <= MAX_NAME and value.isprintable() and " " not in value
+
+
+def _is_vector(value: Any) -> bool:
+    return type(value) is list and _ONLY_FLOATS.issuperset(map(type, value))
+
+
+def _is_matrix(value: Any) -> bool:
+    return (
+        type(value) is list
+        and _ONLY_LISTS.issuperset(map(type, value))
+        and _ONLY_FLOATS.issuperset(map(type, chain(*value)))
+        and len(set(map(len, value))) <= 1
+    )
+
+
+def _matrix(entry: Entry) -> Any:
+    """Rows of numbers, or the same in one flat list, as ROS messages have them."""
+    if isinstance(entry.value, list) and len(entry.value) in (4, 9) and not isinstance(entry.value[0], list):
+        return entry.array(1).reshape(2 if len(entry.value) == 4 else 3, -1)
+    return entry.array(2)
+
+
+def _name_or_none(entry: Entry) -> str | None:
+    return None if entry.value == "" else entry.name()
+
+
+def _map(fields: Mapping[str, Entry]) -> OccupancyMap:
+    rows = int(within(fields["rows"], 1, MAX_MAP_CELLS))
+    columns = int(within(fields["columns"], 1, MAX_MAP_CELLS // rows))
+    try:
+        cells = zlib.decompressobj().decompress(base64.b64decode(fields["cells"].text().encode()), rows * columns + 1)
+    except (binascii.Error, zlib.error) as error:
+        raise fields["cells"].error(f"cannot be unpacked: {error}") from error
+    if len(cells) != rows * columns:
+        raise fields["cells"].error(f"does not hold {rows} x {columns} cells")
+    grid = np.frombuffer(cells, np.int8).reshape(rows, columns)
+    return OccupancyMap(grid, fields["resolution"].number(), fields["origin"].array(1).tolist())

@@ -1,0 +1,86 @@
+"""Reads an event log as a stream."""
+
+import logging
+from collections.abc import Iterator
+from typing import Any
+
+from gm_fov_tracker.files._errors import FileError, FilePath
+from gm_fov_tracker.files._events import Record, RecordDecoder
+from gm_fov_tracker.files._json import JsonSyntaxError, decode_json
+from gm_fov_tracker.files._text import TextLines
+from gm_fov_tracker.tracking import Report, Scan, Scene, Speech
+from gm_fov_tracker.tracking._screening import Screen
+
+MAX_LINE_LENGTH = 64 * 2**20  # Characters.
+
+_logger = logging.getLogger(__name__)
+
+
+def read_log(path: FilePath, scene: Scene | None = None, *, strict: bool = False) -> Iterator[Scan | Report | Speech]:
+    """The evidence in an event log, one line at a time and in the order of the file.
+
+    A line that is written wrongly raises FileError. Bad values, such as a NaN position or an empty
+    view, cost only the detection or the line that holds them, and are logged as warnings at the
+    end. With `strict` they raise FileError too. With a `scene`, names and dimensions are made to fit it.
+    """
+    log = LogReader(path, scene, strict=strict)
+    yield from (record for record in log if isinstance(record, Scan | Report | Speech))
+    log.warn()
+
+
+class LogReader:
+    """All the records of a log, with a tally of its faults."""
+
+    def __init__(self, path: FilePath, scene: Scene | None = None, *, strict: bool = False) -> None:
+        self.lines = TextLines(path, MAX_LINE_LENGTH, may_be_cut=True)
+        self._strict = strict
+        self._faults: dict[str, tuple[FileError, int]] = {}
+        self._decoder = RecordDecoder(path, Screen(scene, lambda *fault: self.note(*fault, self.lines.number)))
+
+    def __iter__(self) -> Iterator[Record]:
+        path, lines = self.lines.path, self.lines
+        unfinished: JsonSyntaxError | None = None
+        has_begun = False
+        for line in lines:
+            text = line.strip(" \t\n\0\x1a")  # A power cut can leave zero bytes where the last lines should be.
+            if not text or text.startswith("#"):
+                continue
+            try:
+                data = decode_json(path, text, lines.number)
+            except JsonSyntaxError as error:
+                if unfinished or not has_begun or not text.startswith("{"):
+                    raise unfinished or error from None
+                unfinished = error
+                continue
+            if unfinished:
+                # A recorder that was killed in mid-line writes a header when it starts again.
+                if not _is_header(data):
+                    raise unfinished
+                self._forgive(unfinished)
+                unfinished = None
+            has_begun = True
+            if (record := self._decoder.decode(data, lines.number)) is not None:
+                yield record
+        if unfinished:
+            self._forgive(unfinished)
+        elif lines.was_cut:
+            self.note("line cut short", "the compressed data ends early", lines.number + 1)
+
+    def note(self, reason: str, detail: str, line: int | None) -> None:
+        """Count a fault. The first of each reason is kept as its example."""
+        first, count = self._faults.get(reason) or (FileError(self.lines.path, f"{reason}: {detail}", line), 0)
+        if self._strict:
+            raise FileError(self.lines.path, detail, line)
+        self._faults[reason] = first, count + 1
+
+    def warn(self) -> None:
+        """Log one warning for each kind of fault so far."""
+        for first, count in self._faults.values():
+            _logger.warning("%s%s", first, f" (and {count - 1:,} more)" if count > 1 else "")
+
+    def _forgive(self, error: JsonSyntaxError) -> None:
+        self.note("line cut short", error.cause, error.line)
+
+
+def _is_header(data: Any) -> bool:
+    return isinstance(data, dict) and data.get("type") == "header"

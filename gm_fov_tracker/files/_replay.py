@@ -1,0 +1,157 @@
+"""Runs an event log through a tracker."""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
+
+from gm_fov_tracker._names import quote
+from gm_fov_tracker.files._errors import FileError
+from gm_fov_tracker.files._log import LogReader
+from gm_fov_tracker.regions import OccupancyMap
+from gm_fov_tracker.tracking import Belief, Report, Scan, Scene, Speech, Tracker
+from gm_fov_tracker.tracking._sequencer import LOG_WINDOW, MAX_GAP, Jump, Sequencer
+
+if TYPE_CHECKING:
+    from gm_fov_tracker.language import Interpreter
+
+MIN_PERIOD = 1e-3  # Seconds.
+MAX_IDLE_PERIODS = 10_000  # A gap between two events that is longer than this gets no estimates.
+
+Event = Scan | Report | Speech
+
+
+class Replay:
+    """Feeds a log to `tracker`, which starts from `belief`. Faults are tallied in the log's reader."""
+
+    def __init__(self, log: LogReader, scene: Scene, belief: Belief | None = None) -> None:
+        self.tracker = Tracker(scene, belief)
+        self.time: float | None = None  # Of the latest event.
+        self.latest_scans: dict[str, Scan] = {}
+        self.latest_report: Report | None = None
+        self._log = log
+        self._lines: WeakKeyDictionary[Event, int] = WeakKeyDictionary()
+
+    def beliefs(self, period: float) -> Iterator[Belief]:
+        """The belief at each multiple of `period` within the log's span, and once more after the last event."""
+        ticks = _Ticks(period)
+        for item in self._ordered():
+            if isinstance(item, OccupancyMap):
+                self.tracker.set_map(item)
+            elif isinstance(item, Jump | Belief):
+                yield from map(self.tracker.belief, ticks.through(self.time))
+                self._restart(item)
+            else:
+                if self.time is None:
+                    self._begin(item)
+                    ticks.start_at(item.time)
+                elif item.time - self.time > MAX_IDLE_PERIODS * period:
+                    yield from map(self.tracker.belief, ticks.through(self.time))
+                    self._note(item, "gap left without estimates", f"nothing happens for {item.time - self.time:g} s")
+                    ticks.start_at(item.time)
+                while ticks.next < item.time:
+                    yield self.tracker.belief(ticks.take())
+                self._apply(item)
+                self.time = item.time
+        if self.time is None and self.tracker.time is None:
+            self._log.warn()
+            raise FileError(self._log.lines.path, "holds no usable scan, report or speech")
+        yield from map(self.tracker.belief, ticks.through(self.time))
+        yield self.tracker.belief(self.time)
+
+    def _ordered(self) -> Iterator[Event | Jump | OccupancyMap | Belief]:
+        """Evidence in order of time. Maps and beliefs keep their place in the file."""
+        sequencer = Sequencer(LOG_WINDOW, self._on_drop)
+        for record in self._log:
+            if isinstance(record, OccupancyMap | Belief):
+                yield from sequencer.flush()
+                yield record
+                if isinstance(record, Belief):
+                    sequencer = Sequencer(LOG_WINDOW, self._on_drop)
+            else:
+                self._lines[record] = self._log.lines.number
+                sequencer.push(record)
+                yield from sequencer.pop()
+        yield from sequencer.flush()
+
+    def _restart(self, cause: Jump | Belief) -> None:
+        if isinstance(cause, Jump):
+            outcome = "so the belief starts afresh" if cause.forget else "which is taken for a clock being set"
+            self._log.note("time jumps", f"from t = {self.time} to t = {cause.time}, {outcome}", None)
+            self.tracker = cause.applied_to(self.tracker)
+        else:
+            try:
+                self.tracker = Tracker(self.tracker.scene, cause)
+            except ValueError as error:
+                raise FileError(self._log.lines.path, str(error), self._log.lines.number) from error
+        self.time, self.latest_scans, self.latest_report = None, {}, None
+
+    def _begin(self, first: Event) -> None:
+        """Carry a resumed belief over to the log's clock, if it has another."""
+        saved = self.tracker.time
+        if saved is not None and not 0 <= first.time - saved <= MAX_GAP:
+            if abs(first.time - saved) > LOG_WINDOW:
+                self._note(first, "another clock", f"the belief of t = {saved} is resumed at t = {first.time}")
+            self.tracker = Jump(first.time, forget=False).applied_to(self.tracker)
+
+    def _apply(self, event: Event) -> None:
+        for evidence in self._understood(event) if isinstance(event, Speech) else (event,):
+            try:
+                self.tracker.update(evidence)
+            except ValueError as error:
+                self._note(event, f"{type(evidence).__name__.lower()} dropped", str(error))
+                continue
+            if isinstance(evidence, Scan):
+                self.latest_scans.pop(evidence.sensor, None)  # So that the newest stands last.
+                self.latest_scans[evidence.sensor] = evidence
+            else:
+                self.latest_report = evidence
+
+    def _understood(self, speech: Speech) -> list[Report]:
+        from gm_fov_tracker.language._pose import pose_of
+
+        scan = next(reversed(self.latest_scans.values()), None)
+        understanding = self._interpreter.interpret(
+            speech.text, time=speech.time, robot=pose_of(scan) if scan else None, belief=self.tracker.belief()
+        )
+        if understanding.problem:
+            self._note(speech, "sentence not understood", f"{quote(speech.text)}: {understanding.problem}")
+        return list(understanding.reports)
+
+    @cached_property
+    def _interpreter(self) -> "Interpreter":
+        from gm_fov_tracker.language import Interpreter  # Most logs hold no speech.
+
+        return Interpreter(self.tracker.scene)
+
+    def _on_drop(self, event: Event, reason: str) -> None:
+        self._note(event, f"event dropped ({reason})", f"t = {event.time} does not fit the stamps around it")
+
+    def _note(self, event: Event, reason: str, detail: str) -> None:
+        self._log.note(reason, detail, self._lines.get(event))
+
+
+class _Ticks:
+    """The multiples of a period. They are worked out in decimals, so that 3 x 0.1 is 0.3 as a log spells it."""
+
+    def __init__(self, period: float) -> None:
+        if not MIN_PERIOD <= period < math.inf:
+            raise ValueError(f"the period must be at least {MIN_PERIOD} s and finite, not {period}")
+        self._period = Fraction(str(period))
+        self._index = 0
+        self.next = math.inf
+
+    def start_at(self, time: float) -> None:
+        self._index = math.ceil(Fraction(str(time)) / self._period)
+        self.next = float(self._index * self._period)
+
+    def take(self) -> float:
+        self._index += 1
+        time, self.next = self.next, float(self._index * self._period)
+        return time
+
+    def through(self, time: float | None) -> Iterator[float]:
+        while time is not None and self.next <= time:
+            yield self.take()

@@ -1,0 +1,158 @@
+"""Reads a scene file. Its numbers and switches are the `setting` fields of the scene's dataclasses."""
+
+import dataclasses
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+from gm_fov_tracker._limits import MAX_OBJECTS, MAX_SENSORS
+from gm_fov_tracker._names import fold, quote
+from gm_fov_tracker.files._entry import Entry
+from gm_fov_tracker.files._errors import FileError, FilePath
+from gm_fov_tracker.files._regions import FLAT_SHAPES, read_flat_region, read_mixture
+from gm_fov_tracker.files._yaml import read_yaml
+from gm_fov_tracker.regions import OccupancyMap
+from gm_fov_tracker.tracking import MOTIONS, Motion, NamedObject, ObjectClass, Place, Scene, Sensor, Tuning
+from gm_fov_tracker.tracking._scene import PLACE_KINDS
+
+MAX_CLASSES = 2_000
+MAX_PLACES = 20_000
+
+_SCENE_KEYS = ("classes", "objects", "places", "sensors", "frame", "workspace", "map", "robot_names", "tuning")
+_Built = TypeVar("_Built")
+
+
+def read_scene(path: FilePath) -> Scene:
+    """Read a scene file, and the map that it names. Raises FileError with the line, key and cause of a fault."""
+    root = read_yaml(path)
+    values, fields = _settings(root, Scene, _SCENE_KEYS, required=("classes",))
+
+    def section(key: str, most: int) -> dict[str, Entry]:
+        entries = fields[key].named() if key in fields else {}
+        if len(entries) > most:
+            raise fields[key].error(f"holds {len(entries)} entries, more than the limit of {most}")
+        return entries
+
+    values["classes"] = classes = _classes(section("classes", MAX_CLASSES))
+    values["places"] = places = {name: _place(entry) for name, entry in section("places", MAX_PLACES).items()}
+    values["objects"] = {
+        name: _object(entry, classes, places) for name, entry in section("objects", MAX_OBJECTS).items()
+    }
+    values["sensors"] = _sensors(section("sensors", MAX_SENSORS), classes)
+    if "frame" in fields:
+        values["frame"] = fields["frame"].name()
+    if "workspace" in fields:
+        values["workspace"] = read_flat_region(fields["workspace"])
+    if "map" in fields:
+        values["map"] = _map(fields["map"])
+    if "robot_names" in fields:
+        values["robot_names"] = fields["robot_names"].names()
+    if "tuning" in fields:
+        values["tuning"] = _build(fields["tuning"], Tuning, _settings(fields["tuning"], Tuning)[0])
+    return _build(root, Scene, values)
+
+
+def declared_settings(kind: type) -> dict[str, "dataclasses.Field[Any]"]:
+    """The fields of a dataclass that were declared with `setting`."""
+    return {field.name: field for field in dataclasses.fields(kind) if "doc" in field.metadata}
+
+
+def _settings(
+    entry: Entry, kind: type, other_keys: Collection[str] = (), required: Collection[str] = ()
+) -> tuple[dict[str, Any], dict[str, Entry]]:
+    """The values of the settings of `kind` that `entry` gives, and all of its fields."""
+    declared = declared_settings(kind)
+    fields = entry.fields([*other_keys, *declared], required)
+    return {key: _setting(fields[key], field.default) for key, field in declared.items() if key in fields}, fields
+
+
+def _setting(entry: Entry, default: object) -> bool | int | float:
+    if isinstance(default, bool):
+        return entry.flag()
+    return entry.integer() if isinstance(default, int) else entry.number()
+
+
+def _build(entry: Entry, kind: type[_Built], values: Mapping[str, Any]) -> _Built:
+    with entry.blamed():
+        return kind(**values)
+
+
+def _names(fields: Mapping[str, Entry], *keys: str) -> dict[str, tuple[str, ...]]:
+    return {key: fields[key].names() for key in keys if key in fields}
+
+
+def _classes(entries: Mapping[str, Entry]) -> dict[str, ObjectClass]:
+    classes, owners = {}, dict[str, str]()
+    for name, entry in entries.items():
+        values, fields = _settings(entry, ObjectClass, ("motion", "aliases", "detector_ids"))
+        if "motion" in fields:
+            values["motion"] = _motion(fields["motion"])
+        classes[name] = _build(entry, ObjectClass, values | _names(fields, "aliases", "detector_ids"))
+        for label in classes[name].detector_ids:
+            if (owner := owners.setdefault(fold(label), name)) != name:
+                raise fields["detector_ids"].error(f"{quote(label)} already stands for {quote(owner)}")
+    return classes
+
+
+def _motion(entry: Entry) -> Motion:
+    if not isinstance(entry.value, dict):
+        return MOTIONS[entry.choice("motion", MOTIONS)]
+    values, fields = _settings(entry, Motion, ("preset",))
+    preset = MOTIONS[fields["preset"].choice("motion", MOTIONS)] if "preset" in fields else Motion()
+    with entry.blamed():
+        return dataclasses.replace(preset, **values)
+
+
+def _place(entry: Entry) -> Place:
+    values, fields = _settings(entry, Place, (*FLAT_SHAPES, "holes", "kind", "aliases"))
+    values["region"] = read_flat_region(entry, fields)
+    if "kind" in fields:
+        values["kind"] = fields["kind"].choice("kind", PLACE_KINDS)
+    return _build(entry, Place, values | _names(fields, "aliases"))
+
+
+def _object(entry: Entry, classes: Collection[str], places: Collection[str]) -> NamedObject:
+    values, fields = _settings(entry, NamedObject, ("class", "aliases", "prior"), required=("class",))
+    values["class_name"] = fields["class"].choice("class", classes)
+    if prior := fields.get("prior"):
+        values["prior"] = read_mixture(prior) if isinstance(prior.value, dict) else prior.choice("place", places)
+    return _build(entry, NamedObject, values | _names(fields, "aliases"))
+
+
+def _sensors(entries: Mapping[str, Entry], classes: Collection[str]) -> dict[str, Sensor]:
+    """Each model is laid in this order: default, default's class, the sensor, the sensor's class."""
+    entries = {"default" if fold(name) == "default" else name: entry for name, entry in entries.items()}
+    layers = {name: _sensor_layers(entry, classes) for name, entry in entries.items()}
+    default, default_by_class = layers.get("default", ({}, {}))
+    sensors = {}
+    # The default is built first, so that a fault in it is not blamed on a sensor that inherits it.
+    for name in sorted(entries, key=lambda name: name != "default"):
+        entry, (own, own_by_class) = entries[name], layers[name]
+        sensor = _build(entry, Sensor, default | own)
+        models = {
+            kind: _build(entry, Sensor, default | default_by_class.get(kind, {}) | own | own_by_class.get(kind, {}))
+            for kind in default_by_class | own_by_class
+        }
+        sensors[name] = dataclasses.replace(sensor, classes=models)
+    return sensors
+
+
+def _sensor_layers(entry: Entry, classes: Collection[str]) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:
+    """What one sensor's entry sets for all classes, and for single ones."""
+    values, fields = _settings(entry, Sensor, ("classes",))
+    by_class = {}
+    for name, own in (fields["classes"].named() if "classes" in fields else {}).items():
+        class_name = Entry(own.path, name, own.line, fields["classes"].key).choice("class", classes)
+        by_class[class_name] = _settings(own, Sensor)[0]
+        _build(own, Sensor, by_class[class_name])  # Here a value out of range still has its own line.
+    return values, by_class
+
+
+def _map(entry: Entry) -> OccupancyMap:
+    from gm_fov_tracker.files._map import read_map  # Its image library is slow to import.
+
+    path = Path(entry.path).parent / Path(entry.text().strip().replace("\\", "/")).expanduser()
+    try:
+        return read_map(path)
+    except FileError as error:
+        raise entry.error(str(error)) from error

@@ -1,0 +1,103 @@
+"""A belief saved to outlast a restart."""
+
+import json
+import os
+import re
+import time
+import zlib
+from dataclasses import dataclass
+
+from gm_fov_tracker._limits import MAX_TIME
+from gm_fov_tracker.files._atomic import replacing
+from gm_fov_tracker.files._beliefs import belief_data, read_belief, within
+from gm_fov_tracker.files._entry import Entry
+from gm_fov_tracker.files._errors import FileError, FilePath, newer_version
+from gm_fov_tracker.files._json import decode_json, encode_json
+from gm_fov_tracker.files._text import read_text
+from gm_fov_tracker.tracking import Belief
+
+SNAPSHOT_VERSION = 1
+MAX_SNAPSHOT_SIZE = 256 * 2**20
+
+_FORMAT = "gm_fov_tracker snapshot"
+_OPENING = f'{{"format":"{_FORMAT}","version":{SNAPSHOT_VERSION},'
+_KEYS = ("format", "version", "saved_at", "crc32", "belief")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Snapshot:
+    """A saved belief, the Unix time on the wall clock when it was saved, and its frame if that was given."""
+
+    belief: Belief
+    saved_at: float
+    frame: str | None = None
+
+
+def write_snapshot(path: FilePath, belief: Belief, *, frame: str | None = None, saved_at: float | None = None) -> None:
+    """Save a belief atomically and durably. `saved_at` is now by default.
+
+    Raises FileError, and leaves the file as it was, if the disk is full or if `path` holds anything
+    but a sound snapshot that this release can read.
+    """
+    check_replaceable(path)
+    try:
+        body = json.dumps(belief_data(belief), separators=(",", ":"), allow_nan=False).encode()
+    except ValueError as error:
+        raise FileError(path, "not written, because the belief holds numbers that are not finite") from error
+    header = {"saved_at": time.time() if saved_at is None else saved_at, "frame": frame, "crc32": zlib.crc32(body)}
+    data = f'{_OPENING}{encode_json(header)[1:-1]},"belief":\n'.encode() + body + b"\n}\n"
+    if len(data) > MAX_SNAPSHOT_SIZE:
+        raise FileError(path, f"not written, because it would pass the limit of {MAX_SNAPSHOT_SIZE // 2**20} MiB")
+    with replacing(path) as file:
+        file.write(data)
+
+
+def read_snapshot(path: FilePath) -> Snapshot:
+    """Read a snapshot of this or any earlier release. Raises FileError if it is damaged or newer."""
+    text = read_text(path, MAX_SNAPSHOT_SIZE)
+    try:
+        data = decode_json(path, text)
+    except FileError as error:
+        kind = "the snapshot is damaged" if _FORMAT.startswith(text[11:34]) else "not a snapshot"
+        raise FileError(path, f"{kind}: {error.cause if text.strip() else 'the file is empty'}", error.line) from error
+    if not isinstance(data, dict) or data.get("format") != _FORMAT:
+        raise FileError(path, "not a snapshot of gm_fov_tracker")
+    try:
+        version = Entry(path, data.get("version"), key="version").integer()
+        if version <= SNAPSHOT_VERSION:
+            return _snapshot(Entry(path, data), text)
+    except FileError as error:
+        raise FileError(path, f"the snapshot is damaged: {error.cause}") from error
+    raise newer_version(path, "snapshot", version, SNAPSHOT_VERSION)
+
+
+def _snapshot(root: Entry, text: str) -> Snapshot:
+    fields = root.fields((*_KEYS, "frame"), required=_KEYS)
+    within(fields["version"], 1, SNAPSHOT_VERSION)
+    checksum = fields["crc32"].integer()
+    # A tool may have laid the file out afresh, which leaves its content sound.
+    if _checksum(text) != checksum and zlib.crc32(encode_json(json.loads(text).get("belief")).encode()) != checksum:
+        raise root.error("its checksum does not match")
+    return Snapshot(
+        belief=read_belief(fields["belief"]),
+        saved_at=within(fields["saved_at"], -MAX_TIME, MAX_TIME),
+        frame=fields["frame"].name() if "frame" in fields else None,
+    )
+
+
+def _checksum(text: str) -> int:
+    """Of the belief, which has the second line to itself so that it can be tested without parsing it."""
+    return zlib.crc32(text.partition("\n")[2].removesuffix("\n}\n").encode())
+
+
+def check_replaceable(path: FilePath) -> None:
+    """Raise FileError if saving to `path` would destroy something that may still be wanted."""
+    if not os.path.isfile(path) or os.path.getsize(path) == 0:
+        return
+    try:
+        text = read_text(path, MAX_SNAPSHOT_SIZE)
+        header = re.match(rf'{re.escape(_OPENING)}.*"crc32":(\d{{1,10}}),"belief":\n', text)
+        if not (header and _checksum(text) == int(header[1])):
+            read_snapshot(path)
+    except FileError as error:
+        raise FileError(path, f"{error.cause}; it was not overwritten: move it away, or save elsewhere") from error

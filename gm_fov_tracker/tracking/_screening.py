@@ -1,0 +1,155 @@
+"""Keeps what is good in a raw scan and counts the rest, for logs and messages alike."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker._limits import MAX_COORDINATE, MAX_DETECTIONS, MAX_VERTICES
+from gm_fov_tracker._names import fold, quote, unknown
+from gm_fov_tracker.regions import Polygon, Region
+from gm_fov_tracker.tracking._evidence import Detection, Scan, _point
+from gm_fov_tracker.tracking._scene import Scene
+
+# Label, position, covariance, score and name, as a detector gave them. The last three may be None.
+RawDetection = tuple[str, Any, Any, float | None, str | None]
+
+
+class Screen:
+    """Turns raw values into evidence that a tracker of `scene` accepts.
+
+    A fault costs as little as it can: a bad covariance is dropped but its detection stays, and a
+    bad detection is dropped but its scan stays. `counts` holds the number of faults by reason, of
+    which there is a small fixed set. `on_fault(reason, detail)` hears of each. Without a scene,
+    names and dimensions pass unchecked.
+    """
+
+    def __init__(self, scene: Scene | None = None, on_fault: Callable[[str, str], None] | None = None) -> None:
+        self.counts: Counter[str] = Counter()
+        self._scene = scene
+        self._on_fault = on_fault
+        classes, objects = (scene.classes, scene.objects) if scene else ({}, {})
+        self._classes = _Spellings({name: (*kind.detector_ids, *kind.aliases) for name, kind in classes.items()})
+        self._objects = _Spellings({name: named.aliases for name, named in objects.items()})
+        self._sensors = _Spellings(dict.fromkeys(scene.sensors if scene else (), ()))
+
+    def note(self, reason: str, detail: str) -> None:
+        """Count one fault."""
+        self.counts[reason] += 1
+        if self._on_fault:
+            self._on_fault(reason, detail)
+
+    def scan(
+        self, time: float, sensor: str, view: Region, rows: Sequence[RawDetection], origin: ArrayLike | None = None
+    ) -> Scan:
+        """What is good of a scan. Raises ValueError if its time, view or size is unusable."""
+        if self._scene and not 2 <= view.dimension <= self._scene.dimensions:
+            raise ValueError(f"the view is {view.dimension}-D, but the scene is {self._scene.dimensions}-D")
+        sensor = self._sensors.find(sensor) or sensor
+        return Scan(time=time, sensor=sensor, view=view, detections=self.detections(rows), origin=self.origin(origin))
+
+    def detections(self, rows: Sequence[RawDetection]) -> list[Detection]:
+        """The usable detections, under the scene's own names. Raises ValueError if there are too many."""
+        if len(rows) > MAX_DETECTIONS:
+            raise ValueError(f"a scan holds at most {MAX_DETECTIONS} detections, not {len(rows)}")
+        return [detection for row in rows if (detection := self._detection(*row))]
+
+    def origin(self, origin: ArrayLike | None) -> Floats | None:
+        """Where a sensor stood, or None if that is not known or not usable."""
+        try:
+            return None if origin is None else _point(origin, "origin")
+        except ValueError as error:
+            self.note("origin ignored", str(error))
+            return None
+
+    def outline(self, vertices: ArrayLike, holes: Sequence[ArrayLike] = ()) -> Polygon:
+        """The polygon that an outline encloses, even if it crosses itself. Raises ValueError if that is nothing."""
+        try:
+            return Polygon(vertices, holes)
+        except ValueError as error:
+            mended = _enclosed([np.asarray(ring, dtype=float) for ring in (vertices, *holes)])
+            if mended is None:
+                raise
+            self.note("outline mended", str(error))
+            return mended
+
+    def subject(self, subject: str) -> str:
+        """The scene's name for the subject of a report. Raises ValueError if it has none."""
+        if self._scene is None or subject in self._scene.objects or subject in self._scene.classes:
+            return subject
+        if found := self._objects.find(subject) or self._classes.find(subject):
+            return found
+        raise ValueError(unknown("subject", subject, [*self._scene.objects, *self._scene.classes]))
+
+    def _detection(
+        self, label: str, position: Any, covariance: Any, score: float | None, name: str | None
+    ) -> Detection | None:
+        class_name = label
+        if scene := self._scene:
+            if not (found := self._classes.find(label)):
+                self.note("detection of an unknown class dropped", f"{quote(label)} is not a class of the scene")
+                return None
+            class_name, name = found, self._name(scene, name, found) if name else None
+            if len(position) == 3 and scene.dimensions == 2:
+                position, covariance = position[:2], _planar(covariance)
+            elif len(position) != scene.dimensions:
+                self.note("detection dropped", f"position must have {scene.dimensions} coordinates")
+                return None
+        if score is not None and not 0 <= score <= 1:
+            self.note("score ignored", f"score must lie between 0 and 1, not {score}")
+            score = None
+        try:
+            return Detection(class_name=class_name, position=position, covariance=covariance, score=score, name=name)
+        except ValueError as error:
+            fault = str(error)
+        try:
+            detection = Detection(class_name=class_name, position=position, score=score, name=name)
+        except ValueError:
+            self.note("detection dropped", fault)
+            return None
+        self.note("covariance replaced by the sensor's", fault)
+        return detection
+
+    def _name(self, scene: Scene, name: str, class_name: str) -> str | None:
+        found = self._objects.find(name)
+        if found and scene.objects[found].class_name == class_name:
+            return found
+        self.note("name ignored", f"{quote(name)} is not an object of the class {quote(class_name)}")
+        return None
+
+
+class _Spellings:
+    """Finds a name from any of its spellings. A name wins over another's alias."""
+
+    def __init__(self, aliases: Mapping[str, Iterable[str]]) -> None:
+        self._names = {fold(alias): name for name, others in reversed(list(aliases.items())) for alias in others}
+        self._names |= {fold(name): name for name in aliases} | {name: name for name in aliases}
+
+    def find(self, spelling: str) -> str | None:
+        return self._names.get(spelling) or self._names.get(fold(spelling))
+
+
+def _planar(covariance: Any) -> Any:
+    """The x-y block of a 3 x 3 matrix. Anything else is left for Detection to judge."""
+    if covariance is not None and len(covariance) == 3 and all(np.shape(row) == (3,) for row in covariance):
+        return [row[:2] for row in covariance[:2]]
+    return covariance
+
+
+def _enclosed(rings: list[Floats]) -> Polygon | None:
+    """The area inside the first ring and outside the others, or None if they are past mending."""
+    usable = (ring.ndim == 2 and ring.shape[1] == 2 and (np.abs(ring) <= MAX_COORDINATE).all() for ring in rings)
+    if not all(usable) or len(rings[0]) < 3 or sum(map(len, rings)) > MAX_VERTICES:
+        return None
+    outer, *holes = (_area_of(shapely.make_valid(shapely.Polygon(ring))) for ring in rings if len(ring) >= 3)
+    shape = outer.difference(shapely.union_all(holes)) if holes else outer
+    return Polygon.from_shapely(shape) if shape.area > 0 else None
+
+
+def _area_of(shape: shapely.Geometry) -> shapely.Geometry:
+    """`shape` without the lines and points that mending leaves where an outline had no width."""
+    return shapely.union_all([part for part in shapely.get_parts(shape) if part.area > 0])
