@@ -1,0 +1,6 @@
+"""Gaussian mixtures in stacked arrays, and their reduction."""
+
+from gm_fov_tracker.mixture._gaussian_mixture import GaussianMixture
+from gm_fov_tracker.mixture._reduction import merge_close, reduce
+
+__all__ = ["GaussianMixture", "merge_close", "reduce"]

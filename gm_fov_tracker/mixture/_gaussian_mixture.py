@@ -1,0 +1,112 @@
+"""A weighted sum of Gaussians."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker.mixture._checks import as_finite, as_points
+from gm_fov_tracker.mixture._linalg import blocks, cholesky, transposed, whiten
+
+# Of a correlation: forgives covariances that were written out in single precision.
+_ASYMMETRY = 1e-6
+
+
+class GaussianMixture:
+    """Components with `weights` (n,), `means` (n, D) and `covariances` (n, D, D); position comes first.
+
+    The weights need not sum to one, so a mixture serves as a density, a part of one, or an
+    intensity. It may have no components. The arrays are copied; treat them as read-only.
+    """
+
+    __slots__ = ("covariances", "means", "weights")
+
+    weights: Floats
+    means: Floats
+    covariances: Floats
+
+    def __init__(self, weights: ArrayLike, means: ArrayLike, covariances: ArrayLike) -> None:
+        weights = as_finite(weights, "weights")
+        means = as_finite(means, "means")
+        covariances = as_finite(covariances, "covariances")
+        if weights.ndim != 1:
+            raise ValueError(f"weights must have shape (n,), not {weights.shape}")
+        count = len(weights)
+        if means.ndim != 2 or len(means) != count or not means.shape[1]:
+            raise ValueError(f"means must have shape ({count}, D), a row for each weight, not {means.shape}")
+        shape = (count, means.shape[1], means.shape[1])
+        if covariances.shape != shape:
+            raise ValueError(f"covariances must have shape {shape}, not {covariances.shape}")
+        if (weights < 0).any():
+            raise ValueError(f"weights must not be negative, but weight {weights.argmin()} is {weights.min():g}")
+        self.weights, self.means, self.covariances = weights, means, _checked_covariances(covariances)
+
+    @classmethod
+    def _unchecked(cls, weights: Floats, means: Floats, covariances: Floats) -> "GaussianMixture":
+        """Wrap arrays that are known to be good, without copying them."""
+        mixture = cls.__new__(cls)
+        mixture.weights, mixture.means, mixture.covariances = weights, means, covariances
+        return mixture
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    def __repr__(self) -> str:
+        return f"<GaussianMixture of {len(self)} in {self.means.shape[1]}-D, weight {self.weights.sum():.6g}>"
+
+    @property
+    def mean(self) -> Floats:
+        """The mean (D,) of the normalised mixture."""
+        mean: Floats = self._shares() @ self.means
+        return mean
+
+    @property
+    def covariance(self) -> Floats:
+        """The covariance (D, D) of the normalised mixture."""
+        shares = self._shares()
+        offsets = self.means - shares @ self.means
+        total: Floats = np.einsum("n,nij->ij", shares, self.covariances) + (offsets.T * shares) @ offsets
+        return (total + total.T) / 2
+
+    def density(self, points: ArrayLike) -> Floats:
+        """The weighted sum (...) at `points` (..., d), marginal over the first d coordinates."""
+        points = as_points(points)
+        if points.ndim == 0 or not 1 <= points.shape[-1] <= self.means.shape[1]:
+            raise ValueError(f"points must have shape (..., d) with d up to {self.means.shape[1]}, not {points.shape}")
+        dimension = points.shape[-1]
+        flat = points.reshape(-1, dimension)
+        roots = cholesky(self.covariances, dimension)
+        peaks = self.weights / np.prod(np.sqrt(2 * np.pi) * np.diagonal(roots, axis1=1, axis2=2), axis=1)
+        total = np.zeros(len(flat))
+        for rows in blocks(len(self), len(flat)):
+            white = whiten(roots[rows], flat - self.means[rows, None, :dimension])
+            total += peaks[rows] @ np.exp(-0.5 * np.einsum("nki,nki->nk", white, white))
+        return total.reshape(points.shape[:-1])
+
+    def _shares(self) -> Floats:
+        total = self.weights.sum()
+        if not total > 0:
+            raise ValueError("a mixture without weight has no mean or covariance")
+        shares: Floats = self.weights / total
+        return shares
+
+
+def _checked_covariances(covariances: Floats) -> Floats:
+    """Exactly symmetric `covariances`, if all are symmetric and positive definite to rounding."""
+    variances = np.diagonal(covariances, axis1=1, axis2=2)
+    bad = (variances <= 0).any(axis=1)
+    if not bad.any():
+        # As correlations, so that the test does not depend on the units of each coordinate.
+        sigmas = np.sqrt(variances)
+        with np.errstate(over="ignore"):
+            correlations = np.clip(covariances / sigmas[:, :, None] / sigmas[:, None, :], -2, 2)
+        skewed = np.abs(correlations - transposed(correlations)) > _ASYMMETRY
+        if skewed.any():
+            raise ValueError(f"covariance {skewed.any(axis=(1, 2)).argmax()} is not symmetric")
+        try:
+            np.linalg.cholesky(correlations)
+        except np.linalg.LinAlgError:
+            lowest = np.linalg.eigvalsh(correlations)[:, 0]
+            bad = lowest == lowest.min()
+    if bad.any():
+        raise ValueError(f"covariance {bad.argmax()} is not positive definite")
+    return covariances / 2 + transposed(covariances) / 2

@@ -1,0 +1,136 @@
+"""A round region of the plane."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+from scipy.special import ndtr
+
+from gm_fov_tracker._arrays import Floats, Mask
+from gm_fov_tracker._limits import MAX_COORDINATE
+from gm_fov_tracker.mixture._checks import as_floats, as_number
+from gm_fov_tracker.mixture._linalg import PIVOT_FLOOR, blocks
+from gm_fov_tracker.regions._edges import Points, Whitening, as_complex, as_pairs, second_moments
+from gm_fov_tracker.regions._interval import normal_mass
+from gm_fov_tracker.regions._quadrature import rule
+from gm_fov_tracker.regions._region import REACH, Moments, Region, check_coordinates, no_moments, normal_density
+
+# The signs of x and y in each quadrant, (2, 4, 1).
+_QUADRANTS = np.array([[1.0, 1, -1, -1], [1, -1, 1, -1]])[..., None]
+_NEWTON_STEPS = 8
+
+
+class Disc(Region):
+    """All points within `radius` of `center` (2,). Only its `footprint` is a polygon, of 64 sides."""
+
+    dimension = 2
+
+    def __init__(self, center: ArrayLike, radius: float) -> None:
+        self.center = as_floats(center, "center")
+        if self.center.shape != (2,):
+            raise ValueError(f"center must have shape (2,), not {self.center.shape}")
+        check_coordinates(self.center, "center")
+        self.radius = as_number(radius, "radius")
+        if not 0 < self.radius <= MAX_COORDINATE:
+            raise ValueError(f"radius must be positive and at most {MAX_COORDINATE:g} m, not {self.radius:g}")
+
+    def __repr__(self) -> str:
+        return f"Disc({self.center.tolist()}, {self.radius!r})"
+
+    @property
+    def bounds(self) -> Floats:
+        return np.array([self.center - self.radius, self.center + self.radius])
+
+    @property
+    def measure(self) -> float:
+        return math.pi * self.radius**2
+
+    @cached_property
+    def footprint(self) -> shapely.Geometry:
+        return shapely.polygons(self.center + as_pairs(self.radius * np.exp(np.arange(64) * (2j * np.pi / 64))))
+
+    def _contains(self, points: Floats) -> Mask:
+        return np.hypot(points[:, 0] - self.center[0], points[:, 1] - self.center[1]) <= self.radius
+
+    def _transformed(self, rotation: Floats, translation: Floats) -> "Disc":
+        return Disc(rotation @ self.center + translation, self.radius)
+
+    def _principal_frames(self, means: Floats, covariances: Floats) -> tuple[Points, Floats, Floats]:
+        """Each Gaussian's major axis (n,), and its mean and sigmas (2, n) along both axes, in radii from the centre."""
+        xx, xy, yy = covariances[:, 0, 0], covariances[:, 1, 0], covariances[:, 1, 1]
+        skew = (xx - yy) / 2 + 1j * xy
+        major = (xx + yy) / 2 + np.abs(skew)
+        minor = xx / major * np.maximum(yy - xy / xx * xy, PIVOT_FLOOR * yy)
+        axis = np.exp(0.5j * np.angle(skew))
+        offsets = as_complex(means[:, :2] - self.center) * axis.conj() / self.radius
+        return axis, as_pairs(offsets).T, np.sqrt([major, minor]) / self.radius
+
+    def _moments(self, means: Floats, covariances: Floats) -> Moments:
+        axis, offsets, sigmas = self._principal_frames(means, covariances)
+        white = Whitening.of(means, covariances)
+        turn = white.of_x * axis.real + white.of_y * axis.imag
+        turn /= np.abs(turn)
+        result = no_moments(len(means), 2)
+        for rows in blocks(len(means), 96):
+            mass, first, trace, square = _around_unit_circle(offsets[:, rows], sigmas[:, rows])
+            result.mass[rows] = np.clip(mass, 0, 1)
+            result.first[rows] = as_pairs(first * turn[rows])
+            result.second[rows] = second_moments(trace, square * turn[rows] ** 2)
+        return result
+
+    def _boundary(self, means: Floats, covariances: Floats) -> tuple[Floats, Floats]:
+        axis, (x, y), (major, minor) = self._principal_frames(means, covariances)
+        x = np.copysign(np.maximum(np.abs(x), 1e-12), x)
+        # The nearest point is (x / u, y / (rest + ratio u)) for the one u > 0 that puts it on the circle.
+        # Newton's method on the inverse of its length climbs to that u from below (Moré and Sorensen, 1983).
+        ratio = np.minimum((minor / major) ** 2, 1.0)
+        rest = 1 - ratio
+        u = np.maximum(np.abs(x), (np.abs(y) - rest) / ratio)
+        for _ in range(_NEWTON_STEPS):
+            v = rest + ratio * u
+            xx, yy = (x / u) ** 2, (y / v) ** 2
+            squared = xx + yy
+            u = u + np.maximum(squared * (np.sqrt(squared) - 1) / (xx / u + ratio * yy / v), 0)
+        normal = x / u + 1j * y / (rest + ratio * u)
+        normal /= np.abs(normal)
+        depth = (1 - normal.real * x - normal.imag * y) / np.hypot(normal.real * major, normal.imag * minor)
+        return depth, as_pairs(normal * axis)
+
+
+def _around_unit_circle(means: Floats, sigmas: Floats) -> tuple[Floats, Points, Floats, Points]:
+    """The mass in the unit disc, and the sums of `Edges.moments`, for axis-aligned Gaussians (2, n).
+
+    All are integrals around the circle, by Green's theorem. In each quadrant at most one arc is within
+    reach of the Gaussian, and only that arc needs a quadrature. So the error is the same at any scale.
+    """
+    count = means.shape[1]
+    # Mirror every quadrant into the first, where the circle is (cos t, sin t).
+    mirrored = _QUADRANTS * means[:, None]
+    low = np.clip(mirrored - REACH * sigmas[:, None], 0, 1)
+    high = np.clip(mirrored + REACH * sigmas[:, None], 0, 1)
+    # The mass under the circle is the integral of Φ(y) φ(x) dx, in which Φ is 1 above the Gaussian's reach.
+    above = np.sqrt((1 - high[1]) * (1 + high[1]))
+    mass = normal_mass(-mirrored[0] / sigmas[0], (above - mirrored[0]) / sigmas[0]).sum(axis=0)
+    # Upper and lower quadrants both count all that lies beyond the x axis, so the strip is counted once too often.
+    mass -= normal_mass((-1 - means[0]) / sigmas[0], (1 - means[0]) / sigmas[0])
+
+    starts = np.maximum(np.arccos(high[0]), np.arcsin(low[1]))
+    stops = np.minimum(np.arccos(low[0]), np.arcsin(high[1]))
+    quadrant, owner = np.nonzero(starts < stops)
+    angles, weights = rule(starts[quadrant, owner], stops[quadrant, owner])
+    cos, sin = np.cos(angles), np.sin(angles)
+    centre, sigma = mirrored[:, quadrant, owner, None], sigmas[:, owner, None]
+    x, y = (cos - centre[0]) / sigma[0], (sin - centre[1]) / sigma[1]
+    weights = weights * normal_density(x)
+    dx, dy = weights * sin / sigma[0], weights * cos / sigma[1]
+    density = normal_density(y)
+    flux_x, flux_y = -density * dy, -density * dx
+    sign_x, sign_y = _QUADRANTS[:, quadrant, 0]
+
+    def total(terms: Floats, sign: Floats | float = 1.0) -> Floats:
+        return np.bincount(owner, sign * terms.sum(axis=1), count)
+
+    xx, yy, xy = total(x * flux_x), total(y * flux_y), total(y * flux_x, sign_x * sign_y)
+    return mass + total(ndtr(y) * dx), total(flux_x, sign_x) + 1j * total(flux_y, sign_y), xx + yy, xx - yy + 2j * xy

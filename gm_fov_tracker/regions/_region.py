@@ -1,0 +1,131 @@
+"""What every region can do."""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from gm_fov_tracker._arrays import Floats, Mask
+from gm_fov_tracker._limits import MAX_COORDINATE
+from gm_fov_tracker.mixture import GaussianMixture
+from gm_fov_tracker.mixture._checks import as_finite, as_points
+
+# Standard deviations. A normal's tail beyond this is below the rounding error of one.
+REACH = 8.3
+
+
+class Moments(NamedTuple):
+    """Integrals of n Gaussians over a region, each in its own whitened coordinates z = L⁻¹(x - m).
+
+    L is the lower Cholesky factor of the position covariance. Over all of space `first` and `second`
+    vanish, so those of the complement are their negatives.
+    """
+
+    mass: Floats  # (n,): of 1.
+    first: Floats  # (n, d): of z.
+    second: Floats  # (n, d, d): of z z' - I.
+
+
+class Region(ABC):
+    """A closed set of positions, in metres. Regions do not change once made.
+
+    A region of dimension d applies to the first d coordinates of a point or a state.
+    """
+
+    dimension: int
+
+    @property
+    @abstractmethod
+    def bounds(self) -> Floats:
+        """The lowest and the highest corner (2, d) of the box around the region."""
+
+    @property
+    @abstractmethod
+    def measure(self) -> float:
+        """The length, area or volume."""
+
+    @property
+    @abstractmethod
+    def footprint(self) -> shapely.Geometry:
+        """The region seen from above, as a Shapely geometry. It needs two dimensions or more."""
+
+    def contains(self, points: ArrayLike) -> Mask:
+        """Whether each of `points` (..., d or more) is inside or on the boundary."""
+        points = as_points(points)
+        if self.dimension == 1 and points.ndim == 0:
+            points = points[None]
+        if points.ndim == 0 or points.shape[-1] < self.dimension:
+            raise ValueError(f"points must have shape (..., {self.dimension}) or more columns, not {points.shape}")
+        if points.ndim == 2:
+            return self._contains(points[:, : self.dimension])
+        flat = points[..., : self.dimension].reshape(-1, self.dimension)
+        return self._contains(flat).reshape(points.shape[:-1])[()]
+
+    def mass(self, mixture: GaussianMixture) -> float:
+        """The integral of `mixture` over the region: a probability, or an intensity's expected count."""
+        if mixture.means.shape[1] < self.dimension:
+            raise ValueError(f"a {self.dimension}-D region cannot hold a {mixture.means.shape[1]}-D mixture")
+        return float(mixture.weights @ self._masses(mixture.means, mixture.covariances))
+
+    def transformed(self, rotation: ArrayLike, translation: ArrayLike) -> "Region":
+        """The region of all `rotation @ x + translation`, for a rotation (d, d) and a translation (d,)."""
+        rotation, translation = as_finite(rotation, "rotation"), as_finite(translation, "translation")
+        size = self.dimension
+        if rotation.shape != (size, size) or translation.shape != (size,):
+            raise ValueError(
+                f"a {size}-D region needs a rotation ({size}, {size}) and a translation ({size},), "
+                f"not {rotation.shape} and {translation.shape}"
+            )
+        if np.abs(rotation).max() > 2 or np.abs(rotation @ rotation.T - np.eye(size)).max() > 1e-5:
+            raise ValueError("rotation must be orthonormal")
+        return self._transformed(rotation, translation)
+
+    def _masses(self, means: Floats, covariances: Floats) -> Floats:
+        """The share (n,) of each Gaussian, (n, D) and (n, D, D), that lies inside."""
+        return self._moments(means, covariances).mass
+
+    @abstractmethod
+    def _moments(self, means: Floats, covariances: Floats) -> Moments:
+        """The mass and the first two moments of each Gaussian, (n, D) and (n, D, D), inside."""
+
+    @abstractmethod
+    def _boundary(self, means: Floats, covariances: Floats) -> tuple[Floats, Floats]:
+        """Each Gaussian's Mahalanobis distance (n,) to the boundary, and the outward unit normal (n, d) there.
+
+        The distance is positive inside. Where it is not exact it errs towards zero.
+        """
+
+    @abstractmethod
+    def _contains(self, points: Floats) -> Mask:
+        """`contains` for points (n, d)."""
+
+    @abstractmethod
+    def _transformed(self, rotation: Floats, translation: Floats) -> "Region":
+        """`transformed`, with good arguments."""
+
+
+def check_coordinates(coordinates: Floats, name: str) -> None:
+    """Refuse coordinates that are not finite, or are too large to be metres."""
+    if not np.abs(coordinates).max(initial=0.0) <= MAX_COORDINATE:
+        if not np.isfinite(coordinates).all():
+            raise ValueError(f"{name} must be finite")
+        raise ValueError(f"{name} must lie within {MAX_COORDINATE:g} m of the origin")
+
+
+def normal_density(values: Floats) -> Floats:
+    """The standard normal density."""
+    density: Floats = np.exp(-0.5 * values * values) * (2 * np.pi) ** -0.5
+    return density
+
+
+def no_moments(count: int, dimension: int) -> Moments:
+    """Zeros, to be filled in."""
+    return Moments(np.zeros(count), np.zeros((count, dimension)), np.zeros((count, dimension, dimension)))
+
+
+def rotated_moments(moments: Moments, rotations: Floats) -> Moments:
+    """The same integrals in other whitened coordinates, `rotations @ z`."""
+    first = np.einsum("nij,nj->ni", rotations, moments.first)
+    return Moments(moments.mass, first, rotations @ moments.second @ rotations.swapaxes(1, 2))
