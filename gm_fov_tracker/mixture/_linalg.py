@@ -71,3 +71,18 @@ def log_determinants(matrices: Floats) -> Floats:
         matrices[j + 1 :, j + 1 :] -= row[:, None] * (row / np.maximum(matrices[j, j], floors[j]))
     total: Floats = np.log(np.maximum(matrices[diagonal, diagonal], floors)).sum(axis=0)
     return total
+
+
+def principal_axes(covariances: Floats) -> tuple[Floats, Floats]:
+    """Standard deviations (n, d), largest first, and the unit eigenvectors (n, d, d) in rows."""
+    if covariances.shape[1] != 2:
+        variances, vectors = np.linalg.eigh(covariances)
+        return np.sqrt(np.maximum(variances[:, ::-1], 0)), transposed(vectors)[:, ::-1]
+    xx, xy, yy = covariances[:, 0, 0], covariances[:, 1, 0], covariances[:, 1, 1]
+    skew = (xx - yy) / 2
+    major = yy + skew + np.hypot(skew, xy)
+    # From the determinant, which keeps its precision where a difference would not.
+    minor = xx / major * np.maximum(yy - xy / xx * xy, PIVOT_FLOOR * yy)
+    angle = np.arctan2(xy, skew) / 2
+    cos, sin = np.cos(angle), np.sin(angle)
+    return np.sqrt([major, minor]).T, np.array([[cos, -sin], [sin, cos]]).T

@@ -1,6 +1,7 @@
 """What every region can do."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from gm_fov_tracker._arrays import Floats, Mask
 from gm_fov_tracker._limits import MAX_COORDINATE
 from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.mixture._checks import as_finite, as_points
+from gm_fov_tracker.mixture._coordinates import position_first
 
 # Standard deviations. A normal's tail beyond this is below the rounding error of one.
 REACH = 8.3
@@ -63,10 +65,12 @@ class Region(ABC):
         flat = points[..., : self.dimension].reshape(-1, self.dimension)
         return self._contains(flat).reshape(points.shape[:-1])[()]
 
-    def mass(self, mixture: GaussianMixture) -> float:
-        """The integral of `mixture` over the region: a probability, or an intensity's expected count."""
-        if mixture.means.shape[1] < self.dimension:
-            raise ValueError(f"a {self.dimension}-D region cannot hold a {mixture.means.shape[1]}-D mixture")
+    def mass(self, mixture: GaussianMixture, *, indices: Sequence[int] | None = None) -> float:
+        """The integral of `mixture` over the region: a probability, or an intensity's expected count.
+
+        `indices` names the coordinates of the state that the region applies to, if not the first.
+        """
+        mixture = position_first(mixture, self.dimension, indices)
         return float(mixture.weights @ self._masses(mixture.means, mixture.covariances))
 
     def transformed(self, rotation: ArrayLike, translation: ArrayLike) -> "Region":
@@ -86,6 +90,11 @@ class Region(ABC):
         """The share (n,) of each Gaussian, (n, D) and (n, D, D), that lies inside."""
         return self._moments(means, covariances).mass
 
+    def _contains_grid(self, centres: Floats, axes: Floats, grid: Floats) -> Mask:
+        """`contains` (g, n) for each point of `grid` (g, k) in each frame: `centres` (n, d) and `axes` (n, k, d)."""
+        points = grid @ axes.swapaxes(0, 1).reshape(grid.shape[1], -1) + centres.ravel()
+        return self._contains(points.reshape(-1, self.dimension)).reshape(len(grid), -1)
+
     @abstractmethod
     def _moments(self, means: Floats, covariances: Floats) -> Moments:
         """The mass and the first two moments of each Gaussian, (n, D) and (n, D, D), inside."""
@@ -104,6 +113,13 @@ class Region(ABC):
     @abstractmethod
     def _transformed(self, rotation: Floats, translation: Floats) -> "Region":
         """`transformed`, with good arguments."""
+
+
+def as_region(region: object) -> Region:
+    """`region`, if it is one."""
+    if not isinstance(region, Region):
+        raise ValueError(f"expected a region, not {type(region).__name__}")
+    return region
 
 
 def check_coordinates(coordinates: Floats, name: str) -> None:

@@ -1,0 +1,7 @@
+"""Refine and cut Gaussian mixtures along the boundaries of regions."""
+
+from gm_fov_tracker.splitting._library import split_library
+from gm_fov_tracker.splitting._partition import partition, partition_by_means
+from gm_fov_tracker.splitting._split_for_fov import split_for_fov
+
+__all__ = ["partition", "partition_by_means", "split_for_fov", "split_library"]
