@@ -1,0 +1,49 @@
+"""The life of a node's process: one line if it cannot start, and a quiet end."""
+
+import signal
+import sys
+from collections.abc import Callable
+from contextlib import ExitStack
+
+import rclpy
+from rclpy.exceptions import ParameterException
+from rclpy.executors import Executor, SingleThreadedExecutor
+from rclpy.impl.implementation_singleton import rclpy_implementation
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+
+from gm_fov_tracker._names import printable
+
+_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+_WAKE_PERIOD = 0.2  # Seconds. Python handles no signal while the executor waits.
+_START_ERRORS = (ParameterException, rclpy_implementation.RCLError, rclpy_implementation.RCLInvalidROSArgsError)
+
+
+def run(make_node: Callable[[], Node], make_executor: Callable[[], Executor] = SingleThreadedExecutor) -> int:
+    """Spin a node until Ctrl-C, SIGTERM or its own SystemExit, and return the exit code.
+
+    A signal only takes effect between callbacks, and `destroy_node` runs while ROS is still up, so a
+    node can save and publish there. ValueError and OSError end the process with one line.
+    """
+    signals: list[int] = []
+    for number in _SIGNALS:
+        signal.signal(number, lambda received, _: signals.append(received))
+    try:
+        with ExitStack() as stack:
+            rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+            stack.callback(rclpy.try_shutdown)
+            node = make_node()
+            stack.callback(node.destroy_node)
+            executor = make_executor()
+            stack.callback(executor.shutdown, timeout_sec=5.0)
+            executor.add_node(node)
+            while not signals and rclpy.ok():
+                executor.spin_once(timeout_sec=_WAKE_PERIOD)
+    except (ValueError, OSError, rclpy_implementation.UnknownROSArgsError, *_START_ERRORS) as error:
+        print(f"error: {printable(str(error))}", file=sys.stderr)
+        return 1
+    finally:
+        # Ctrl-C reaches a launched node twice, and Python restores the fatal default handlers as it exits.
+        for number in _SIGNALS:
+            signal.signal(number, signal.SIG_IGN)
+    return 0
