@@ -24,7 +24,7 @@ foreach(node camera planner player simulator speech tracker)
   install_executable(${node} ros._${node}_node lib/${PROJECT_NAME})
 endforeach()
 install_executable(demo ros._demo lib/${PROJECT_NAME})
-install_executable(gm-fov-tracker cli._main bin)
+install_executable(gm-fov-tracker cli bin)
 
 if(BUILD_TESTING)
   find_package(ament_cmake_pytest REQUIRED)

@@ -1,0 +1,32 @@
+# Each target works alone in a fresh clone. ARGS goes to the demo or to pytest: make test ARGS="-k polygon"
+
+.PHONY: demo test lint format clean
+
+demo:
+	@if scripts/ros --available; then \
+		scripts/ros demo $(ARGS); \
+	else \
+		echo "The demo runs in one process instead: the same story, without the nodes and DDS."; \
+		scripts/without-ros python -m gm_fov_tracker.simulation $(ARGS); \
+	fi
+
+test:
+	@if scripts/ros --available; then \
+		scripts/ros python3 -m pytest $(ARGS); \
+	else \
+		scripts/without-ros python -m pytest $(ARGS) && \
+		echo "Left out for want of ROS 2: the tests of messages, nodes and launch files, in test/ros."; \
+	fi
+
+lint:
+	scripts/without-ros ruff check
+	scripts/without-ros ruff format --check
+	scripts/without-ros mypy
+	scripts/without-ros lint-imports --no-cache
+
+format:
+	scripts/without-ros ruff check --select I --fix
+	scripts/without-ros ruff format
+
+clean:
+	rm -rf .envs build dist *.egg-info .*_cache .hypothesis
