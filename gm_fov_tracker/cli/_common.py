@@ -12,14 +12,20 @@ from gm_fov_tracker.tracking import Belief, Scene
 _Item = TypeVar("_Item")
 
 
-def with_progress(items: Iterable[_Item], label: str, share_done: Callable[[], float]) -> Iterator[_Item]:
-    """The same items, with a bar on standard error if that is a terminal."""
+def with_progress(items: Iterable[_Item], label: str, share_done: Callable[[], float] | None = None) -> Iterator[_Item]:
+    """The same items, with a bar on standard error if that is a terminal.
+
+    The bar follows `share_done`, from 0 to 1, or else counts the items.
+    """
     if not sys.stderr.isatty():
         yield from items
         return
     from tqdm import tqdm
 
     layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
+    if share_done is None:
+        yield from tqdm(items, desc=label, bar_format=layout, leave=False)
+        return
     with tqdm(total=1.0, desc=label, bar_format=layout, leave=False) as bar:
         for item in items:
             bar.update(max(0.0, share_done() - bar.n))
@@ -31,6 +37,14 @@ def refuse_to_overwrite(output: str, *others: str | None) -> None:
     for other in filter(None, others):
         if os.path.realpath(output) == os.path.realpath(other) and (os.path.isfile(other) or not os.path.exists(other)):
             raise FileError(output, "is given as an output and also as another file of this command")
+
+
+def picture_kind(path: str, *other_kinds: str) -> str:
+    """The format that a picture's name asks for."""
+    kinds, kind = ("png", "svg", "pdf", *other_kinds), os.path.splitext(path)[1][1:].lower()
+    if kind not in kinds:
+        raise FileError(path, f"the name of a picture must end in one of .{', .'.join(kinds)}")
+    return kind
 
 
 def saved_belief(path: str, scene: Scene) -> Belief:

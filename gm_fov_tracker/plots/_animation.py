@@ -1,0 +1,46 @@
+"""Writes figures as a small animated GIF."""
+
+import io
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+from PIL import Image
+
+from gm_fov_tracker.plots._picture import Target, save_picture
+
+_COLOURS = 96
+_SAMPLED_FRAMES = 8
+_LAST_FRAME_SECONDS = 2.0
+
+
+def write_gif(
+    target: Target, figures: Iterable[Figure], seconds: float | Sequence[float] = 0.15, *, dpi: int = 90
+) -> None:
+    """Write a looping GIF that shows each figure for `seconds`, or each for its own. They must be of one size.
+
+    Each is rendered as it comes, so a generator may yield one figure again and again.
+    """
+    frames = [_rendered(figure, dpi) for figure in figures]
+    if not frames:
+        raise ValueError("an animation needs at least one frame")
+    if not isinstance(seconds, Sequence):
+        seconds = [seconds] * (len(frames) - 1) + [max(seconds, _LAST_FRAME_SECONDS)]
+    # With one palette and no dithering, what stands still is the same in every frame, and costs nothing.
+    sampled = np.unique(np.linspace(0, len(frames) - 1, _SAMPLED_FRAMES).astype(int))
+    sheet = Image.fromarray(np.vstack([np.asarray(_opened(frames[index])) for index in sampled]))
+    palette = sheet.quantize(_COLOURS, Image.Quantize.FASTOCTREE)
+    images = (_opened(frame).quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
+    durations = [max(20, round(1000 * duration)) for duration in seconds]
+    next(images).save(target, "GIF", save_all=True, append_images=images, duration=durations, loop=0)
+
+
+def _rendered(figure: Figure, dpi: int) -> bytes:
+    """The figure as a PNG, which takes far less memory than its pixels."""
+    buffer = io.BytesIO()
+    save_picture(figure, buffer, kind="png", dpi=dpi)
+    return buffer.getvalue()
+
+
+def _opened(frame: bytes) -> Image.Image:
+    return Image.open(io.BytesIO(frame)).convert("RGB")

@@ -1,0 +1,110 @@
+"""A whole picture of one moment, with its title, legend and colour bar."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from os import PathLike
+from typing import BinaryIO
+
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.cm import ScalarMappable
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator, StrMethodFormatter
+
+from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker.plots._belief import draw_belief, points_of
+from gm_fov_tracker.plots._scene import extent_of
+from gm_fov_tracker.plots._style import INK, MUTED, shortened
+from gm_fov_tracker.regions import Region
+from gm_fov_tracker.tracking import Belief, Report, Scan, Scene
+
+Target = str | PathLike[str] | BinaryIO
+
+_SIDE = 6.4  # Inches of the plan's longer side.
+_LEFT, _RIGHT, _BOTTOM, _TOP = 0.75, 0.95, 0.85, 0.45  # Inches of margin.
+_LEGEND_COLUMNS = 6
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Moment:
+    """A belief, with the evidence of that moment and a title."""
+
+    scene: Scene
+    belief: Belief
+    views: Sequence[Region] = ()
+    scans: Sequence[Scan] = ()
+    report: Report | None = None
+    title: str = ""
+
+
+def common_extent(moments: Sequence[Moment]) -> Floats:
+    """The corners (2, 2) of a plan that suits all the moments."""
+    points = (stack for moment in moments for stack in points_of(moment.belief, moment.views, moment.scans))
+    return extent_of(moments[-1].scene, points)
+
+
+def picture_of(moment: Moment, *, class_name: str | None = None, extent: Floats | None = None) -> Figure:
+    """The figure of a moment. Its layout depends only on `extent`, so that the frames of an animation line up."""
+    extent = common_extent([moment]) if extent is None else extent
+    size = extent[1] - extent[0]
+    width, height = size * _SIDE / max(size[0], 1.15 * size[1])
+    figure = new_figure(max(width, 5.0) + _LEFT + _RIGHT, height + _BOTTOM + _TOP)
+    left = _LEFT + max(0.0, 5.0 - width) / 2
+    axes = _add_axes(figure, left, width, height)
+    image = draw_belief(
+        axes,
+        moment.scene,
+        moment.belief,
+        moment.views,
+        scans=moment.scans,
+        report=moment.report,
+        class_name=class_name,
+        extent=extent,
+    )
+    axes.set_title(shortened(moment.title, 70), loc="left", fontsize=11, color=INK, parse_math=False)
+    add_colour_bar(_add_axes(figure, left + width + 0.12, 0.12, height), image, class_name)
+    add_legend(figure, [axes])
+    return figure
+
+
+def new_figure(width: float, height: float) -> Figure:
+    """A figure of that many inches. It needs no display, and pyplot does not keep it alive."""
+    figure = Figure((width, height), facecolor="white")
+    FigureCanvasAgg(figure)
+    return figure
+
+
+def add_colour_bar(axes: Axes, image: ScalarMappable, class_name: str | None = None) -> None:
+    """Fill `axes` with the scale of a heat map from `draw_belief`."""
+    bar = axes.figure.colorbar(image, cax=axes, format=StrMethodFormatter("{x:g}"))
+    label = f"expected number per m² ({shortened(class_name, 20)})" if class_name else "expected objects per m²"
+    bar.set_label(label, color=MUTED, fontsize=8, parse_math=False)
+    bar.minorlocator = NullLocator()
+    axes.tick_params(colors=MUTED, labelsize=8, length=2)
+    axes.spines["outline"].set_visible(False)
+
+
+def add_legend(figure: Figure, panels: Sequence[Axes]) -> None:
+    """One legend, along the foot of the figure, for all that `draw_belief` drew in `panels`."""
+    artists = [artist for axes in panels for artist in (*axes.patches, *axes.lines)]
+    named = {str(artist.get_label()): artist for artist in artists}
+    labels = [label for label in named if label and not label.startswith("_")][: 2 * _LEGEND_COLUMNS]
+    if labels:
+        style = {"loc": "lower center", "ncol": _LEGEND_COLUMNS, "frameon": False, "fontsize": 8, "labelcolor": INK}
+        legend = figure.legend([named[label] for label in labels], labels, columnspacing=1.2, **style)
+        for text in legend.get_texts():
+            text.set_parse_math(False)
+
+
+def save_picture(figure: Figure, target: Target, *, kind: str | None = None, dpi: int = 130) -> None:
+    """Save as `kind`, such as "png", or else as the target's name says."""
+    with warnings.catch_warnings():
+        # A letter that the font lacks is drawn as a box, which needs no warning.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure.savefig(target, format=kind, dpi=dpi)
+
+
+def _add_axes(figure: Figure, left: float, width: float, height: float) -> Axes:
+    across, up = figure.get_size_inches()
+    return figure.add_axes((left / across, _BOTTOM / up, width / across, height / up))

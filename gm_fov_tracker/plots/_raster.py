@@ -1,0 +1,30 @@
+"""A mixture's density on a grid of pixels."""
+
+import numpy as np
+
+from gm_fov_tracker._arrays import Floats
+
+_REACH = 5.0  # Standard deviations, past which a component is too faint to show.
+
+
+def rasterize(weights: Floats, means: Floats, covariances: Floats, extent: Floats, pixels: int) -> Floats:
+    """Weight per square metre (rows, columns) over `extent` (2, 2), with `pixels` along its longer side.
+
+    Each component is blurred by about a pixel, so that a sharp one cannot fall between them.
+    """
+    size = extent[1] - extent[0]
+    counts = np.maximum(1, np.rint(pixels * size / size.max())).astype(int)
+    steps = size / counts
+    centers = (means[:, :2] - extent[0]) / steps - 0.5
+    spreads = covariances[:, :2, :2] / np.outer(steps, steps) + 0.5 * np.eye(2)
+    reach = _REACH * np.sqrt(spreads[:, (0, 1), (0, 1)])
+    starts, stops = (np.clip(np.ceil(centers + side * reach), 0, counts).astype(int) for side in (-1, 1))
+    halves = -0.5 * np.linalg.inv(spreads)
+    peaks = weights / (2 * np.pi * np.sqrt(np.linalg.det(spreads)) * steps.prod())
+    image = np.zeros(counts[::-1])
+    # Each component has a window of its own, so the cost follows the pixels that it covers.
+    for index in np.flatnonzero((starts < stops).all(axis=1)):
+        (left, bottom), (right, top), ((xx, xy), (_, yy)) = starts[index], stops[index], halves[index]
+        x, y = np.arange(left, right) - centers[index, 0], np.arange(bottom, top)[:, None] - centers[index, 1]
+        image[bottom:top, left:right] += peaks[index] * np.exp((xx * x + 2 * xy * y) * x + yy * y * y)
+    return image
