@@ -1,5 +1,6 @@
 """Scenes, event logs, snapshots, maps and calibrations on disk."""
 
+from gm_fov_tracker.files._calibration import read_calibration
 from gm_fov_tracker.files._errors import FileError
 from gm_fov_tracker.files._log import read_log
 from gm_fov_tracker.files._log_writer import LogWriter
@@ -11,6 +12,7 @@ __all__ = [
     "FileError",
     "LogWriter",
     "Snapshot",
+    "read_calibration",
     "read_log",
     "read_map",
     "read_scene",

@@ -110,8 +110,7 @@ class OccupancyMap:
 
 def _corner_count(mask: Mask) -> int:
     """About how many corners the outline of the set cells has."""
-    steps = mask[1:] ^ mask[:-1]
-    return int(np.count_nonzero(steps[:, 1:] ^ steps[:, :-1]))
+    return int(np.count_nonzero(np.diff(np.diff(mask.view(np.int8), axis=0), axis=1)))
 
 
 def _outline(mask: Mask) -> shapely.Geometry:

@@ -1,0 +1,70 @@
+"""Where one frame lies in another."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker._limits import MAX_COORDINATE
+
+# Columns: a camera's optical axes (right, down, forward) in its body's (forward, left, up).
+_OPTICAL_AXES = np.array([[0.0, 0.0, 1.0], [-1.0, 0.0, 0.0], [0.0, -1.0, 0.0]])
+
+
+class Pose(NamedTuple):
+    """A frame's axes as the columns of `rotation` (3, 3), and its origin as `translation` (3,) in metres."""
+
+    rotation: Floats
+    translation: Floats
+
+    @classmethod
+    def from_quaternion(cls, position: Sequence[float], quaternion: Sequence[float]) -> "Pose":
+        """The pose with the orientation (x, y, z, w), which need not have unit length."""
+        length = math.hypot(*quaternion)
+        if not 1e-6 < length < 1e6:
+            raise ValueError("an orientation must be a finite quaternion that is not zero")
+        if not all(abs(value) <= MAX_COORDINATE for value in position):
+            raise ValueError(f"a position must be finite and within {MAX_COORDINATE:g} m")
+        x, y, z, w = (value / length for value in quaternion)
+        cross = np.array([[0.0, -z, y], [z, 0.0, -x], [-y, x, 0.0]])
+        return cls(np.eye(3) + 2 * (w * cross + cross @ cross), np.array(position, dtype=float))
+
+    @classmethod
+    def from_angles(cls, position: Sequence[float], roll: float = 0.0, pitch: float = 0.0, yaw: float = 0.0) -> "Pose":
+        """The pose with these angles in radians, as in URDF. A positive pitch tilts the x axis down."""
+        if not all(map(math.isfinite, (roll, pitch, yaw))):
+            raise ValueError("roll, pitch and yaw must be finite")
+        about_x, about_y, about_z = (
+            cls.from_quaternion(position, (*axis * math.sin(angle / 2), math.cos(angle / 2)))
+            for axis, angle in zip(np.eye(3), (roll, pitch, yaw), strict=True)
+        )
+        return cls(about_z.rotation @ about_y.rotation @ about_x.rotation, about_x.translation)
+
+    @property
+    def quaternion(self) -> Floats:
+        """The orientation as (x, y, z, w)."""
+        turn = self.rotation
+        twist = (turn - turn.T)[(2, 0, 1), (1, 2, 0)]
+        products = np.empty((4, 4))  # Four times q q'. Its largest row is the best multiple of q.
+        products[:3, :3] = turn + turn.T + (1 - turn.trace()) * np.eye(3)
+        products[:3, 3] = products[3, :3] = twist
+        products[3, 3] = 1 + turn.trace()
+        row: Floats = products[products.diagonal().argmax()]
+        return row / math.hypot(*row)
+
+    def apply(self, points: Floats) -> Floats:
+        """`points` (..., 3) of this frame, in its parent."""
+        return points @ self.rotation.T + self.translation
+
+    def optical(self) -> "Pose":
+        """The optical frame (x right, y down, z forward) of a camera whose body has this pose."""
+        return Pose(self.rotation @ _OPTICAL_AXES, self.translation)
+
+    def body(self) -> "Pose":
+        """The body frame (x forward, y left, z up) of a camera whose optical frame has this pose."""
+        return Pose(self.rotation @ _OPTICAL_AXES.T, self.translation)
+
+
+IDENTITY = Pose(np.eye(3), np.zeros(3))
