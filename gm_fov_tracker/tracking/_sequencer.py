@@ -18,7 +18,8 @@ LATE, AHEAD = "late", "stamp far ahead"
 _STEP = 1.0  # Seconds, beyond the window, by which a stamp may differ from the rest and be believed at once.
 _WITNESSES = 3  # Events in a row that make a jump believable.
 _PATIENCE = 2.0  # Seconds of a new timeline after which sensors that have not joined it are given up.
-_REPORT_DELAY = 10.0  # Seconds. People and recognisers are slow, and what they say stays true for a while.
+_REPORT_DELAY = 60.0  # Seconds. People and recognisers are slow, and what they say stays true for a while.
+_OTHER_CLOCK = 10.0  # Seconds behind the rest from which a sensor is not merely slow.
 _MAX_DOUBTED = 10_000
 
 Event = TypeVar("Event", bound=Scan | Report | Speech)
@@ -67,6 +68,7 @@ class Sequencer(Generic[Event]):
     def _start_timeline(self) -> None:
         self._newest = self._released = -math.inf
         self._newest_arrival = self._scan_arrival = -math.inf
+        self._accepted = 0
         self._latest: dict[str | None, float] = {}  # Stamp by sensor; None stands for people.
         self._disorder: dict[str | None, float] = {}  # The furthest that each has stepped back.
 
@@ -129,7 +131,7 @@ class Sequencer(Generic[Event]):
             due = now + self._window if is_scan else self._scan_arrival + self._step
             self._scan_arrival = now if is_scan else self._scan_arrival
             self._newest_arrival = now if event.time >= self._newest else self._newest_arrival
-        self._newest = max(self._newest, event.time)
+        self._newest, self._accepted = max(self._newest, event.time), self._accepted + 1
         insort(self._waiting, (event, due), key=_time)
 
     def _active(self) -> dict[str | None, float]:
@@ -163,11 +165,11 @@ class Sequencer(Generic[Event]):
         if len(self._doubted) >= _WITNESSES and event.time > first:
             unanimous = self._active().keys() <= {_source(doubted) for doubted, _ in self._doubted}
             lasting = event.time - first >= _PATIENCE
-            if first > self._newest or self._went_back():
+            if first > self._newest or self._went_back() or not self._active():
                 believable = unanimous or lasting
             else:
                 # A sensor that is only behind, as after a cut link, must not take the others back with it.
-                believable = lasting and self._newest - event.time > _REPORT_DELAY and self._waited(now)
+                believable = lasting and self._newest - event.time > _OTHER_CLOCK and self._waited(now)
             if believable:
                 self._believe_doubted()
         if len(self._doubted) > _MAX_DOUBTED:
@@ -189,12 +191,12 @@ class Sequencer(Generic[Event]):
         leap = (self._newest, time) if time > self._newest else (math.inf, math.inf)
         if not self._may_be_a_pause():
             time = min(map(_time, self._doubted))
-            if self._released == -math.inf and len(self._waiting) == 1:  # It was the very first stamp that was wrong.
+            if self._accepted == len(self._waiting) == 1:  # It was the very first stamp that was wrong.
                 self._reject(self._waiting.pop()[0], time)
             else:
-                resumes = self._leap[0] < time < self._leap[1]
+                mistaken = self._accepted < _WITNESSES or self._leap[0] < time < self._leap[1]
                 self._release(math.inf)
-                self._ready.append(Jump(time, forget=self._went_back() and not resumes))
+                self._ready.append(Jump(time, forget=self._went_back() and not mistaken))
             self._start_timeline()
             self._released = time
         self._leap = leap
@@ -205,8 +207,11 @@ class Sequencer(Generic[Event]):
 
     def _drop_doubted(self) -> None:
         doubted, self._doubted = self._doubted, []
-        for event, _ in doubted:
-            self._reject(event, self._newest)
+        for event, now in doubted:
+            if isinstance(event, Scan) or not 0 < event.time - self._newest <= _REPORT_DELAY:
+                self._reject(event, self._newest)
+            else:  # It has only overtaken the scans.
+                self._accept(replace(event, time=self._newest), now)  # type: ignore[type-var]
 
     def _reject(self, event: Event, present: float) -> None:
         self._on_drop(event, AHEAD if event.time > present else LATE)
