@@ -14,12 +14,12 @@ from gm_fov_tracker.mixture._checks import as_floats, as_number
 from gm_fov_tracker.mixture._linalg import PIVOT_FLOOR, blocks
 from gm_fov_tracker.regions._edges import Points, Whitening, as_complex, as_pairs, second_moments
 from gm_fov_tracker.regions._interval import normal_mass
-from gm_fov_tracker.regions._quadrature import rule
-from gm_fov_tracker.regions._region import REACH, Moments, Region, check_coordinates, no_moments, normal_density
+from gm_fov_tracker.regions._quadrature import CUBATURE_ORDER, rule, unit_rule
+from gm_fov_tracker.regions._region import REACH, Moments, Region, check_coordinates, no_moments, normal_density, settled
 
 # The signs of x and y in each quadrant, (2, 4, 1).
 _QUADRANTS = np.array([[1.0, 1, -1, -1], [1, -1, 1, -1]])[..., None]
-_NEWTON_STEPS = 8
+_NEWTON_STEPS = 40
 
 
 class Disc(Region):
@@ -67,7 +67,13 @@ class Disc(Region):
         offsets = as_complex(means[:, :2] - self.center) * axis.conj() / self.radius
         return axis, as_pairs(offsets).T, np.sqrt([major, minor]) / self.radius
 
-    def _moments(self, means: Floats, covariances: Floats) -> Moments:
+    def _cubature(self) -> tuple[Floats, Floats]:
+        nodes, weights = unit_rule(CUBATURE_ORDER)
+        spokes = np.exp(np.arange(12) * (2j * np.pi / 12))
+        points = as_pairs(self.radius * (1 + 1j + np.outer(nodes, spokes).ravel()))
+        return points, np.repeat(nodes * weights * (self.measure / 6), 12)
+
+    def _integrals(self, means: Floats, covariances: Floats, with_moments: bool) -> Moments:
         axis, offsets, sigmas = self._principal_frames(means, covariances)
         white = Whitening.of(means, covariances)
         turn = white.of_x * axis.real + white.of_y * axis.imag
@@ -75,7 +81,7 @@ class Disc(Region):
         result = no_moments(len(means), 2)
         for rows in blocks(len(means), 96):
             mass, first, trace, square = _around_unit_circle(offsets[:, rows], sigmas[:, rows])
-            result.mass[rows] = np.clip(mass, 0, 1)
+            result.mass[rows] = settled(mass)
             result.first[rows] = as_pairs(first * turn[rows])
             result.second[rows] = second_moments(trace, square * turn[rows] ** 2)
         return result
@@ -92,6 +98,8 @@ class Disc(Region):
             v = rest + ratio * u
             xx, yy = (x / u) ** 2, (y / v) ** 2
             squared = xx + yy
+            if squared.max(initial=0.0) < 1 + 1e-11:
+                break
             u = u + np.maximum(squared * (np.sqrt(squared) - 1) / (xx / u + ratio * yy / v), 0)
         normal = x / u + 1j * y / (rest + ratio * u)
         normal /= np.abs(normal)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr, owens_t
 
-from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker._arrays import Floats, Indices
 from gm_fov_tracker.mixture._linalg import PIVOT_FLOOR
 
 Points = NDArray[np.complex128]
@@ -42,9 +42,9 @@ class Whitening(NamedTuple):
         of_y = 1j / np.sqrt(np.maximum(yy - slope * xy, PIVOT_FLOOR * yy))
         return cls(as_complex(means), xx**-0.5 - slope * of_y, of_y)
 
-    def at(self, index: object) -> "Whitening":
-        """Some of the Gaussians, or all in another shape."""
-        return Whitening(self.mean[index], self.of_x[index], self.of_y[index])  # type: ignore[call-overload]
+    def at(self, index: Indices | slice) -> "Whitening":
+        """Some of the Gaussians."""
+        return Whitening(self.mean[index], self.of_x[index], self.of_y[index])
 
     def edges(self, starts: Points, steps: Points) -> tuple[Points, Points]:
         """Whitened edges, broadcast against the Gaussians."""
@@ -73,12 +73,21 @@ class Edges(NamedTuple):
         # The nudge keeps slopes finite. A triangle of no height has no mass, whichever side it is on.
         return cls(tangent, 1e-100 - local.imag, np.array([local.real, local.real + length]))
 
-    def triangles(self) -> Floats:
-        """The signed mass between each edge and the mean."""
-        slopes = self.ends / self.height
-        parts = np.arctan(slopes) * (0.5 / np.pi) - owens_t(self.height, slopes)
-        masses: Floats = parts[1] - parts[0]
-        return masses
+    def at(self, index: tuple[Indices, ...]) -> "Edges":
+        """Some of the edges."""
+        return Edges(self.tangent[index], self.height[index], self.ends[(slice(None), *index)])
+
+    def squared_distances(self) -> Floats:
+        """From the mean to the nearest point of each edge."""
+        along = np.maximum(np.maximum(self.ends[0], -self.ends[1]), 0)
+        squared: Floats = along * along + self.height * self.height
+        return squared
+
+    def turns(self) -> Floats:
+        """The signed share of a full turn that each edge spans. Less its shadow, that is the mass of its triangle."""
+        angles = np.arctan(self.ends / self.height)
+        turns: Floats = (angles[1] - angles[0]) * (0.5 / np.pi)
+        return turns
 
     def shadows(self) -> Floats:
         """The signed mass behind each edge, as seen from the mean. It vanishes for far edges."""

@@ -6,6 +6,7 @@ from scipy.special import ndtr
 
 from gm_fov_tracker._arrays import Floats, Mask
 from gm_fov_tracker.mixture._checks import as_number
+from gm_fov_tracker.regions._quadrature import CUBATURE_ORDER, unit_rule
 from gm_fov_tracker.regions._region import Moments, Region, normal_density
 
 # Standard deviations: as good as infinity, but zero when multiplied by zero.
@@ -43,7 +44,11 @@ class Interval(Region):
     def _transformed(self, rotation: Floats, translation: Floats) -> "Interval":
         return Interval(*np.sort(self.bounds[:, 0] * np.sign(rotation[0, 0]) + translation))
 
-    def _moments(self, means: Floats, covariances: Floats) -> Moments:
+    def _cubature(self) -> tuple[Floats, Floats]:
+        nodes, weights = unit_rule(CUBATURE_ORDER)
+        return self.measure * nodes[:, None], self.measure * weights
+
+    def _integrals(self, means: Floats, covariances: Floats, with_moments: bool) -> Moments:
         low, high = self._whitened(means, covariances)
         at_low, at_high = normal_density(low), normal_density(high)
         second = low * at_low - high * at_high

@@ -10,11 +10,13 @@ from numpy.typing import ArrayLike
 from gm_fov_tracker._arrays import Floats, Indices, Mask
 from gm_fov_tracker._limits import MAX_VERTICES
 from gm_fov_tracker.mixture._linalg import BLOCK_SIZE, blocks
-from gm_fov_tracker.regions._edges import Edges, Points, Whitening, as_complex, as_pairs, second_moments
+from gm_fov_tracker.regions._edge_set import MANY_EDGES, EdgeSet, whole_turns
+from gm_fov_tracker.regions._edges import Edges, Whitening, as_complex, as_pairs
 from gm_fov_tracker.regions._outline import as_ring, convex_area, ring_edges
-from gm_fov_tracker.regions._region import REACH, Moments, Region, check_coordinates, no_moments
+from gm_fov_tracker.regions._quadrature import cone_rule
+from gm_fov_tracker.regions._region import REACH, Moments, Region, check_coordinates, settled
 
-# Up to this many edges, working on all of them beats finding the near ones, and NumPy beats Shapely.
+# A convex outline of up to this many edges is handled without Shapely, which is quicker.
 _FEW_EDGES = 48
 
 
@@ -39,7 +41,7 @@ class Polygon(Region):
         self._convex = area != 0
         if self._convex:
             self._area = abs(area)
-            self._edges = ring_edges(outline, area > 0)
+            self._edges = EdgeSet(*ring_edges(outline, area > 0))
         else:
             self._adopt(shapely.Polygon(outline, rings))
 
@@ -66,7 +68,7 @@ class Polygon(Region):
         self._area = float(geometry.area)
 
     def __repr__(self) -> str:
-        return f"<Polygon of {len(self._edges[0])} edges, area {self._area:.6g}>"
+        return f"<Polygon of {len(self._edges)} edges, area {self._area:.6g}>"
 
     @property
     def vertices(self) -> Floats:
@@ -104,15 +106,14 @@ class Polygon(Region):
         return tuple(as_ring(shapely.get_coordinates(ring), "vertices") for ring in shapely.get_rings(largest))
 
     @cached_property
-    def _edges(self) -> tuple[Points, Points]:
-        """The start and the step of every edge, with the inside on its left."""
+    def _edges(self) -> EdgeSet:
         # Normalised outlines run clockwise and holes the other way, so each edge is taken backwards.
         rings = shapely.get_rings(shapely.get_parts(shapely.normalize(self._shape)))
         coordinates, ring = shapely.get_coordinates(rings, return_index=True)
         points = as_complex(coordinates)
         steps = points[:-1] - points[1:]
         real = (ring[:-1] == ring[1:]) & (steps != 0)
-        return points[1:][real], steps[real]
+        return EdgeSet(points[1:][real], steps[real])
 
     @cached_property
     def _box(self) -> Floats:
@@ -120,11 +121,6 @@ class Polygon(Region):
             return shapely.bounds(self._shape).reshape(2, 2) if self._area else np.zeros((2, 2))
         xs, ys = self.vertices.T.tolist()
         return np.array([[min(xs), min(ys)], [max(xs), max(ys)]])
-
-    @cached_property
-    def _edge_tree(self) -> shapely.STRtree:
-        starts, steps = self._edges
-        return shapely.STRtree(shapely.linestrings(as_pairs(np.column_stack([starts, starts + steps]))))
 
     def _transformed(self, rotation: Floats, translation: Floats) -> "Polygon":
         if self._convex:
@@ -141,52 +137,35 @@ class Polygon(Region):
             shapely.prepare(self._shape)
             inside = shapely.intersects_xy(self._shape, points[:, 0], points[:, 1])
             return inside
-        starts, steps = self._edges
+        starts, steps = self._edges.starts, self._edges.steps
         if len(points) * len(starts) > BLOCK_SIZE:
             return np.concatenate([self._contains(points[rows]) for rows in blocks(len(points), len(starts))])
         offsets = as_complex(points) - starts[:, None]
         inside = np.logical_and.reduce(offsets.imag * steps.real[:, None] >= offsets.real * steps.imag[:, None])
         return inside
 
-    def _masses(self, means: Floats, covariances: Floats) -> Floats:
-        return self._integrals(means, covariances, with_moments=False).mass
+    def _contains_grid(self, centres: Floats, axes: Floats, grid: Floats) -> Mask:
+        if not self._convex:
+            return super()._contains_grid(centres, axes, grid)
+        # The height above each edge is linear in the grid's coordinates, so one product gives them all.
+        inward = as_pairs(1j * self._edges.steps)
+        slopes = inward @ axes.transpose(1, 2, 0)
+        levels = ((centres - as_pairs(self._edges.starts)[:, None]) @ inward[:, :, None])[..., 0]
+        lifted = np.column_stack([grid, np.ones(len(grid))])
+        inside = np.ones((len(grid), len(centres)), bool)
+        for edge, level in enumerate(levels):
+            inside &= lifted @ np.vstack([slopes[:, edge], level]) >= 0
+        return inside
 
-    def _moments(self, means: Floats, covariances: Floats) -> Moments:
-        return self._integrals(means, covariances, with_moments=True)
+    def _cubature(self) -> tuple[Floats, Floats]:
+        starts = as_pairs(self._edges.starts) - self.bounds[0]
+        return cone_rule(np.stack([starts, starts + as_pairs(self._edges.steps)], axis=1))
 
-    def _integrals(self, means: Floats, covariances: Floats, *, with_moments: bool) -> Moments:
-        starts, steps = self._edges
-        result = no_moments(len(means), 2)
-        white = Whitening.of(means, covariances)
-        for rows in blocks(len(means), len(starts)):
-            edges = Edges.of(*white.at(rows).edges(starts[:, None], steps[:, None]))
-            result.mass[rows] = edges.triangles().sum(axis=0)
-            if with_moments:
-                first, trace, square = (part.sum(axis=0) for part in edges.moments())
-                result.first[rows], result.second[rows] = as_pairs(first), second_moments(trace, square)
-        np.clip(result.mass, 0, 1, out=result.mass)
-        return result
+    def _integrals(self, means: Floats, covariances: Floats, with_moments: bool) -> Moments:
+        return self._edges.integrals(means, covariances, self._contains, with_moments)
 
     def _boundary(self, means: Floats, covariances: Floats) -> tuple[Floats, Floats]:
-        starts, steps = self._edges
-        count = len(means)
-        if not len(starts):
-            return np.full(count, -np.inf), np.tile([1.0, 0.0], (count, 1))
-        if count > 1 and count * len(starts) > BLOCK_SIZE:
-            parts = [self._boundary(means[rows], covariances[rows]) for rows in blocks(count, len(starts))]
-            return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
-        white = Whitening.of(means, covariances)
-        starts, steps = white.edges(starts[:, None], steps[:, None])
-        # In units of its own step an edge runs from `local` to `local + 1`, level with the real axis.
-        local = starts / steps
-        inside = np.maximum.reduce(local.imag) <= 0 if self._convex else self._contains(means)
-        local.real -= np.minimum(np.maximum(local.real, -1.0), 0.0)
-        nearest = local * steps
-        distances = np.abs(nearest)
-        best = distances.argmin(axis=0), np.arange(count)
-        depth = np.where(inside, distances[best], -distances[best])
-        # For a mean on the boundary, the edge's own normal is all that is left of this sum.
-        return depth, white.normals(nearest[best] * depth - 1e-40j * steps[best])
+        return self._edges.boundary(means, covariances, None if self._convex else self._contains(means))
 
 
 def masses_in_polygons(polygons: Sequence[Polygon], means: Floats, covariances: Floats) -> Floats:
@@ -194,8 +173,9 @@ def masses_in_polygons(polygons: Sequence[Polygon], means: Floats, covariances: 
     masses = np.zeros((len(polygons), len(means)))
     if not masses.size:
         return masses
-    starts, steps = (np.concatenate(parts) for parts in zip(*(polygon._edges for polygon in polygons), strict=True))
-    sizes = np.array([len(polygon._edges[0]) for polygon in polygons])
+    starts = np.concatenate([polygon._edges.starts for polygon in polygons])
+    steps = np.concatenate([polygon._edges.steps for polygon in polygons])
+    sizes = np.array([len(polygon._edges) for polygon in polygons])
     firsts = np.cumsum(sizes) - sizes
     boxes = np.array([polygon.bounds for polygon in polygons])
     reach = REACH * np.sqrt(covariances[:, (0, 1), (0, 1)])
@@ -203,13 +183,20 @@ def masses_in_polygons(polygons: Sequence[Polygon], means: Floats, covariances: 
     near = np.ones(masses.shape, bool)
     for axis in (0, 1):
         near &= (boxes[:, 0, axis, None] <= high[axis]) & (boxes[:, 1, axis, None] >= low[axis])
+    for large in np.flatnonzero(sizes > MANY_EDGES):
+        masses[large, near[large]] = polygons[large]._masses(means[near[large]], covariances[near[large]])
+        near[large] = False
+
     which, components = np.nonzero(near)
     white = Whitening.of(means, covariances)
-    for rows in blocks(len(which), int(sizes.mean())):
-        pair, edge = _ranges(firsts[which[rows]], sizes[which[rows]])
-        edges = Edges.of(*white.at(components[rows][pair]).edges(starts[edge], steps[edge]))
-        masses[which[rows], components[rows]] = np.bincount(pair, edges.triangles(), len(which[rows]))
-    return np.clip(masses, 0, 1, out=masses)
+    for rows in blocks(len(which), int(sizes[which].max(initial=1))):
+        count = len(which[rows])
+        pair, index = _ranges(firsts[which[rows]], sizes[which[rows]])
+        edges = Edges.of(*white.at(components[rows][pair]).edges(starts[index], steps[index]))
+        felt = np.nonzero(edges.squared_distances() < REACH**2)
+        turns = whole_turns(np.bincount(pair, edges.turns(), count))
+        masses[which[rows], components[rows]] = settled(turns - np.bincount(pair[felt], edges.at(felt).shadows(), count))
+    return masses
 
 
 def _ranges(firsts: Indices, sizes: Indices) -> tuple[Indices, Indices]:

@@ -10,6 +10,7 @@ from gm_fov_tracker._arrays import Floats, Mask
 from gm_fov_tracker._limits import MAX_VERTICES
 from gm_fov_tracker.mixture._checks import as_floats
 from gm_fov_tracker.mixture._linalg import blocks, cholesky, transposed, whiten
+from gm_fov_tracker.regions._quadrature import cone_rule
 from gm_fov_tracker.regions._region import Moments, Region, check_coordinates
 from gm_fov_tracker.regions._surface import Surface, dot, unit_vectors
 
@@ -75,7 +76,11 @@ class ConvexPolyhedron(Region):
     def _transformed(self, rotation: Floats, translation: Floats) -> "ConvexPolyhedron":
         return ConvexPolyhedron(self.vertices @ rotation.T + translation)
 
-    def _moments(self, means: Floats, covariances: Floats) -> Moments:
+    def _cubature(self) -> tuple[Floats, Floats]:
+        points, weights = cone_rule(self.vertices[self._triangles] - self._origin)
+        return points + (self._origin - self.bounds[0]), np.abs(weights)
+
+    def _integrals(self, means: Floats, covariances: Floats, with_moments: bool) -> Moments:
         return self._surface.moments(means, covariances)
 
     def _boundary(self, means: Floats, covariances: Floats) -> tuple[Floats, Floats]:

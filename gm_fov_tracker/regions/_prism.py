@@ -19,7 +19,7 @@ from gm_fov_tracker.regions._region import (
     check_coordinates,
     no_moments,
     normal_density,
-    rotated_moments,
+    settled,
 )
 from gm_fov_tracker.regions._surface import Surface, unit_vectors
 
@@ -75,13 +75,13 @@ class Prism(Region):
         by_wall = (sideways <= upwards)[:, None]
         return np.minimum(sideways, upwards), np.concatenate([across * by_wall, up * ~by_wall], axis=1)
 
-    def _masses(self, means: Floats, covariances: Floats) -> Floats:
-        if self._coupled(means, covariances).any():
-            return self._moments(means, covariances).mass
-        return self.base._masses(means, covariances) * self._heights._masses(means[:, 2:], covariances[:, 2:, 2:])
+    def _cubature(self) -> tuple[Floats, Floats]:
+        (flat, areas), (tall, lengths) = self.base._cubature(), self._heights._cubature()
+        points = np.hstack([flat.repeat(len(tall), axis=0), np.tile(tall, (len(flat), 1))])
+        return points, np.outer(areas, lengths).ravel()
 
-    def _moments(self, means: Floats, covariances: Floats) -> Moments:
-        flat = self.base._moments(means, covariances)
+    def _integrals(self, means: Floats, covariances: Floats, with_moments: bool) -> Moments:
+        flat = self.base._integrate(means, covariances, with_moments)
         tall = self._heights._moments(means[:, 2:], covariances[:, 2:, 2:])
         result = no_moments(len(means), 3)
         result.mass[:] = flat.mass * tall.mass
@@ -107,7 +107,8 @@ class Prism(Region):
     @cached_property
     def _surface(self) -> Surface:
         assert isinstance(self.base, Polygon)
-        starts, steps = (np.pad(as_pairs(points), ((0, 0), (0, 1))) for points in self.base._edges)
+        edges = self.base._edges
+        starts, steps = (np.pad(as_pairs(points), ((0, 0), (0, 1))) for points in (edges.starts, edges.steps))
         up = np.broadcast_to([0.0, 0.0, 1.0], starts.shape)
         floor, top, rise = starts + self.low * up, starts + self.high * up, (self.high - self.low) * up
         wall, _ = unit_vectors(np.cross(steps, up))
@@ -144,7 +145,9 @@ class Prism(Region):
             terms[:, 1:3, 0], terms[:, 1:3, 1:3] = terms[:, 0, 1:3], flat.second
             terms[:, 0, 0] -= flat.mass
             sums = np.add.reduceat(terms * (weights * normal_density(z))[:, None, None], firsts * _PANEL_ORDER)
-            result.mass[rows], result.first[rows] = np.clip(sums[:, 3, 3], 0, 1), sums[:, 3, :3]
+            result.mass[rows], result.first[rows] = settled(sums[:, 3, 3]), sums[:, 3, :3]
             result.second[rows] = sums[:, :3, :3]
+        # From the whitened coordinates that have height first to those that have it last.
         turns = whiten(cholesky(covariances, 3), transposed(roots[:, [1, 2, 0]]))
-        return rotated_moments(result, transposed(turns))
+        first = np.einsum("ni,nij->nj", result.first, turns)
+        return Moments(result.mass, first, transposed(turns) @ result.second @ turns)

@@ -13,9 +13,14 @@ from gm_fov_tracker._limits import MAX_COORDINATE
 from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.mixture._checks import as_finite, as_points
 from gm_fov_tracker.mixture._coordinates import position_first
+from gm_fov_tracker.mixture._linalg import blocks, cholesky, transposed, whiten
 
 # Standard deviations. A normal's tail beyond this is below the rounding error of one.
 REACH = 8.3
+# A mass below this, when it is what remains of a sum of terms near one, is only rounding error.
+RESOLUTION = 1e-14
+# Standard deviations. Over a region smaller than this, a cubature is more precise than such a sum.
+_SMALL = 0.03
 
 
 class Moments(NamedTuple):
@@ -88,7 +93,25 @@ class Region(ABC):
 
     def _masses(self, means: Floats, covariances: Floats) -> Floats:
         """The share (n,) of each Gaussian, (n, D) and (n, D, D), that lies inside."""
-        return self._moments(means, covariances).mass
+        return self._integrate(means, covariances, False).mass
+
+    def _moments(self, means: Floats, covariances: Floats) -> Moments:
+        """The mass and the first two moments of each Gaussian, (n, D) and (n, D, D), inside."""
+        return self._integrate(means, covariances, True)
+
+    def _integrate(self, means: Floats, covariances: Floats, with_moments: bool) -> Moments:
+        result = self._integrals(means, covariances, with_moments)
+        low, high = self.bounds
+        broad = np.flatnonzero(np.sqrt(covariances[:, 0, 0]) * _SMALL > high[0] - low[0])
+        if len(broad) and self.measure > 0:
+            roots = cholesky(covariances[broad], self.dimension)
+            sides = whiten(roots, np.diag(high - low)[None])
+            small = np.linalg.norm(sides, axis=2).sum(axis=1) < _SMALL
+            if small.any():
+                corners = low - means[broad[small], : self.dimension]
+                for whole, part in zip(result, _by_cubature(corners, roots[small], *self._cubature()), strict=True):
+                    whole[broad[small]] = part
+        return result
 
     def _contains_grid(self, centres: Floats, axes: Floats, grid: Floats) -> Mask:
         """`contains` (g, n) for each point of `grid` (g, k) in each frame: `centres` (n, d) and `axes` (n, k, d)."""
@@ -96,8 +119,12 @@ class Region(ABC):
         return self._contains(points.reshape(-1, self.dimension)).reshape(len(grid), -1)
 
     @abstractmethod
-    def _moments(self, means: Floats, covariances: Floats) -> Moments:
-        """The mass and the first two moments of each Gaussian, (n, D) and (n, D, D), inside."""
+    def _integrals(self, means: Floats, covariances: Floats, with_moments: bool) -> Moments:
+        """`_moments` to within rounding error of one, in new arrays. Without `with_moments` only the mass counts."""
+
+    @abstractmethod
+    def _cubature(self) -> tuple[Floats, Floats]:
+        """Points (k, d), from the lowest corner of `bounds`, and weights (k,) that integrate low polynomials."""
 
     @abstractmethod
     def _boundary(self, means: Floats, covariances: Floats) -> tuple[Floats, Floats]:
@@ -141,7 +168,21 @@ def no_moments(count: int, dimension: int) -> Moments:
     return Moments(np.zeros(count), np.zeros((count, dimension)), np.zeros((count, dimension, dimension)))
 
 
-def rotated_moments(moments: Moments, rotations: Floats) -> Moments:
-    """The same integrals in other whitened coordinates, `rotations @ z`."""
-    first = np.einsum("nij,nj->ni", rotations, moments.first)
-    return Moments(moments.mass, first, rotations @ moments.second @ rotations.swapaxes(1, 2))
+def settled(masses: Floats) -> Floats:
+    """Masses from sums that cancel, without the rounding error around zero and above one."""
+    return np.where(masses < RESOLUTION, 0.0, np.minimum(masses, 1.0))
+
+
+def _by_cubature(corners: Floats, roots: Floats, points: Floats, weights: Floats) -> Moments:
+    """Moments for Gaussians with these `roots`, from whose means the region's lowest corner is at `corners`."""
+    count, size = corners.shape
+    result = no_moments(count, size)
+    for rows in blocks(count, len(points)):
+        white = whiten(roots[rows], corners[rows, None] + points)
+        scales = np.einsum("nii->ni", roots[rows]).prod(axis=1)
+        masses = normal_density(white).prod(axis=2) * weights / scales[:, None]
+        result.mass[rows] = masses.sum(axis=1)
+        result.first[rows] = np.einsum("nk,nki->ni", masses, white)
+        result.second[rows] = transposed(white * masses[..., None]) @ white
+    result.second[:] -= result.mass[:, None, None] * np.eye(size)
+    return result

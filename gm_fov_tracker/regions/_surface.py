@@ -13,7 +13,7 @@ from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker.mixture._linalg import blocks, cholesky, transposed, whiten
 from gm_fov_tracker.regions._edges import Edges
 from gm_fov_tracker.regions._quadrature import rule
-from gm_fov_tracker.regions._region import REACH, Moments, no_moments, normal_density
+from gm_fov_tracker.regions._region import REACH, Moments, no_moments, normal_density, settled
 
 
 class Surface(NamedTuple):
@@ -34,10 +34,10 @@ class Surface(NamedTuple):
             outward = np.cross(tangents, normals)
             heights, along = dot(starts, normals), dot(starts, tangents)
             edges = Edges(np.ones((), complex), dot(starts, outward) + 1e-100, np.array([along, along + lengths]))
-            result.mass[rows] = np.clip(_cones(heights, edges).sum(axis=1), 0, 1)
+            result.mass[rows] = settled(_cones(heights, edges).sum(axis=1))
 
             density = normal_density(heights)
-            on_face = density * edges.triangles()
+            on_face = density * (edges.turns() - edges.shadows())
             on_edge = density * edges.moments()[0].imag
             result.first[rows] = -np.einsum("ne,nei->ni", on_face, normals)
             levers = on_edge[..., None] * outward - (on_face * heights)[..., None] * normals

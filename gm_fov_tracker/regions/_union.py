@@ -47,14 +47,14 @@ class DisjointUnion(Region):
     def _transformed(self, rotation: Floats, translation: Floats) -> "DisjointUnion":
         return DisjointUnion(part._transformed(rotation, translation) for part in self.parts)
 
-    def _masses(self, means: Floats, covariances: Floats) -> Floats:
-        masses: Floats = np.minimum(sum(part._masses(means, covariances) for part in self.parts), 1.0)
-        return masses
+    def _cubature(self) -> tuple[Floats, Floats]:
+        rules = [(part.bounds[0] - self.bounds[0], *part._cubature()) for part in self.parts]
+        return np.concatenate([rule[0] + rule[1] for rule in rules]), np.concatenate([rule[2] for rule in rules])
 
-    def _moments(self, means: Floats, covariances: Floats) -> Moments:
-        total = self.parts[0]._moments(means, covariances)
+    def _integrals(self, means: Floats, covariances: Floats, with_moments: bool) -> Moments:
+        total = self.parts[0]._integrate(means, covariances, with_moments)
         for part in self.parts[1:]:
-            for whole, share in zip(total, part._moments(means, covariances), strict=True):
+            for whole, share in zip(total, part._integrate(means, covariances, with_moments), strict=True):
                 whole += share
         return total._replace(mass=np.minimum(total.mass, 1.0))
 
