@@ -79,7 +79,7 @@ def cast(frustum: Frustum, pose: Pose, boxes: Floats, surfaces: Surfaces, *, ang
     middle, beside, below = rays(centres + np.array([[0, 0], [1, 0], [0, 1]])[:, None])
     level = np.maximum(np.hypot(middle[:, 0], middle[:, 1]), 1e-9)  # The cosine of the ray's slope.
     sideways = np.column_stack([-middle[:, 1], middle[:, 0] + 1e-12, 0 * level]) / level[:, None]
-    downwards = np.cross(middle, sideways) * -1
+    downwards = np.cross(sideways, middle)
 
     # How far the ray turns sideways and downwards for a step of one pixel in u and in v.
     (a, b), (c, d) = np.einsum("ink,jnk->ijn", [sideways, downwards], [beside - middle, below - middle])

@@ -66,5 +66,9 @@ class Pose(NamedTuple):
         """The body frame (x forward, y left, z up) of a camera whose optical frame has this pose."""
         return Pose(self.rotation @ _OPTICAL_AXES.T, self.translation)
 
+    def looks_like_a_body(self) -> bool:
+        """Whether this is more likely a camera's body frame than its optical frame, by z rising while y is level."""
+        return bool(self.rotation[2, 2] > 0.25 and abs(self.rotation[2, 1]) < 0.25)
+
 
 IDENTITY = Pose(np.eye(3), np.zeros(3))
