@@ -1,0 +1,68 @@
+"""Space with a soft edge, in a form that can be intersected and united."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import shapely
+
+from gm_fov_tracker.regions import DisjointUnion, Polygon, Prism, Region
+from gm_fov_tracker.regions._visibility import areas_of
+
+LEVELS = 3
+_LEAST_AREA = 1e-4  # Square metres. Less is a sliver left by rounding.
+
+
+class Block(NamedTuple):
+    """An outline on the floor plan, between two heights."""
+
+    outline: shapely.Geometry
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Zone:
+    """`LEVELS` unions of blocks, each within the next. A point belongs by the share of them that hold it."""
+
+    levels: Sequence[Sequence[Block]]
+
+    def __or__(self, other: "Zone") -> "Zone":
+        return Zone([[*mine, *theirs] for mine, theirs in zip(self.levels, other.levels, strict=True)])
+
+    def __and__(self, other: "Zone") -> "Zone":
+        return Zone(
+            [
+                [
+                    Block(areas_of(a.outline & b.outline), max(a.low, b.low), min(a.high, b.high))
+                    for a in mine
+                    for b in theirs
+                ]
+                for mine, theirs in zip(self.levels, other.levels, strict=True)
+            ]
+        )
+
+    def regions(self, dimensions: int) -> list[Region]:
+        """The core and then its fringes. There are none if the zone is empty, and one if its edge is hard."""
+        regions = [region for blocks in self.levels if (region := _region(blocks, dimensions))]
+        return regions[:1] if regions and regions[-1].measure <= regions[0].measure * (1 + 1e-6) else regions
+
+
+def _region(blocks: Sequence[Block], dimensions: int) -> Region | None:
+    if dimensions == 2:
+        return _polygon(blocks)
+    prisms = [
+        Prism(base, low, high)
+        for low, high in pairwise(sorted({height for block in blocks for height in (block.low, block.high)}))
+        if (base := _polygon([block for block in blocks if block.low <= low and high <= block.high]))
+    ]
+    return DisjointUnion(prisms) if len(prisms) > 1 else next(iter(prisms), None)
+
+
+def _polygon(blocks: Sequence[Block]) -> Polygon | None:
+    pieces = shapely.get_parts(areas_of(shapely.union_all([block.outline for block in blocks])))
+    pieces = pieces[shapely.area(pieces) > _LEAST_AREA]
+    return (
+        Polygon.from_shapely(shapely.multipolygons(pieces) if len(pieces) > 1 else pieces[0]) if len(pieces) else None
+    )
