@@ -1,0 +1,86 @@
+"""The expected number of objects in each cell of the floor plan. Needs no ROS."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker.planning._query import select
+from gm_fov_tracker.planning._targets import Targets
+from gm_fov_tracker.tracking import Belief, Scene
+
+FAINTEST, BRIGHTEST = 1e-4, 10.0  # Objects per square metre at the ends of the scale.
+
+_REACH = 4.0  # Standard deviations to which a component is drawn.
+_MOST_VALUES = 250_000  # In one array.
+
+
+@dataclass(frozen=True, eq=False)
+class DensityGrid:
+    """`density` (rows, columns) in objects per square metre. `corner` (2,) is that of cell (0, 0); rows go up y."""
+
+    corner: Floats
+    resolution: float
+    density: Floats
+
+    @property
+    def brightness(self) -> Floats:
+        """The density on a logarithmic scale from 0 to 1, on which a lost object shows beside a found one."""
+        return np.log(self.density.clip(FAINTEST, BRIGHTEST) / FAINTEST) / math.log(BRIGHTEST / FAINTEST)
+
+
+def density_grid(belief: Belief, scene: Scene, subject: str, resolution: float, max_cells: int) -> DensityGrid:
+    """The grid for an object, a class, or all if `subject` is empty, with objects not yet seen.
+
+    It covers the scene's floor, or else the belief. Cells are doubled in size until `max_cells` suffice.
+    """
+    parts = [Targets.of(belief, scene, class_name, name) for class_name, name in select(scene, subject)]
+    weights = np.concatenate([part.weights for part in parts])
+    means = np.concatenate([part.means[:, :2] for part in parts])
+    covariances = np.concatenate([part.covariances[:, :2, :2] for part in parts])
+    low, high = scene.floor.bounds if scene.floor and scene.floor.measure else _extent(weights, means, covariances)
+    while True:
+        first = np.floor(low / resolution)
+        size = np.maximum(np.ceil(high / resolution) - first, 1)
+        if size.prod() <= max(max_cells, 4):
+            break
+        resolution *= 2
+    corner = first * resolution
+    # A component thinner than a cell is widened until the centres of the cells sample it fairly.
+    spread = covariances / resolution**2
+    spread += np.maximum(0.3 - np.linalg.eigvalsh(spread)[:, :1, None], 1 / 12) * np.eye(2)
+    counts = _sum_over_cells(weights, (means - corner) / resolution - 0.5, spread, size.astype(int))
+    return DensityGrid(corner, resolution, counts / resolution**2)
+
+
+def _extent(weights: Floats, means: Floats, covariances: Floats) -> Floats:
+    sigmas = np.sqrt(covariances.diagonal(axis1=1, axis2=2))
+    shown = weights > FAINTEST * 2 * np.pi * sigmas.prod(axis=1)
+    if not shown.any():
+        return np.zeros((2, 2))
+    return np.array([(means - _REACH * sigmas)[shown].min(axis=0), (means + _REACH * sigmas)[shown].max(axis=0)])
+
+
+def _sum_over_cells(weights: Floats, means: Floats, covariances: Floats, size: np.ndarray) -> Floats:
+    """A mixture's density at the whole-numbered points of a grid of `size` (columns, rows).
+
+    Each component is evaluated on a patch around it, and patches of like size in one array.
+    """
+    reach = _REACH * np.sqrt(covariances.diagonal(axis1=1, axis2=2))
+    near = ((means + reach > 0) & (means - reach < size)).all(axis=1)
+    weights, means, covariances, reach = weights[near], means[near], covariances[near], reach[near]
+    sides = np.minimum(np.ceil(1.5 ** np.ceil(np.log(2 * reach + 1) / np.log(1.5))), size).astype(int)
+    starts = np.clip(np.round(means - (sides - 1) / 2), 0, size - sides).astype(int)
+    precisions, peaks = np.linalg.inv(covariances), weights / (2 * np.pi * np.sqrt(np.linalg.det(covariances)))
+    total = np.zeros(size.prod())
+    for width, height in np.unique(sides, axis=0):
+        alike = np.flatnonzero((sides == (width, height)).all(axis=1))
+        for some in np.array_split(alike, min(len(alike), 1 + len(alike) * width * height // _MOST_VALUES)):
+            columns = starts[some, 0, None, None] + np.arange(width)
+            rows = starts[some, 1, None, None] + np.arange(height)[:, None]
+            x, y = columns - means[some, 0, None, None], rows - means[some, 1, None, None]
+            xx, xy, _, yy = precisions[some].reshape(-1, 4).T[..., None, None]
+            values = peaks[some, None, None] * np.exp(np.maximum(-0.5 * xx * x * x - y * (xy * x + 0.5 * yy * y), -50))
+            total += np.bincount((rows * size[0] + columns).ravel(), values.ravel(), minlength=len(total))
+    return total.reshape(size[::-1])
