@@ -12,6 +12,7 @@ from gm_fov_tracker._names import closest, fold, quote, unknown
 from gm_fov_tracker.files._errors import FileError, FilePath
 
 MAX_NAME = 200  # Characters.
+MAX_NESTING = 32
 
 _FLAGS = dict.fromkeys(("true", "yes", "on", "1", "1.0"), True)
 _FLAGS |= dict.fromkeys(("false", "no", "off", "0", "0.0"), False)
@@ -71,7 +72,7 @@ class Entry:
             key = spelling if spelling in known else _known_key(spelling, known)
             if key is None:
                 if on_other is None or closest(spelling, known, cutoff=0.75):
-                    raise Entry(self.path, None, entry.line, self.key).error(unknown("key", spelling, known))
+                    raise Entry(self.path, None, entry.line, self.key).error(_unknown_key(spelling, known))
                 on_other(spelling)
             elif key in entries:
                 raise entry.error(f"repeats the key {quote(key)}")
@@ -87,6 +88,8 @@ class Entry:
         """The members of a list."""
         if not isinstance(self.value, list):
             raise self._mismatch("a list")
+        if self.key.count("[") >= MAX_NESTING:
+            raise self.error(f"nested deeper than the limit of {MAX_NESTING} levels")
         return [Entry(self.path, item, self.line, f"{self.key}[{index}]") for index, item in enumerate(self.value)]
 
     def text(self) -> str:
@@ -175,6 +178,14 @@ class Entry:
 
     def _mismatch(self, expected: str) -> FileError:
         return self.error(f"expected {expected}, not {'nothing' if self.value is None else quote(self.value)}")
+
+
+def _unknown_key(spelling: str, known: Iterable[str]) -> str:
+    if spelling.isdigit():  # To YAML, {height: 0,75} is a height of 0 and then a key.
+        return f"unknown key {quote(spelling)}; is it what follows a decimal comma? Write numbers as 1234.5"
+    if re.match(r"\w+:\S", spelling):
+        return f"unknown key {quote(spelling)}; YAML needs a space after the colon"
+    return unknown("key", spelling, known)
 
 
 def _known_key(spelling: str, known: Iterable[str]) -> str | None:

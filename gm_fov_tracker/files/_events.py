@@ -100,32 +100,32 @@ class RecordDecoder:
                 rows = self._rows(data["detections"], line)
                 return self._screen.scan(data["t"], data["sensor"], view, rows, data.get("origin"))
             entry = Entry(self._path, data, line)
-            kind = line_type(entry)
+            kind = _type_of(entry)
+            if kind == "header":
+                _check_version(entry)
+                return None
             required, optional = _KEYS[kind]
-            return self._record(kind, entry, self._fields(entry, ("type", *required, *optional), required))
+            return self._record(kind, self._fields(entry, ("type", *required, *optional), required))
         except FileError:
             raise
         except ValueError as error:
             self._screen.note(f"{kind} dropped", str(error))
             return None
 
-    def _record(self, kind: str, entry: Entry, fields: Mapping[str, Entry]) -> Record | None:
+    def _record(self, kind: str, fields: Mapping[str, Entry]) -> Record:
         if kind == "scan":
             return self._scan(fields)
         if kind == "report":
             return self._report(fields)
         if kind == "speech":
             return Speech(time=fields["t"].number(), text=fields["text"].text())
-        if kind == "map":
-            return _map(fields)
-        if kind == "belief":
-            return read_belief(fields["belief"])
-        if (version := fields["version"].integer()) > LOG_VERSION:
-            raise newer_version(self._path, "log", version, LOG_VERSION, entry.line)
-        return None
+        return _map(fields) if kind == "map" else read_belief(fields["belief"])
 
     def _fields(self, entry: Entry, known: Collection[str], required: Collection[str] = ()) -> dict[str, Entry]:
-        return entry.fields(known, required, on_other=lambda key: self._screen.note("key ignored", quote(key)))
+        return entry.fields(known, required, on_other=self._ignore)
+
+    def _ignore(self, key: str) -> None:
+        self._screen.note("key ignored", f"unknown key {quote(key)}")
 
     def _region(self, entry: Entry) -> Region:
         return read_region(entry, self._screen.outline)
@@ -140,7 +140,7 @@ class RecordDecoder:
     def _rows(self, detections: list[Any], line: int | None) -> list[RawDetection]:
         if len(detections) > MAX_DETECTIONS:
             raise ValueError(f"a scan holds at most {MAX_DETECTIONS} detections, not {len(detections)}")
-        rows = []
+        rows: list[RawDetection] = []
         for index, data in enumerate(detections):
             if _is_plain_detection(data):
                 rows.append((data["class"], data["position"], data.get("covariance"), data.get("score"), None))
@@ -183,11 +183,16 @@ class RecordDecoder:
         return Report(time=time, subject=self._screen.subject(subject), **values)
 
 
-def line_type(entry: Entry) -> str:
-    """The `type` of a line."""
+def _type_of(entry: Entry) -> str:
     if not isinstance(entry.value, dict):
         raise entry.error('each line of a log must be one JSON object, as in {"type": "scan", ...}')
     return entry.fields(("type",), required=("type",), on_other=lambda _: None)["type"].choice("type", _KEYS)
+
+
+def _check_version(header: Entry) -> None:
+    version = header.fields(("version",), required=("version",), on_other=lambda _: None)["version"].integer()
+    if version > LOG_VERSION:
+        raise newer_version(header.path, "log", version, LOG_VERSION, header.line)
 
 
 def _is_plain_scan(data: Any) -> bool:

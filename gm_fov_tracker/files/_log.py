@@ -35,7 +35,7 @@ class LogReader:
         self.lines = TextLines(path, MAX_LINE_LENGTH, may_be_cut=True)
         self._strict = strict
         self._faults: dict[str, tuple[FileError, int]] = {}
-        self._decoder = RecordDecoder(path, Screen(scene, lambda *fault: self.note(*fault, self.lines.number)))
+        self._decoder = RecordDecoder(path, Screen(scene, self._note_here))
 
     def __iter__(self) -> Iterator[Record]:
         path, lines = self.lines.path, self.lines
@@ -48,7 +48,9 @@ class LogReader:
             try:
                 data = decode_json(path, text, lines.number)
             except JsonSyntaxError as error:
-                if unfinished or not has_begun or not text.startswith("{"):
+                if text in ("{", "[") and not has_begun:
+                    raise FileError(path, "a log is JSON Lines: each event must be on one line", error.line) from None
+                if unfinished or not text.startswith("{"):
                     raise unfinished or error from None
                 unfinished = error
                 continue
@@ -61,6 +63,8 @@ class LogReader:
             has_begun = True
             if (record := self._decoder.decode(data, lines.number)) is not None:
                 yield record
+        if unfinished and not has_begun:
+            raise unfinished
         if unfinished:
             self._forgive(unfinished)
         elif lines.was_cut:
@@ -68,15 +72,18 @@ class LogReader:
 
     def note(self, reason: str, detail: str, line: int | None) -> None:
         """Count a fault. The first of each reason is kept as its example."""
-        first, count = self._faults.get(reason) or (FileError(self.lines.path, f"{reason}: {detail}", line), 0)
         if self._strict:
             raise FileError(self.lines.path, detail, line)
+        first, count = self._faults.get(reason) or (FileError(self.lines.path, f"{reason}: {detail}", line), 0)
         self._faults[reason] = first, count + 1
 
     def warn(self) -> None:
         """Log one warning for each kind of fault so far."""
         for first, count in self._faults.values():
             _logger.warning("%s%s", first, f" (and {count - 1:,} more)" if count > 1 else "")
+
+    def _note_here(self, reason: str, detail: str) -> None:
+        self.note(reason, detail, self.lines.number)
 
     def _forgive(self, error: JsonSyntaxError) -> None:
         self.note("line cut short", error.cause, error.line)

@@ -3,16 +3,18 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from gm_fov_tracker._limits import MAX_COMPONENTS
+from gm_fov_tracker._limits import MAX_COMPONENTS, MAX_COORDINATE
 from gm_fov_tracker.files._entry import Entry
 from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.regions import ConvexPolyhedron, Disc, DisjointUnion, Interval, Polygon, Prism, Region
 
 FLAT_SHAPES = ("polygon", "disc", "pieces")
 SHAPES = (*FLAT_SHAPES, "polyhedron", "prism", "union", "interval")
+_MOST_MERGED_VERTICES = 1_000
 _MIXTURE_KEYS = ("weights", "means", "covariances")
 
 MakePolygon = Callable[[ArrayLike, Sequence[ArrayLike]], Polygon]
@@ -68,7 +70,9 @@ def _shape(entry: Entry, fields: Mapping[str, Entry], shapes: Sequence[str], mak
 def _joined(pieces: list[shapely.Geometry]) -> shapely.Geometry:
     """Pieces that are apart keep their order and vertices, so that a recorded region comes back exactly."""
     together = shapely.MultiPolygon(list(shapely.get_parts(pieces)) if pieces else None)
-    return together if together.is_valid else shapely.union_all(pieces)
+    # Merging many overlapping pieces can take minutes. Left as they are, Polygon says what is wrong with them.
+    mergeable = shapely.get_num_coordinates(together) <= _MOST_MERGED_VERTICES
+    return shapely.union_all(pieces) if mergeable and not together.is_valid else together
 
 
 def region_data(region: Region) -> dict[str, Any]:
@@ -101,7 +105,11 @@ def read_mixture(entry: Entry) -> GaussianMixture:
     if not 0 < len(weights) <= MAX_COMPONENTS:
         raise entry.error(f"a mixture holds 1 to {MAX_COMPONENTS} components, not {len(weights)}")
     with entry.blamed():
-        return GaussianMixture(weights, fields["means"].array(2), fields["covariances"].array(3))
+        mixture = GaussianMixture(weights, fields["means"].array(2), fields["covariances"].array(3))
+    for key, limit in zip(_MIXTURE_KEYS, (MAX_COORDINATE, MAX_COORDINATE, MAX_COORDINATE**2)):
+        if np.abs(getattr(mixture, key)).max() > limit:
+            raise fields[key].error(f"must lie within {limit:g} of zero")
+    return mixture
 
 
 def mixture_data(mixture: GaussianMixture) -> dict[str, Any]:

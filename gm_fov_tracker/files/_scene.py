@@ -1,6 +1,7 @@
 """Reads a scene file. Its numbers and switches are the `setting` fields of the scene's dataclasses."""
 
 import dataclasses
+import os
 from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
@@ -151,7 +152,7 @@ def _sensor_layers(entry: Entry, classes: Collection[str]) -> tuple[dict[str, An
 def _map(entry: Entry) -> OccupancyMap:
     from gm_fov_tracker.files._map import read_map  # Its image library is slow to import.
 
-    path = Path(entry.path).parent / Path(entry.text().strip().replace("\\", "/")).expanduser()
+    path = Path(entry.path).parent / os.path.expanduser(entry.text().strip().replace("\\", "/"))
     try:
         return read_map(path)
     except FileError as error:

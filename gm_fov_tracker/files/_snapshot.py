@@ -21,6 +21,9 @@ MAX_SNAPSHOT_SIZE = 256 * 2**20
 
 _FORMAT = "gm_fov_tracker snapshot"
 _OPENING = f'{{"format":"{_FORMAT}","version":{SNAPSHOT_VERSION},'
+_SOUND_HEADER = re.compile(
+    re.escape(_OPENING) + r'"saved_at":\d{1,10}\.\d+,"frame":[\w"/]+,"crc32":(\d{1,10}),"belief":\n'
+)
 _KEYS = ("format", "version", "saved_at", "crc32", "belief")
 
 
@@ -96,7 +99,7 @@ def check_replaceable(path: FilePath) -> None:
         return
     try:
         text = read_text(path, MAX_SNAPSHOT_SIZE)
-        header = re.match(rf'{re.escape(_OPENING)}.*"crc32":(\d{{1,10}}),"belief":\n', text)
+        header = _SOUND_HEADER.match(text)
         if not (header and _checksum(text) == int(header[1])):
             read_snapshot(path)
     except FileError as error:

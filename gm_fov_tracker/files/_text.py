@@ -23,7 +23,9 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _UNDECODED = re.compile("[\udc80-\udcff]")
-_UNLIKE_WESTERN_TEXT = re.compile("[\udc80-\udcff]{4}|[\udc81\udc8d\udc8f\udc90\udc9d]")
+# A word of another alphabet, or a byte that is rare in Windows-1252 but a letter on a Mac, in DOS or in Japanese.
+_UNLIKE_WESTERN_TEXT = re.compile("[\udc80-\udcff]{4}|[\udc81-\udc83\udc86-\udc89\udc8d-\udc90\udc9d\udc9f]")
+_CUT_LETTER = re.compile(r"[\udc80-\udcff]{1,3}\Z")
 
 
 def read_text(path: FilePath, max_size: int = MAX_TEXT_SIZE) -> str:
@@ -40,7 +42,7 @@ def read_text(path: FilePath, max_size: int = MAX_TEXT_SIZE) -> str:
 class TextLines:
     """The lines of a file, read one at a time. `number` is that of the latest, from 1.
 
-    With `may_be_cut`, a compressed file that stops short ends there, and sets `was_cut`.
+    With `may_be_cut`, the file may stop in mid-letter. A compressed one that stops short sets `was_cut`.
     """
 
     def __init__(self, path: FilePath, max_length: int, *, may_be_cut: bool = False) -> None:
@@ -78,6 +80,8 @@ class TextLines:
     def _unified(self, line: str) -> str:
         # A mark can start any line, because files that each have one get joined.
         line = line.lstrip("\ufeff")
+        if self._may_be_cut:
+            line = _CUT_LETTER.sub("", line)
         if undecoded := _UNDECODED.search(line):
             if _UNLIKE_WESTERN_TEXT.search(line):
                 raise FileError(self.path, "this is neither UTF-8 nor Windows-1252 text; save it as UTF-8", self.number)

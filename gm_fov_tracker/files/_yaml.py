@@ -7,11 +7,10 @@ from typing import Any
 import yaml
 
 from gm_fov_tracker._names import quote
-from gm_fov_tracker.files._entry import Entry, LinedMapping
+from gm_fov_tracker.files._entry import MAX_NESTING, Entry, LinedMapping
 from gm_fov_tracker.files._errors import FileError, FilePath
 from gm_fov_tracker.files._text import read_text
 
-MAX_NESTING = 32
 MAX_VALUES = 1_000_000  # In one file, counting each alias as all that it stands for.
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)

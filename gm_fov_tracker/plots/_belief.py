@@ -128,11 +128,10 @@ def _draw_report(axes: Axes, report: Report) -> None:
 
 def _draw_scan(axes: Axes, scan: Scan, classes: Sequence[str]) -> None:
     if scan.origin is not None:
-        style = {"markersize": 7, "markerfacecolor": "white", "markeredgewidth": 2, "color": VIEW}
-        axes.plot(*scan.origin[:2], "o", zorder=7, label="sensor", **style)
+        axes.plot(*scan.origin[:2], "o", color=VIEW, ms=7, mfc="white", mew=2, zorder=7, label="sensor")
     found = [detection.position[:2] for detection in scan.detections if detection.class_name in classes]
     if found:
-        axes.plot(*np.transpose(found), "x", markersize=6, markeredgewidth=1, color=INK, zorder=7, label="detection")
+        axes.plot(*np.transpose(found), "x", color=INK, ms=6, mew=1, zorder=7, label="detection")
 
 
 def _draw_objects(axes: Axes, objects: Sequence[ObjectBelief], classes: Sequence[str]) -> None:
@@ -142,8 +141,7 @@ def _draw_objects(axes: Axes, objects: Sequence[ObjectBelief], classes: Sequence
             continue
         colour, marker = CLASS_COLOURS[index % len(CLASS_COLOURS)], CLASS_MARKERS[index % len(CLASS_MARKERS)]
         positions = np.transpose([known.position[:2] for known in members])
-        style = {"color": colour, "markersize": 5.5, "markeredgecolor": "white", "markeredgewidth": 0.8}
-        axes.plot(*positions, marker, zorder=8, label=shortened(class_name), **style)
+        axes.plot(*positions, marker, color=colour, ms=5.5, mec="white", mew=0.8, zorder=8, label=shortened(class_name))
         for known in members:
             _draw_ellipse(axes, known, colour)
             if known.name or len(objects) <= _MOST_LABELS:

@@ -91,10 +91,10 @@ def add_legend(figure: Figure, panels: Sequence[Axes]) -> None:
     named = {str(artist.get_label()): artist for artist in artists}
     labels = [label for label in named if label and not label.startswith("_")][: 2 * _LEGEND_COLUMNS]
     if labels:
-        style = {"loc": "lower center", "ncol": _LEGEND_COLUMNS, "frameon": False, "fontsize": 8, "labelcolor": INK}
-        legend = figure.legend([named[label] for label in labels], labels, columnspacing=1.2, **style)
+        handles = [named[label] for label in labels]
+        legend = figure.legend(handles, labels, loc="lower center", ncol=_LEGEND_COLUMNS, frameon=False, fontsize=8)
         for text in legend.get_texts():
-            text.set_parse_math(False)
+            text.set(parse_math=False, color=INK)
 
 
 def save_picture(figure: Figure, target: Target, *, kind: str | None = None, dpi: int = 130) -> None:

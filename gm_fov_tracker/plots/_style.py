@@ -34,7 +34,7 @@ def shortened(text: str, length: int = _LONGEST_LABEL) -> str:
 
 def add_label(axes: Axes, text: str, point: Any, offset: tuple[float, float] = (0, 0), **style: Any) -> None:
     """Letter a user's text `offset` points from `point`, with a halo that keeps it legible on any ground."""
-    style = {"fontsize": 8, "color": INK, "ha": "center", "va": "center", "zorder": 9} | style
+    style = {"fontsize": 8, "color": INK, "ha": "center", "va": "center", "zorder": 9, **style}
     halo = [withStroke(linewidth=2, foreground="white", alpha=0.65)]
     axes.annotate(
         shortened(text), point, offset, textcoords="offset points", parse_math=False, path_effects=halo, **style

@@ -1,5 +1,6 @@
 """Keeps what is good in a raw scan and counts the rest, for logs and messages alike."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
@@ -9,11 +10,17 @@ import shapely
 from numpy.typing import ArrayLike
 
 from gm_fov_tracker._arrays import Floats
-from gm_fov_tracker._limits import MAX_COORDINATE, MAX_DETECTIONS, MAX_VERTICES
+from gm_fov_tracker._limits import MAX_COORDINATE, MAX_DETECTIONS
 from gm_fov_tracker._names import fold, quote, unknown
 from gm_fov_tracker.regions import Polygon, Region
 from gm_fov_tracker.tracking._evidence import Detection, Scan, _point
 from gm_fov_tracker.tracking._scene import Scene
+
+# Mending slows down steeply with the crossings, and an outline with more is noise, not a view.
+MAX_MENDED_VERTICES = 2_000
+MAX_MENDED_CROSSINGS = 32
+
+_LEAST_REACH = 1_000.0  # Metres outside its view at which a detection is still believed.
 
 # Label, position, covariance, score and name, as a detector gave them. The last three may be None.
 RawDetection = tuple[str, Any, Any, float | None, str | None]
@@ -50,7 +57,8 @@ class Screen:
         if self._scene and not 2 <= view.dimension <= self._scene.dimensions:
             raise ValueError(f"the view is {view.dimension}-D, but the scene is {self._scene.dimensions}-D")
         sensor = self._sensors.find(sensor) or sensor
-        return Scan(time=time, sensor=sensor, view=view, detections=self.detections(rows), origin=self.origin(origin))
+        detections = self._within_reach(self.detections(rows), view) if len(rows) else []
+        return Scan(time=time, sensor=sensor, view=view, detections=detections, origin=self.origin(origin))
 
     def detections(self, rows: Sequence[RawDetection]) -> list[Detection]:
         """The usable detections, under the scene's own names. Raises ValueError if there are too many."""
@@ -84,6 +92,19 @@ class Screen:
         if found := self._objects.find(subject) or self._classes.find(subject):
             return found
         raise ValueError(unknown("subject", subject, [*self._scene.objects, *self._scene.classes]))
+
+    def _within_reach(self, detections: list[Detection], view: Region) -> list[Detection]:
+        """Noise can put a detection outside its view, but only a wrong frame or unit puts it far outside."""
+        (left, bottom, *_), (right, top, *_) = view.bounds.tolist()
+        reach = max(_LEAST_REACH, 10 * (right - left + top - bottom)) if right > left else math.inf
+        kept = []
+        for detection in detections:
+            x, y, *_ = detection.position.tolist()
+            if left - reach <= x <= right + reach and bottom - reach <= y <= top + reach:
+                kept.append(detection)
+            else:
+                self.note("detection far from its view dropped", f"({x:g}, {y:g}) is over {reach:g} m out of view")
+        return kept
 
     def _detection(
         self, label: str, position: Any, covariance: Any, score: float | None, name: str | None
@@ -143,11 +164,23 @@ def _planar(covariance: Any) -> Any:
 def _enclosed(rings: list[Floats]) -> Polygon | None:
     """The area inside the first ring and outside the others, or None if they are past mending."""
     usable = (ring.ndim == 2 and ring.shape[1] == 2 and (np.abs(ring) <= MAX_COORDINATE).all() for ring in rings)
-    if not all(usable) or len(rings[0]) < 3 or sum(map(len, rings)) > MAX_VERTICES:
+    if not all(usable) or len(rings[0]) < 3 or sum(map(len, rings)) > MAX_MENDED_VERTICES:
+        return None
+    if _is_tangled(rings):
         return None
     outer, *holes = (_area_of(shapely.make_valid(shapely.Polygon(ring))) for ring in rings if len(ring) >= 3)
     shape = outer.difference(shapely.union_all(holes)) if holes else outer
     return Polygon.from_shapely(shape) if shape.area > 0 else None
+
+
+def _is_tangled(rings: list[Floats]) -> bool:
+    edges = shapely.linestrings(np.concatenate([np.stack([ring, np.roll(ring, 1, axis=0)], axis=1) for ring in rings]))
+    tree, meetings = shapely.STRtree(edges), 0
+    for edge in edges:
+        meetings += len(tree.query(edge, predicate="crosses"))  # Each crossing is met from both of its edges.
+        if meetings > 2 * MAX_MENDED_CROSSINGS:
+            return True
+    return False
 
 
 def _area_of(shape: shapely.Geometry) -> shapely.Geometry:
