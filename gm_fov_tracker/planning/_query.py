@@ -1,7 +1,6 @@
 """How many objects each of many views would hold."""
 
-import difflib
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,11 +8,13 @@ import numpy as np
 
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker._limits import MAX_CANDIDATES, MAX_TIME
+from gm_fov_tracker._names import quote, unknown
 from gm_fov_tracker.planning._targets import Targets
 from gm_fov_tracker.regions import Region
 from gm_fov_tracker.rfs._pmf import count_pmf
 from gm_fov_tracker.tracking import Belief, Scene
 from gm_fov_tracker.tracking._evidence import _point
+from gm_fov_tracker.tracking._occlusion import Occlusion
 
 _NEGLIGIBLE = 1e-12  # A chance that is left out of a pmf.
 
@@ -78,6 +79,8 @@ def query_cardinality(
     `subject` is a named object or, failing that, a class; without one, all classes count. Objects
     not yet seen count too. A view with an origin is first cut by whatever hides each class.
     """
+    if isinstance(views, str | View | Region):
+        raise ValueError("views must be a list, even of one")
     if len(views) > MAX_CANDIDATES:
         raise ValueError(f"a query holds at most {MAX_CANDIDATES} views, not {len(views)}")
     candidates = [_as_view(view, scene) for view in views]
@@ -111,7 +114,7 @@ def select(scene: Scene, subject: str) -> list[tuple[str, str | None]]:
         return [(scene.objects[subject].class_name, subject)]
     if subject in scene.classes:
         return [(subject, None)]
-    raise _unknown("object or class", subject, [*scene.objects, *scene.classes])
+    raise ValueError(unknown("object or class", subject, {**scene.objects, **scene.classes}))
 
 
 def predicted(belief: Belief, scene: Scene, ahead: float) -> Belief:
@@ -130,10 +133,12 @@ def predicted(belief: Belief, scene: Scene, ahead: float) -> Belief:
 def _as_view(view: View | Region | str, scene: Scene) -> View:
     if isinstance(view, str):
         if view not in scene.places:
-            raise _unknown("place", view, scene.places)
+            raise ValueError(unknown("place", view, scene.places))
         view = scene.places[view].region
     if not isinstance(view, View):
         view = View(view)
+    if not isinstance(view.region, Region):
+        raise ValueError(f"a view must be a View, a Region or the name of a place, not {quote(view.region)}")
     if not 2 <= view.region.dimension <= scene.dimensions:
         raise ValueError(f"a view of {view.region.dimension} dimensions does not fit a {scene.dimensions}-D scene")
     return view
@@ -143,8 +148,6 @@ def _visible(views: Sequence[View], belief: Belief, scene: Scene, class_name: st
     regions = [scene._raised(view.region) for view in views]
     if all(view.origin is None for view in views):
         return regions
-    from gm_fov_tracker.tracking._occlusion import Occlusion
-
     occlusion = Occlusion(scene)
     likely = [each.position[:2] for each in belief.objects if each.class_name == class_name and each.existence > 0.5]
     bodies = np.array(likely) if likely and scene.classes[class_name].radius else None
@@ -166,8 +169,3 @@ def _pmf(chances: Floats, unseen: Floats) -> Floats:
     # Few objects are near any one view, so the work follows the fullest view and not the whole belief.
     most = int((chances > _NEGLIGIBLE).sum(axis=1).max())
     return count_pmf(np.sort(chances, axis=1)[:, chances.shape[1] - most :], unseen)
-
-
-def _unknown(kind: str, name: str, known: Iterable[str]) -> ValueError:
-    close = difflib.get_close_matches(name, list(known), n=1)
-    return ValueError(f"unknown {kind} {name!r}" + (f"; did you mean {close[0]!r}?" if close else ""))

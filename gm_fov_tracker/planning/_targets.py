@@ -39,6 +39,8 @@ class Targets:
             parts.append((1.0, belief.unseen[class_name]))
         if not parts:
             return cls(class_name, np.zeros(0), np.zeros((0, size)), np.zeros((0, size, size)), starts)
+        if min(mixture.means.shape[1] for _, mixture in parts) < size:
+            raise ValueError(f"the belief has too few coordinates for a {size}-D scene")
         return cls(
             class_name,
             np.concatenate([existence * mixture.weights for existence, mixture in parts]),

@@ -1,0 +1,208 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import shapely
+
+from gm_fov_tracker.mixture import GaussianMixture
+from gm_fov_tracker.planning import Planner, PlannerSettings, View, query_cardinality
+from gm_fov_tracker.planning._objectives import OBJECTIVES
+from gm_fov_tracker.planning._roadmap import Roadmap
+from gm_fov_tracker.planning._samples import Samples
+from gm_fov_tracker.planning._targets import Targets
+from gm_fov_tracker.planning._viewpoints import Viewpoints
+from gm_fov_tracker.regions import OccupancyMap
+from gm_fov_tracker.tracking import Belief, NamedObject, ObjectClass, Place, Scene
+
+ROBOT = PlannerSettings()
+
+
+@pytest.fixture(scope="module")
+def scene(box):
+    """A 14 x 4 m corridor. A wall at x = 4 has a door at its top, and one at x = 12 has none."""
+    cells = np.zeros((40, 140))
+    cells[:30, 40] = cells[:, 120] = 100
+    return Scene(
+        classes={"mug": ObjectClass(height=0.9)},
+        objects={"mine": NamedObject(class_name="mug"), "yours": NamedObject(class_name="mug")},
+        places={"table": Place(region=box(7, 1, 9, 2.5), height=0.75)},
+        map=OccupancyMap(cells, 0.1),
+    )
+
+
+@pytest.fixture(scope="module")
+def shared_planner(scene):
+    return Planner(scene, subject="mine")
+
+
+@pytest.fixture
+def planner(shared_planner):
+    shared_planner.reset()
+    return shared_planner
+
+
+@pytest.fixture
+def mine(known):
+    def believe(state, sigma=0.1, time=0.0, **options):
+        return Belief(time=time, objects=[known("mug", state, sigma, name="mine", **options)])
+
+    return believe
+
+
+def chance_in(goal, belief, scene, subject=""):
+    view = View(ROBOT.view_from(goal), (*goal[:2], ROBOT.camera_height))
+    return query_cardinality(belief, scene, [view], subject=subject).mean[0]
+
+
+def test_the_roadmap_goes_round_walls_and_furniture(scene):
+    roadmap, start = Roadmap(scene, 0.2), (3, 0.5)
+    route = shapely.LineString([start, *roadmap.path(start, (10, 1.5))])
+    obstacles = shapely.union(scene.map.walls, scene.places["table"].region.footprint)
+    assert route.distance(obstacles) > 0.19
+    taut = shapely.LineString([start, (3.9, 3.2), (9.1, 2.7), (10, 1.5)]).length
+    assert route.length == pytest.approx(taut, rel=0.05)
+    assert len(roadmap.path(start, (13, 2))) == 0
+    assert np.isinf(roadmap.distances(start)[roadmap.nodes[:, 0] > 12]).all()
+
+
+def test_the_binned_chances_agree_with_the_exact_query(scene, known):
+    belief = Belief(
+        time=0,
+        objects=[known("mug", (6, 2), 0.7, existence=0.8)],
+        unseen={"mug": GaussianMixture([1.0], [(5, 2)], [np.eye(2)])},
+    )
+    viewpoints = Viewpoints(scene, ROBOT)
+    binned = sum(
+        inside.sum(axis=0) for _, inside, _ in viewpoints.chances(Samples.of(Targets.of(belief, scene, "mug")))
+    )
+    views = [(station, heading) for station in range(0, len(binned), 7) for heading in (0, 5, 8, 13)]
+    exact = np.array([chance_in(viewpoints.pose(*view), belief, scene) for view in views])
+    assert exact.max() > 0.8
+    assert [binned[view] for view in views] == pytest.approx(exact, abs=0.1)
+
+
+def test_information_matches_the_definition():
+    inside, rate = 0.3, 0.8
+    joint = np.array([[1 - inside, 0], [inside * (1 - rate), inside * rate]])
+    independent = np.outer(joint.sum(axis=1), joint.sum(axis=0))
+    bits = (joint[joint > 0] * np.log2(joint[joint > 0] / independent[joint > 0])).sum()
+    assert OBJECTIVES["information"].known(np.array(inside), np.array(inside * rate)) == pytest.approx(bits)
+
+
+@pytest.mark.parametrize("spot", [(8, 1.7), (4.5, 0.5), (0.4, 3.6), (11.6, 0.4)])
+def test_the_goal_is_free_reachable_and_sees_the_object(scene, planner, mine, spot):
+    belief = mine(spot, existence=0.7)
+    goal = planner.update(belief, (3, 0.5)).goal
+    assert chance_in(goal, belief, scene) > 0.6
+    obstacles = shapely.union(scene.map.walls, scene.places["table"].region.footprint)
+    assert shapely.Point(goal[:2]).distance(obstacles) >= 0.19
+    assert goal[0] < 12
+
+
+def test_travel_is_measured_round_walls(scene, planner, mine):
+    """The likelier spot is 1 m away through the wall, and 6 m by the door."""
+    belief = mine([(4.5, 0.4), (0.5, 3.5)], weights=(0.55, 0.45))
+    assert planner.update(belief, (3.5, 0.4)).goal[0] < 4
+    planner.reset()
+    assert planner.update(mine([(4.5, 0.4), (0.5, 3.5)], weights=(0.95, 0.05)), (3.5, 0.4)).goal[0] > 4
+
+
+def test_it_does_not_dither_but_heeds_real_news(planner, mine):
+    spots = [(1, 0.5), (11, 0.5)]
+    goals = {
+        planner.update(mine(spots, weights=(0.5 + tilt, 0.5 - tilt), time=0.5 * step), (5.7, 3.5)).goal
+        for step, tilt in enumerate([-0.1, 0.1] * 8)
+    }
+    (goal,) = goals
+    assert goal[0] > 6
+    assert planner.update(mine(spots, weights=(0.9, 0.1), time=8), (5.7, 3.5)).goal[0] < 4.5
+
+
+def test_it_looks_for_itself_before_it_says_found_and_resumes_when_unsure(planner, mine):
+    plan = planner.update(mine((8, 2)), (1, 1))
+    assert str(plan) == "searching for mine"
+    assert planner.update(mine((8, 2), time=10), plan.goal[:2]).status == "searching"
+    plan = planner.update(mine((8, 2), time=20), plan.goal[:2])
+    assert (str(plan), plan.goal) == ("found mine at (8.0, 2.0)", None)
+    assert planner.update(mine((8, 2), time=21, existence=0.8), (1, 1)).status == "found"
+    assert planner.update(mine((8, 2), time=22, existence=0.6), (1, 1)).status == "searching"
+
+
+def test_the_search_is_exhausted_when_nothing_is_left_within_reach(planner, mine):
+    assert planner.update(mine((8, 2), existence=0.01), (1, 1)).status == "exhausted"
+    assert planner.update(mine((8, 2), existence=0.07), (1, 1)).status == "exhausted"
+    assert planner.update(mine((8, 2), existence=0.2), (1, 1)).status == "searching"
+    plan = planner.update(mine((13, 2), existence=0.8), (1, 1))
+    assert (str(plan), plan.goal) == ("exhausted the search for mine", None)
+
+
+def test_a_goal_that_is_never_reached_is_given_up(planner, mine):
+    goals = [planner.update(mine((10, 2), existence=0.8, time=time), (1, 1)).goal for time in (0, 30, 200)]
+    assert goals[0] == goals[1]
+    assert math.dist(goals[0][:2], goals[2][:2]) > 1
+
+
+def test_a_jump_back_in_time_starts_afresh(planner, mine):
+    goals = [planner.update(mine((10, 2), existence=0.8, time=time), (1, 1)).goal for time in (100, 300, 0)]
+    assert goals[0] == goals[2] != goals[1]
+
+
+def test_it_starts_without_a_position_or_a_time(scene, planner, mine):
+    belief = mine((8, 2), existence=0.8, time=None)
+    assert chance_in(planner.update(belief).goal, belief, scene) > 0.7
+
+
+def test_named_objects_are_sought_in_turn_least_certain_first(scene, known):
+    def believe(time, yours):
+        mine = known("mug", (1, 1), 0.1, existence=0.8, name="mine")
+        return Belief(time=time, objects=[mine, known("mug", (10, 2), 0.1, existence=yours, name="yours")])
+
+    planner = Planner(scene)
+    plans = [planner.update(believe(time, yours)) for time, yours in enumerate([0.5, 0.85, 1, 1])]
+    assert [(plan.status, plan.subject) for plan in plans] == [
+        ("searching", "yours"),
+        ("searching", "yours"),
+        ("found", "yours"),
+        ("searching", "mine"),
+    ]
+
+
+@pytest.mark.parametrize("objective", ["variance", "information"])
+def test_other_objectives_prefer_the_doubtful_object_to_the_certain(scene, known, objective):
+    doubtful = known("mug", (11, 2), 0.05, existence=0.5)
+    belief = Belief(time=0, objects=[known("mug", (5, 2), 0.02), doubtful])
+    planner = Planner(scene, objective=objective)
+    assert chance_in(planner.update(belief, (6, 3)).goal, Belief(time=0, objects=[doubtful]), scene) > 0.4
+    assert planner.update(Belief(time=1), (6, 3)).status == "exhausted"
+
+
+@pytest.mark.parametrize("dimensions", [2, 3])
+def test_a_workspace_and_unseen_objects_suffice_even_at_utm_coordinates(box, dimensions):
+    x, y = 5e5, 5e6
+    scene = Scene(classes={"mug": ObjectClass()}, workspace=box(x, y, x + 8, y + 4), dimensions=dimensions)
+    unseen = GaussianMixture([0.8], [(x + 7, y + 1, 1)[:dimensions]], [0.04 * np.eye(dimensions)])
+    belief = Belief(time=0, unseen={"mug": unseen})
+    assert chance_in(Planner(scene).update(belief, (x + 1, y + 1)).goal, belief, scene) > 0.6
+
+
+@pytest.mark.parametrize("degrees", [10, 70, 114, 115, 180, 270, 360])
+@pytest.mark.parametrize("near", [0.0, 0.3, 3.3])
+def test_the_view_is_a_sector_of_a_ring(degrees, near):
+    view = PlannerSettings(field_of_view=degrees, min_range=near).view_from((1, 2, 0.5))
+    assert view.measure == pytest.approx(math.radians(degrees) / 2 * (3.5**2 - near**2), rel=0.02)
+
+
+def test_bad_input_names_its_cause(scene, planner, box):
+    for make, cause in [
+        (lambda: Planner(replace(scene, map=None)), "a map or a workspace"),
+        (lambda: Planner(replace(scene, map=None, workspace=box(0, 0, 0.3, 9))), "no room"),
+        (lambda: Planner(replace(scene, map=None, workspace=box(0, 0, 1e5, 1e5))), "more than"),
+        (lambda: Planner(scene, objective="luck"), "objective"),
+        (lambda: Planner(scene, subject="mien"), "did you mean 'mine'"),
+        (lambda: planner.update(Belief(time=0), (math.nan, 0)), "position"),
+        (lambda: PlannerSettings(min_range=4), "max_range"),
+        (lambda: PlannerSettings(lost_probability=0.99), "found_probability"),
+    ]:
+        with pytest.raises(ValueError, match=cause):
+            make()
