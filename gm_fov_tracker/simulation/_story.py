@@ -1,0 +1,87 @@
+"""The demo's story: what the people in the flat do while the robot looks for the mug."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from gm_fov_tracker.planning._settings import Pose
+from gm_fov_tracker.simulation._detector import Thing
+from gm_fov_tracker.simulation._world import World
+from gm_fov_tracker.tracking import Scan, Scene
+
+FRAME_PERIOD = 0.25  # Seconds.
+SENTENCE = "the mug is on the table"
+MOVED = "Behind its back, someone moves the mug to the sofa."
+_START = (2.9, 5.9, -2.5)
+_CALLER = (6.2, 5.9, np.pi)
+_ON_TABLE, _ON_SOFA = (9.6, 5.2), (9.0, 0.6)
+_PLACES = ("bedroom", "table", "sofa")
+
+
+@dataclass(frozen=True)
+class Event:
+    """Something that happens: words that are `spoken` to the robot, or else a line for the audience."""
+
+    text: str
+    spoken: bool = False
+
+
+class Story:
+    """Runs the world. It watches only what truly happens, so any tracker and planner can take part."""
+
+    def __init__(self, scene: Scene, seed: int = 0) -> None:
+        if "mug" not in scene.classes or not scene.places.keys() >= set(_PLACES):
+            raise ValueError(f"the story needs the demo's flat, with a mug and the places {', '.join(_PLACES)}")
+        self.mug = Thing(class_name="mug", position=np.array(_ON_TABLE))
+        self.world = World(scene, [self.mug], _START, seed=seed)
+        self._bedroom = scene.places["bedroom"].region
+        self._errand = False
+        self._goal: Pose | None = None
+        self._script = self._play()
+
+    def go_to(self, goal: Pose) -> None:
+        """Give the robot a goal. While it is called away, the goal waits."""
+        if not self._errand:
+            self.world.robot.go_to(goal)
+        self._goal = goal
+
+    def step(self) -> tuple[Scan, Event | None]:
+        """The next frame, and what happens just after it."""
+        return self.world.step(FRAME_PERIOD), next(self._script, None)
+
+    def _play(self) -> Iterator[Event | None]:
+        """Yields once a frame."""
+        robot = self.world.robot
+        while self._bedroom.contains(np.array([robot.pose[:2]]))[0] and not self.mug.sightings:
+            yield None
+        if not self.mug.sightings:
+            yield Event("Nothing in the bedroom: the belief has emptied where the robot looked.")
+        yield from self._pause(2.0)
+        yield Event(SENTENCE, spoken=True)
+
+        watched = 0.0
+        while watched < 8.0 or self.mug.sightings < 10:
+            watched = watched + FRAME_PERIOD if robot.idle and self.mug.sightings else 0.0
+            yield None
+        self._errand, self._goal = True, None
+        robot.go_to(_CALLER)
+        yield Event("The robot is called to the kitchen door.")
+        while not robot.idle:
+            yield None
+        self.mug.position = np.array(_ON_SOFA)
+        yield Event(MOVED)
+        self._errand = False
+        if self._goal:
+            robot.go_to(self._goal)
+
+    def _pause(self, seconds: float) -> Iterator[None]:
+        yield from [None] * round(seconds / FRAME_PERIOD)
+
+
+def flat_path() -> Path:
+    """The scene file of the demo's flat: inside the package once installed by pip, or beside it in a checkout."""
+    package = Path(__file__).resolve().parents[1]
+    installed = package / "config" / "demo.yaml"
+    return installed if installed.exists() else package.parent / "config" / "demo.yaml"
