@@ -113,8 +113,9 @@ def _draw_heat(axes: Axes, scene: Scene, belief: Belief, classes: Sequence[str],
         zorder=1,
     )
     if scene.floor:
-        # Furniture makes holes in a map's free space, and objects stand on it, so the holes stay in.
-        outlines = shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(scene.floor.footprint)))
+        outlines = shapely.get_parts(scene.floor.footprint)
+        if scene.workspace is None:  # Furniture makes holes in a map's free space, and objects stand on it.
+            outlines = shapely.polygons(shapely.get_exterior_ring(outlines))
         shape = shapely.union_all([*outlines, *(place.region.footprint for place in scene.places.values())])
         image.set_clip_path(add_shape(axes, shape, visible=False))
     return image

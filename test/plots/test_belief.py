@@ -1,0 +1,96 @@
+import io
+
+import numpy as np
+import pytest
+import shapely
+from PIL import Image
+
+from gm_fov_tracker.mixture import GaussianMixture
+from gm_fov_tracker.plots import draw_belief
+from gm_fov_tracker.plots._animation import write_gif
+from gm_fov_tracker.plots._picture import Moment, new_figure, picture_of, save_picture
+from gm_fov_tracker.regions import Disc, OccupancyMap, Polygon, Prism
+from gm_fov_tracker.tracking import Belief, ObjectBelief, ObjectClass, Place, Report, Scene
+
+ROOM = Polygon([[0, 0], [10, 0], [10, 8], [0, 8]])
+SCENE = Scene(classes={"mug": ObjectClass(), "cat": ObjectClass()}, workspace=ROOM)
+
+
+def blob(weight, position, variance):
+    return GaussianMixture([weight], [position], [variance * np.eye(len(position))])
+
+
+def known(position, *, class_name="mug", existence=0.9, variance=0.01, name=None):
+    mixture = blob(1, position, variance)
+    where = {"position": mixture.mean, "covariance": mixture.covariance, "mixture": mixture}
+    return ObjectBelief(id=1, class_name=class_name, name=name, existence=existence, **where)
+
+
+@pytest.fixture
+def axes():
+    return new_figure(5, 4).add_subplot()
+
+
+@pytest.mark.parametrize(("class_name", "expected"), [(None, 3.5), ("mug", 2.9), ("cat", 0.6)])
+def test_the_heat_map_sums_to_the_expected_number(axes, class_name, expected):
+    objects = [known([2, 2]), known([8, 2], class_name="cat", existence=0.6)]
+    belief = Belief(time=0, objects=objects, unseen={"mug": blob(2, [5, 4], 0.5)})
+    image = draw_belief(axes, SCENE, belief, class_name=class_name)
+    left, right, bottom, top = image.get_extent()
+    density = np.where(image.get_array() > image.norm.vmin, image.get_array(), 0)
+    assert density.mean() * (right - left) * (top - bottom) == pytest.approx(expected, rel=0.01)
+
+
+def test_only_likely_and_well_placed_objects_are_marked(axes):
+    objects = [known([2, 2], name="sure"), known([3, 3], existence=0.3), known([4, 4], variance=4)]
+    draw_belief(axes, SCENE, Belief(time=0, objects=objects))
+    assert [text.get_text() for text in axes.texts] == ["sure · 90%"]
+    (ellipse,) = (patch for patch in axes.patches if hasattr(patch, "width"))
+    assert ellipse.width / 2 == pytest.approx(0.1 * np.sqrt(5.991), rel=1e-3)
+
+
+def test_heat_and_holes_land_where_they_are(axes):
+    scene = Scene(classes=SCENE.classes, workspace=Polygon(ROOM.vertices, [[[1, 5], [3, 5], [3, 7], [1, 7]]]))
+    draw_belief(axes, scene, Belief(time=0, unseen={"mug": blob(5, [8, 2], 0.1)}))
+    axes.figure.canvas.draw()
+    pixels = np.asarray(axes.figure.canvas.buffer_rgba())[::-1]
+    hot, floor, hole = (pixels[int(y), int(x), 1] for x, y in axes.transData.transform([[8, 2], [8, 6], [2, 6]]))
+    assert hot < 100 < 250 < floor
+    assert 200 < hole < 250
+
+
+@pytest.mark.filterwarnings("error")
+def test_users_text_stays_text():
+    name = "$\\nonsense{$ 杯\x1b"
+    places = {name: Place(region=Disc([2, 2], 1), facing=0), name + "!": Place(region=ROOM, kind="room")}
+    scene = Scene(classes={name: ObjectClass()}, places=places)
+    belief = Belief(time=0, objects=[known([2, 2], class_name=name, name=name * 50)])
+    picture = io.BytesIO()
+    save_picture(picture_of(Moment(scene=scene, belief=belief, title=name), class_name=name), picture, kind="png")
+    assert Image.open(picture).format == "PNG"
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("cell", [0, 100, -1])
+def test_empty_and_solid_things_can_be_drawn(cell):
+    scene = Scene(classes=SCENE.classes, map=OccupancyMap(np.full((4, 4), cell), 1), dimensions=3)
+    nothing = Polygon.from_shapely(shapely.Polygon())
+    evidence = {"views": [nothing, Prism(ROOM, 0, 1)], "report": Report(time=0, subject="mug", region=nothing)}
+    figure = picture_of(Moment(scene=scene, belief=Belief(time=0, objects=[known([1, 1, 1])]), **evidence))
+    figure.canvas.draw()
+    assert np.isfinite(figure.axes[0].get_xlim()).all()
+
+
+def test_an_animation_keeps_its_frames_and_their_times():
+    def figures():
+        figure = new_figure(1, 1)
+        for colour in ("red", "white", "blue"):
+            figure.set_facecolor(colour)
+            yield figure
+
+    write_gif(file := io.BytesIO(), figures(), 0.5)
+    gif, frames = Image.open(file), []
+    for index in range(gif.n_frames):
+        gif.seek(index)
+        frames.append((gif.convert("RGB").getpixel((5, 5)), gif.info["duration"]))
+    assert frames == [((255, 0, 0), 500), ((255, 255, 255), 500), ((0, 0, 255), 2000)]
