@@ -57,8 +57,12 @@ def texts(node: Node, name: str, default: Sequence[str], description: str) -> li
 def numbers(
     node: Node, name: str, default: Sequence[float], description: str, *, lengths: Sequence[int] = ()
 ) -> list[float]:
-    """A list of finite numbers, which is empty or else has one of the `lengths`, if there are any."""
-    values = _as_list(_declare(node, name, [float(value) for value in default] or None, description))
+    """A list of finite numbers, which is empty or else has one of the `lengths`, if there are any.
+
+    ROS refuses a list that mixes `1` and `1.5`, so one string such as "1 1.5" serves too.
+    """
+    given = _declare(node, name, [float(value) for value in default] or None, description)
+    values = given.strip("[] ").replace(",", " ").split() if isinstance(given, str) else _as_list(given)
     if values and lengths and len(values) not in lengths:
         raise ValueError(f"parameter {name} must have {' or '.join(map(str, lengths))} values, not {len(values)}")
     return [_within(name, value, -math.inf, math.inf) for value in values]
