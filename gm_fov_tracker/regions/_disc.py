@@ -15,7 +15,15 @@ from gm_fov_tracker.mixture._linalg import PIVOT_FLOOR, blocks
 from gm_fov_tracker.regions._edges import Points, Whitening, as_complex, as_pairs, second_moments
 from gm_fov_tracker.regions._interval import normal_mass
 from gm_fov_tracker.regions._quadrature import CUBATURE_ORDER, rule, unit_rule
-from gm_fov_tracker.regions._region import REACH, Moments, Region, check_coordinates, no_moments, normal_density, settled
+from gm_fov_tracker.regions._region import (
+    REACH,
+    Moments,
+    Region,
+    check_coordinates,
+    no_moments,
+    normal_density,
+    settled,
+)
 
 # The signs of x and y in each quadrant, (2, 4, 1).
 _QUADRANTS = np.array([[1.0, 1, -1, -1], [1, -1, 1, -1]])[..., None]

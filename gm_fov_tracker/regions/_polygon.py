@@ -195,7 +195,9 @@ def masses_in_polygons(polygons: Sequence[Polygon], means: Floats, covariances: 
         edges = Edges.of(*white.at(components[rows][pair]).edges(starts[index], steps[index]))
         felt = np.nonzero(edges.squared_distances() < REACH**2)
         turns = whole_turns(np.bincount(pair, edges.turns(), count))
-        masses[which[rows], components[rows]] = settled(turns - np.bincount(pair[felt], edges.at(felt).shadows(), count))
+        masses[which[rows], components[rows]] = settled(
+            turns - np.bincount(pair[felt], edges.at(felt).shadows(), count)
+        )
     return masses
 
 

@@ -8,11 +8,9 @@ from gm_fov_tracker.splitting._library import SplitLibrary, split_library
 
 MAX_SPLIT_COMPONENTS = 1_000_000
 
-_REGULARIZATION = 1e-3
-
 
 def split_across(
-    weights: Floats, means: Floats, covariances: Floats, normals: Floats, count: int = 3
+    weights: Floats, means: Floats, covariances: Floats, normals: Floats, count: int = 3, regularization: float = 1e-3
 ) -> tuple[Floats, Floats, Floats]:
     """Split each Gaussian in `count`, narrower along its position normal (n, d). Siblings are adjacent.
 
@@ -25,7 +23,7 @@ def split_across(
     # Along a direction in which a Gaussian is flat to rounding, the floor leaves it nearly as it is.
     floors = 1e-14 * np.einsum("nii,ni->n", covariances[:, :size, :size], normals * normals) + 1e-200
     axes = leans / np.sqrt(np.maximum(variances, floors))[:, None]
-    return split_along(weights, means, covariances, axes, split_library(count, _REGULARIZATION, preserve_variance=True))
+    return split_along(weights, means, covariances, axes, split_library(count, regularization, preserve_variance=True))
 
 
 def split_along(

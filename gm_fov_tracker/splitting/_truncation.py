@@ -29,5 +29,5 @@ def truncated(means: Floats, covariances: Floats, moments: Moments) -> tuple[Flo
             change[slight[broken]] = (vectors * np.abs(variances)[:, None]) @ transposed(vectors) - identity
     gains = cholesky_columns(covariances, dimension)
     update = gains @ change @ transposed(gains).copy()
-    padded = covariances * (1 + _LEAST_VARIANCE * np.eye(means.shape[1]))
+    padded = covariances * (1 + (moments.mass < 1)[:, None, None] * (_LEAST_VARIANCE * np.eye(means.shape[1])))
     return means + np.einsum("nij,nj->ni", gains, shift), padded + (update + transposed(update)) / 2
