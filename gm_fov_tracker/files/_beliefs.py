@@ -33,6 +33,7 @@ def _object_data(known: ObjectBelief, mixtures: bool) -> dict[str, Any]:
     data["covariance"] = known.covariance.tolist()
     if mixtures:
         data["mixture"] = mixture_data(known.mixture)
+        data["unsighted"] = int(known.unsighted)
     return data
 
 
@@ -63,7 +64,7 @@ def within(entry: Entry, low: float, high: float) -> float:
 
 
 def _object(entry: Entry) -> ObjectBelief:
-    fields = entry.fields((*_OBJECT_KEYS, "name", "mixture"), required=_OBJECT_KEYS)
+    fields = entry.fields((*_OBJECT_KEYS, "name", "mixture", "unsighted"), required=_OBJECT_KEYS)
     position, covariance = fields["position"].array(1), fields["covariance"].array(2)
     if len(position) not in (2, 3) or not (np.abs(position) <= MAX_COORDINATE).all():
         raise fields["position"].error(f"expected 2 or 3 coordinates within {MAX_COORDINATE:g} m")
@@ -80,6 +81,7 @@ def _object(entry: Entry) -> ObjectBelief:
         position=position,
         covariance=covariance,
         mixture=mixture,
+        unsighted=int(within(fields["unsighted"], 0, len(mixture))) if "unsighted" in fields else 0,
     )
 
 

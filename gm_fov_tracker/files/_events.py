@@ -104,6 +104,8 @@ class RecordDecoder:
             if kind == "header":
                 _check_version(entry)
                 return None
+            if data.get("t", 0) is None:  # As most JSON libraries write NaN.
+                raise ValueError("time must be finite seconds, not null")
             required, optional = _KEYS[kind]
             return self._record(kind, self._fields(entry, ("type", *required, *optional), required))
         except FileError:

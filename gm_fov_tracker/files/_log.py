@@ -43,14 +43,14 @@ class LogReader:
         has_begun = False
         for line in lines:
             text = line.strip(" \t\n\0\x1a")  # A power cut can leave zero bytes where the last lines should be.
-            if not text or text.startswith("#"):
+            if not text or text.startswith(("#", "//")):
                 continue
             try:
                 data = decode_json(path, text, lines.number)
             except JsonSyntaxError as error:
                 if text in ("{", "[") and not has_begun:
                     raise FileError(path, "a log is JSON Lines: each event must be on one line", error.line) from None
-                if unfinished or not text.startswith("{"):
+                if unfinished or not _looks_cut(text):
                     raise unfinished or error from None
                 unfinished = error
                 continue
@@ -87,6 +87,10 @@ class LogReader:
 
     def _forgive(self, error: JsonSyntaxError) -> None:
         self.note("line cut short", error.cause, error.line)
+
+
+def _looks_cut(text: str) -> bool:
+    return text.startswith("{") and (not text.endswith("}") or text.count("{") > text.count("}"))
 
 
 def _is_header(data: Any) -> bool:

@@ -38,8 +38,9 @@ def read_yaml(path: FilePath) -> Entry:
 
 def _syntax_error(path: FilePath, text: str, error: yaml.MarkedYAMLError) -> FileError:
     line = error.problem_mark.line + 1 if error.problem_mark else 1
-    cause = f"not valid YAML: {error.problem}"
-    if re.match(r" *\t", "".join(text.split("\n")[line - 1 : line])):
+    written = "".join(text.split("\n")[line - 1 : line])
+    cause = f"not valid YAML: {error.problem}" + (f" in {quote(written.strip())}" if written.strip() else "")
+    if re.match(r" *\t", written):
         cause = "indented with a tab; YAML needs spaces"
     elif error.context and error.context_mark and error.context_mark.line + 1 != line:
         cause += f" ({error.context} from line {error.context_mark.line + 1})"

@@ -46,7 +46,7 @@ def test_the_version_1_log_still_reads(read, fixtures):
         scan(detections=[MUG | {"class": 41, "covariance": [1e-3, 0, 0, 1e-3], "name": ""}]),
         scan(detections=[MUG | {"position": [1, 1, 9], "covariance": [[1e-3, 0, 0], [0, 1e-3, 0], [0, 0, 1]]}]),
         scan(sensor=" front ", fov={"polygon": [*SQUARE["polygon"], [0, 0]], "holes": []}),
-        "\n  \r\n# A note.\n" + scan().strip(),
+        "\n  \r\n# A note.\n// Another.\n" + scan().strip(),
         scan() + "\0" * 100,
         gzip.compress(scan().encode("utf-16")),
     ],
@@ -94,6 +94,7 @@ def test_a_line_that_is_written_wrongly_stops_the_reading(read, line, message):
     ("line", "message"),
     [
         (scan(t=math.nan), "scan dropped: time must be finite"),
+        (scan(t=None), "scan dropped: time must be finite"),
         (scan(t=1.7e18), "scan dropped: time must be finite seconds"),
         (scan(fov={"polygon": []}), "scan dropped"),
         (scan(fov={"polygon": [[0, 0], [1, 1], [2, 2]]}), "scan dropped: the polygon has no area"),
@@ -143,6 +144,11 @@ def test_the_last_line_may_be_cut_anywhere(read, caplog):
         caplog.clear()
         assert len(read(scan().encode() + last[:length])) == 1
         assert ["file:2: line cut short" in message for message in caplog.messages] == [True]
+
+
+def test_a_last_line_that_is_whole_but_wrong_is_not_forgiven(read):
+    with pytest.raises(FileError, match="file:2: not valid JSON"):
+        read(scan() + report().replace("}}", "},}"))
 
 
 def test_a_compressed_log_may_be_cut(read, caplog):

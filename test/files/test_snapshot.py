@@ -21,7 +21,7 @@ def random_belief(components=3, seed=0):
         random.dirichlet(np.ones(components)), means, roots @ roots.transpose(0, 2, 1) + np.eye(4)
     )
     where = {"position": mixture.mean[:2], "covariance": mixture.covariance[:2, :2], "mixture": mixture}
-    known = ObjectBelief(id=7, class_name="person", name="Zoë", existence=1 / 3, **where)
+    known = ObjectBelief(id=7, class_name="person", name="Zoë", existence=1 / 3, unsighted=1, **where)
     nothing = GaussianMixture(np.zeros(0), np.zeros((0, 2)), np.zeros((0, 2, 2)))
     return Belief(time=1_700_000_000.1 + seed, objects=[known], unseen={"person": mixture, "mug": nothing}, next_id=12)
 
