@@ -5,6 +5,7 @@ from gm_fov_tracker.tracking._evidence import Detection, Report, Scan, Speech
 from gm_fov_tracker.tracking._motion import MOTIONS, Motion
 from gm_fov_tracker.tracking._scene import NamedObject, ObjectClass, Place, Scene, Tuning
 from gm_fov_tracker.tracking._sensor import Sensor
+from gm_fov_tracker.tracking._tracker import Tracker
 
 __all__ = [
     "MOTIONS",
@@ -20,5 +21,6 @@ __all__ = [
     "Scene",
     "Sensor",
     "Speech",
+    "Tracker",
     "Tuning",
 ]

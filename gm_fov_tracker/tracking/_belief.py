@@ -12,7 +12,9 @@ class ObjectBelief:
     """One known object: a Bernoulli, which exists with probability `existence` and then has `mixture`.
 
     The mixture's weights sum to one. Its state is the position, then the velocity if the class
-    walks. `position` (d,) and `covariance` (d, d) are the mean and covariance of where it is.
+    walks. Its last `unsighted` components say where else it may be, and the others where it was seen.
+    `position` (d,) and `covariance` (d, d) are the moments of those others while they hold nine tenths
+    of the weight, and else of the whole mixture.
     """
 
     id: int
@@ -22,6 +24,7 @@ class ObjectBelief:
     position: Floats
     covariance: Floats
     mixture: GaussianMixture
+    unsighted: int = 0
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -2,10 +2,53 @@
 
 import numpy as np
 
-from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker._arrays import Floats, Indices
+from gm_fov_tracker.mixture._linalg import blocks, cholesky, transposed, whiten
+
+_GATE = 30.0  # Squared Mahalanobis distance, at which the likelihood is 3e-7 of its peak.
 
 
 def predict(means: Floats, covariances: Floats, transition: Floats, noise: Floats) -> tuple[Floats, Floats]:
     """Move `means` (n, D) and `covariances` (n, D, D) by F and Q, each (D, D) or (n, D, D)."""
     moved = (transition @ means[..., None])[..., 0]
     return moved, transition @ covariances @ np.swapaxes(transition, -1, -2) + noise
+
+
+def update(means: Floats, covariances: Floats, positions: Floats, noises: Floats) -> tuple[Floats, Floats]:
+    """Correct each Gaussian by its own measured position (n, d), with noise (n, d, d)."""
+    size = positions.shape[1]
+    crosses = covariances[:, :, :size]
+    gains = crosses @ np.linalg.inv(crosses[:, :size] + noises)
+    corrected = means + (gains @ (positions - means[:, :size])[..., None])[..., 0]
+    # Joseph's form stays positive definite when a very vague state meets a very sharp measurement.
+    kept = np.eye(means.shape[1]) - gains @ np.eye(size, means.shape[1])
+    narrowed = kept @ covariances @ transposed(kept) + gains @ noises @ transposed(gains)
+    return corrected, (narrowed + transposed(narrowed)) / 2
+
+
+def gated_likelihoods(
+    means: Floats, covariances: Floats, positions: Floats, noises: Floats
+) -> tuple[Indices, Indices, Floats]:
+    """The pairs of a Gaussian and a measured position that fit: the index of each, and the likelihood."""
+    size = positions.shape[1]
+    means, covariances = means[:, :size], covariances[:, :size, :size]
+    # A trace bounds the variance in every direction, so this first cut loses no pair.
+    reaches = _GATE * (np.einsum("nii->n", covariances) + np.einsum("nii->n", noises).max())
+    rows, columns = _pairs_within(means, positions, reaches)
+    roots = cholesky(covariances[rows] + noises[columns], size)
+    white = whiten(roots, (positions[columns] - means[rows])[:, None])[:, 0]
+    distances = np.einsum("ni,ni->n", white, white)
+    likelihoods = np.exp(-distances / 2) / np.einsum("nii->ni", roots).prod(axis=1) * (2 * np.pi) ** (-size / 2)
+    fit = distances < _GATE
+    return rows[fit], columns[fit], likelihoods[fit]
+
+
+def _pairs_within(centres: Floats, points: Floats, squared_radii: Floats) -> tuple[Indices, Indices]:
+    found = [np.zeros((2, 0), np.intp)]
+    for block in blocks(len(centres), len(points)):
+        squared = sum((centre[:, None] - point) ** 2 for centre, point in zip(centres[block].T, points.T, strict=True))
+        pairs = np.array(np.nonzero(squared < squared_radii[block, None]))
+        pairs[0] += block.start
+        found.append(pairs)
+    rows, columns = np.concatenate(found, axis=1)
+    return rows, columns

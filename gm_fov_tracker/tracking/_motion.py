@@ -28,29 +28,31 @@ class Motion:
     def _state_size(self, dimensions: int) -> int:
         return 2 * dimensions if self.speed else dimensions
 
-    def _transition(self, seconds: Floats, dimensions: int) -> tuple[Floats, Floats]:
-        """F and Q, each (n, state, state), over n spans of time. Only x and y are walked."""
+    def _walked(self, seconds: Floats) -> Floats:
+        """The variance that each span of time adds to x and to y, given the velocity at its start."""
+        turns = seconds / self.turn_time
+        lost = -np.expm1(-turns)
+        # The closed form cancels for short steps, where its series is exact to rounding.
+        spread = np.where(turns < 1e-3, turns**3 * (2 / 3 - turns / 2), 2 * (turns - lost) - lost**2)
+        return (self.speed * self.turn_time) ** 2 * spread + self.drift**2 * seconds
+
+    def _transition(self, seconds: float, dimensions: int) -> tuple[Floats, Floats]:
+        """F and Q over a span of time. Only x and y are walked."""
         size = self._state_size(dimensions)
-        transition, noise = np.zeros((2, len(seconds), size, size))
-        transition[:] = np.eye(size)
-        walked = np.zeros_like(seconds)
+        transition, noise = np.eye(size), np.zeros((size, size))
+        noise[0, 0] = noise[1, 1] = self._walked(np.asarray(seconds))
         if self.speed:
-            turns = seconds / self.turn_time
-            lost = -np.expm1(-turns)
-            # The closed form cancels for short steps, where its series is exact to rounding.
-            spread = np.where(turns < 1e-3, turns**3 * (2 / 3 - turns / 2), 2 * (turns - lost) - lost**2)
-            walked = (self.speed * self.turn_time) ** 2 * spread
+            lost = -math.expm1(-seconds / self.turn_time)
             for x in (0, 1):
                 v = x + dimensions
-                transition[:, x, v], transition[:, v, v] = self.turn_time * lost, 1 - lost
-                noise[:, x, v] = noise[:, v, x] = self.speed**2 * self.turn_time * lost**2
-                noise[:, v, v] = self.speed**2 * lost * (2 - lost)
-        noise[:, 0, 0] = noise[:, 1, 1] = walked + self.drift**2 * seconds
+                transition[x, v], transition[v, v] = self.turn_time * lost, 1 - lost
+                noise[x, v] = noise[v, x] = self.speed**2 * self.turn_time * lost**2
+                noise[v, v] = self.speed**2 * lost * (2 - lost)
         return transition, noise
 
 
 MOTIONS = {
     "fixed": Motion(),
-    "movable": Motion(move_time=3600.0, lifetime=14400.0),
+    "movable": Motion(move_time=4 * 3600.0, lifetime=24 * 3600.0),
     "walking": Motion(speed=0.6, turn_time=8.0, lifetime=600.0),
 }

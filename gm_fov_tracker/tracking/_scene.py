@@ -70,6 +70,7 @@ class Tuning:
     max_components: int = setting(400, "Most components in one published mixture.", low=1, high=MAX_COMPONENTS)
     negative_information: bool = setting(True, "Learn from where a sensor looked and saw nothing.")
     splitting: bool = setting(True, "Split components at a region's edge. Off: judge them at their means.")
+    anchor_rule: bool = setting(False, "'Near' reaches two thirds of the way to the next place, as in the paper.")
 
     def __post_init__(self) -> None:
         check_settings(self)

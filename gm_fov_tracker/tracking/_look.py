@@ -1,0 +1,116 @@
+"""One scan as it bears on one class: what it could have found, and what it did find.
+
+A sensor's line of sight to an object is either clear or blocked, and keeps that state for about
+`correlation_time`. Of a detection probability p, a factor sqrt(p) is the chance that the line is
+clear, and the other is the chance of a hit while it is. A streak of misses therefore soon means
+"blocked", after which further misses count by the second and not by the frame.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr
+
+from gm_fov_tracker._arrays import Floats, Indices, Mask
+from gm_fov_tracker.regions import Region
+from gm_fov_tracker.tracking._components import Components
+from gm_fov_tracker.tracking._evidence import Detection
+from gm_fov_tracker.tracking._refinement import refine
+from gm_fov_tracker.tracking._sensor import Sensor
+
+_RESOLUTION = 0.01  # Metres. No view's edge is known better.
+_SUREST = 1 - 1e-6  # Leaves a certain sensor some way to be wrong.
+_FAINTEST = 1e-3  # A detection proves that the sensor could see there, whatever its settings say.
+_LEAST_NOISE = 1e-3  # Metres.
+_LEAST_CLUTTER = 1e-6  # A square or cubic metre.
+_SCORE_RANGE = (0.02, 0.98)
+
+
+@dataclass(frozen=True, eq=False)
+class Look:
+    view: Region
+    sensor: Sensor
+    column: int  # The sensor's column of Components.clarity.
+    origin: Floats | None
+    splitting: bool
+    misses_count: bool
+
+    def ranges(self, points: Floats) -> Floats:
+        """Distances (n,) from the sensor, or zeros if its origin is not known."""
+        if self.origin is None:
+            return np.zeros(len(points))
+        size = min(len(self.origin), self.view.dimension)
+        offsets = points[:, :size] - self.origin[:size]
+        return np.sqrt(np.einsum("ni,ni->n", offsets, offsets))
+
+    def chances(self, components: Components, rows: Indices) -> tuple[Floats, Floats]:
+        """For some rows, the chance that the line of sight is clear, and the usual one, which is also that of a hit."""
+        usual = np.sqrt(self.sensor.detection_probability_at(self.ranges(components.means[rows])) * _SUREST)
+        return np.minimum(np.maximum(usual + components.clarity[rows, self.column], 0.0), 1.0), usual
+
+    def hit_chances(self, components: Components, rows: Indices) -> tuple[Floats, Floats]:
+        """For some rows, the detection probability given that they are in view, and their clarity after a hit."""
+        clear, usual = self.chances(components, rows)
+        return np.maximum(clear * usual, _FAINTEST), 1 - usual
+
+    def miss(
+        self, components: Components, tolerances: Floats, unsplit: Mask | None = None
+    ) -> tuple[Components, Floats]:
+        """Split along the view's edge. Return the components, their clarity as after a miss, and its likelihood (n,).
+
+        Components that are fine enough are judged at their means. Their tails stand for mass that the
+        split could not place, and judging those too would drain it frame after frame. The owners marked
+        `unsplit` are about to be narrowed by a detection, so they are judged whole by their mass.
+        """
+        if not self.misses_count or not len(components):
+            return components, np.ones(len(components))
+        whole = np.zeros(len(tolerances), bool) if unsplit is None else unsplit
+        tolerances = np.where(whole | (not self.splitting), np.inf, tolerances)
+        edge = self.sensor.edge_width
+        components, rows, depths, sigmas = refine(components, self.view, tolerances, max(_RESOLUTION, edge / 2))
+        likelihoods = np.ones(len(components))
+        if not len(rows):
+            return components, likelihoods
+        inside = np.minimum(np.maximum(depths, 0.0) * sigmas / edge, 1.0) if edge else 1.0 * (depths > 0)
+        if self.splitting:
+            inside = np.where(whole[components.owners[rows]] & (sigmas > edge / 2), ndtr(depths), inside)
+        clear, usual = self.chances(components, rows)
+        hit = usual * inside
+        likelihoods[rows] = missed = 1 - clear * hit
+        components.clarity[rows, self.column] = clear * (1 - hit) / missed - usual
+        return components, likelihoods
+
+
+@dataclass(frozen=True, eq=False)
+class Sightings:
+    """The detections of one class in one scan."""
+
+    positions: Floats  # (m, d)
+    noises: Floats  # (m, d, d): the whole error, bias included.
+    biases: Floats  # (m,): the variance that will not average out.
+    detectability: Floats  # (m,): the usual detection probability there.
+    clutter: Floats  # (m,): the density of false alarms, relative to that of true ones with this score.
+    names: Sequence[str | None]
+
+    @classmethod
+    def of(cls, detections: Sequence[Detection], look: Look) -> "Sightings":
+        sensor, size = look.sensor, look.view.dimension
+        identity = np.eye(size)
+        default = (sensor.position_sigma / sensor.noise_scale) ** 2 * identity
+        positions = np.array([d.position[:size] for d in detections])
+        stated = np.array([default if d.covariance is None else d.covariance[:size, :size] for d in detections])
+        ranges = look.ranges(positions)
+        biases = (sensor.bias + sensor.bias_per_metre * ranges) ** 2
+        # The second floor outweighs what rounding may have made negative in a huge covariance.
+        floors = _LEAST_NOISE**2 + 1e-5 * sensor.noise_scale**2 * np.einsum("nii->n", stated)
+        noises = sensor.noise_scale**2 * stated + (biases + floors)[:, None, None] * identity
+        # Scores of true detections are taken to have the density 2s, and of false ones 2(1 - s).
+        scores = np.clip([0.5 if d.score is None else d.score for d in detections], *_SCORE_RANGE)
+        density = sensor.clutter_rate / max(look.view.measure, 1.0)
+        clutter = np.maximum(density * (1 - scores) / scores, _LEAST_CLUTTER)
+        detectability = np.maximum(sensor.detection_probability_at(ranges), _FAINTEST)
+        return cls(positions, noises, biases, detectability, clutter, [d.name for d in detections])
+
+    def __len__(self) -> int:
+        return len(self.positions)

@@ -1,0 +1,217 @@
+"""All that is believed about one class, and how a scan changes it."""
+
+import copy
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from gm_fov_tracker._arrays import Floats, Indices, Mask
+from gm_fov_tracker._limits import MAX_OBJECTS
+from gm_fov_tracker.mixture import GaussianMixture
+from gm_fov_tracker.tracking import _identity
+from gm_fov_tracker.tracking._components import Components
+from gm_fov_tracker.tracking._evidence import Detection
+from gm_fov_tracker.tracking._look import Look, Sightings
+from gm_fov_tracker.tracking._scene import Scene
+from gm_fov_tracker.tracking._seekers import UNSEEN, Roster, Seekers
+from gm_fov_tracker.tracking._space import Space
+from gm_fov_tracker.tracking._tracks import MOST_COMPONENTS, Outcome, Records, Tracks
+
+# An object may always turn up where the model has ruled it out. These are shares of its usual density.
+SURPRISE = 0.01
+_UNMAPPED = 0.1  # Without a workspace, which records no search, all places count as mostly searched.
+_LEAST_BIRTH = 0.01  # Probability of an object or a ghost that starts a track.
+_WRONG_NAME = 1e-3  # Likelihood that a detector gives an object another's name.
+_NAMELESS_COMPONENTS = 100
+
+
+class Population:
+    def __init__(self, scene: Scene, class_name: str, new_id: Callable[[], int]) -> None:
+        """A population with no objects. `_resume` gives it its prior, or an earlier belief."""
+        self.class_name, self.new_id = class_name, new_id
+        self.kind = scene.classes[class_name]
+        self.space = Space(scene, self.kind.motion)
+        self.max_components = scene.tuning.max_components
+        empty = self.space.at_rest(np.zeros(0), np.zeros((0, scene.dimensions)), np.eye(scene.dimensions))
+        unseen = Roster.one(
+            0, None, adrift=0.0, absent=0.0, usual=self.kind.expected_count, indoors=True, limit=self._limit()
+        )
+        self.seekers = Seekers(unseen, Components.of(empty, UNSEEN, 0))
+        self.tracks = Tracks(self.new_records(np.zeros(0, np.intp), np.zeros(0), 0.0), Components.of(empty, 0, 0))
+
+    def copy(self, new_id: Callable[[], int]) -> "Population":
+        twin = copy.copy(self)
+        twin.tracks, twin.seekers, twin.new_id = self.tracks.copy(), self.seekers.copy(), new_id
+        return twin
+
+    def new_records(self, ids: Indices, doubt: Floats, time: float) -> Records:
+        """Records of tracks that no seeker claims."""
+        count = len(ids)
+        claims = np.zeros((count, len(self.seekers)))
+        claims[:, UNSEEN] = first = 1.0 * (self.kind.expected_count > 0) / self.space.volume
+        return Records(
+            ids=ids,
+            ghost=np.zeros(count),
+            nothing=np.maximum(doubt, 1e-200),
+            sensor=np.full(count, -1),
+            seen=np.full(count, time),
+            bias=np.zeros(count),
+            strayed=np.zeros(count),
+            claims=claims,
+            first_claims=np.full(count, first),
+        )
+
+    def add_seeker(
+        self,
+        identifier: int,
+        name: str | None,
+        existence: float,
+        mixture: GaussianMixture | None,
+        *,
+        usual: float = 0.0,
+        indoors: bool = True,
+    ) -> int:
+        """Add an object that is anywhere, or spread as `mixture`, and return its row."""
+        seekers, records = self.seekers, self.tracks.records
+        adrift = existence if mixture is None else 0.0
+        limit = self._limit() if name else min(self._limit(), _NAMELESS_COMPONENTS)
+        row = Roster.one(
+            identifier, name, adrift=adrift, absent=1 - existence, usual=usual, indoors=indoors, limit=limit
+        )
+        seekers.roster = seekers.roster.join(row)
+        records.claims = np.pad(records.claims, ((0, 0), (0, 1)))
+        if mixture is not None:
+            # An object that is ruled out still has to say where it would be.
+            seekers.lay(len(seekers) - 1, mixture, max(existence, 1e-100) / mixture.weights.sum())
+        return len(seekers) - 1
+
+    def keep_seekers(self, kept: Mask) -> None:
+        """Drop seekers. Their claims pass to "none of them", so their tracks live on."""
+        records = self.tracks.records
+        if not kept.all():
+            if self.kind.expected_count > 0:
+                records.claims[:, UNSEEN] += records.claims[:, ~kept].sum(axis=1)
+            records.claims = records.claims[:, kept]
+            self.seekers.keep(kept)
+
+    def add_sensor(self) -> None:
+        for components in (self.tracks.components, self.seekers.components):
+            components.clarity = np.pad(components.clarity, ((0, 0), (0, 1)))
+
+    def move(self, seconds: float) -> None:
+        motion = self.kind.motion
+        if motion.speed or motion.drift:
+            transition, noise = motion._transition(seconds, self.space.dimensions)
+            self.tracks.components.move(transition, noise)
+            if len(self.seekers.components):
+                self.seekers.components.move(transition, noise)
+
+    def scan(self, look: Look, detections: Sequence[Detection], time: float, since: float) -> None:
+        """Learn from one scan, `since` seconds after the same sensor's last."""
+        tracks, seekers = self.tracks, self.seekers
+        self._forget_streaks(look, since)
+        if not detections:
+            self._miss_seekers(look)
+            if len(tracks):
+                tracks.miss(look)
+            return
+        sightings = Sightings.of(detections, look)
+        densities = seekers.densities(sightings, self.space.volume)
+        claims = self._claims(look, sightings, densities, self._miss_seekers(look))
+        named = self._named_columns(sightings)
+        fits = None
+        if named.any():
+            # Whatever was believed of it, an object that is recognised is there.
+            claims[named > 0] *= _WRONG_NAME
+            claims[named > 0, named[named > 0]] = sightings.clutter[named > 0] / _WRONG_NAME
+            fits = self._name_fits(named)
+        births = claims @ _identity.freedom(tracks, seekers) if len(seekers) > 1 else claims[:, UNSEEN]
+        if fits is not None:
+            births = np.where(named > 0, np.maximum(births, 10 * sightings.clutter), births)
+        outcome = tracks.update(look, sightings, births, fits, time)
+        makers = self._start_tracks(look, sightings, outcome, claims, births, time)
+        for row, column in zip(makers[named > 0], named[named > 0], strict=True):
+            if row >= 0:
+                _identity.insist(tracks, row, column)
+        self.identify()
+
+    def identify(self) -> None:
+        """Bind tracks to seekers, and drop those that can be no object of this class."""
+        if len(self.seekers) > 1 and len(self.tracks):
+            standing = _identity.rebind(self.tracks, self.seekers, self.new_id)
+            if not self.kind.expected_count:
+                self.tracks.keep((standing > 1e-3) | np.isin(self.tracks.records.ids, self.seekers.roster.ids))
+
+    def _limit(self) -> int:
+        """The most components of a seeker, which leaves room for those that publishing adds."""
+        motion = self.kind.motion
+        drifts = math.isfinite(min(motion.move_time, motion.lifetime))
+        spare = MOST_COMPONENTS + drifts * self.space.cover_size
+        return max(self.max_components - spare, self.max_components // 2, 1)
+
+    def _forget_streaks(self, look: Look, since: float) -> None:
+        def survival(seconds: float) -> float:
+            return math.exp(-since / seconds) if seconds else 0.0
+
+        sensor = look.sensor
+        for components in (self.tracks.components, self.seekers.components):
+            components.clarity[:, look.column] *= survival(sensor.correlation_time)
+        self.tracks.fade_ghosts(look.column, survival(min(sensor.clutter_time, sensor.correlation_time)))
+
+    def _miss_seekers(self, look: Look) -> Floats:
+        if not len(self.seekers.components):
+            return np.ones(len(self.seekers))
+        evidence = self.seekers.miss(look)
+        if len(self.seekers) > 1:
+            _identity.share_evidence(self.tracks, self.seekers, evidence)
+        return evidence
+
+    def _claims(self, look: Look, sightings: Sightings, densities: Floats, evidence: Floats) -> Floats:
+        """Each seeker's density (m, seekers) of first detections, relative to its going undetected."""
+        usual = self.seekers.roster.usual / self.space.volume
+        claims = densities / evidence + SURPRISE * usual
+        if self.kind.expected_count:
+            # Where many are tracked, more are likely, however few the scene expects.
+            components = self.tracks.components
+            crowding = components.weights @ look.view.contains(components.means) / max(look.view.measure, 1.0)
+            if self.space.habitat is None:
+                claims[:, UNSEEN] = _UNMAPPED * usual[UNSEEN]
+            claims[:, UNSEEN] = np.maximum(claims[:, UNSEEN], _UNMAPPED * crowding)
+        return claims * sightings.detectability[:, None]
+
+    def _named_columns(self, sightings: Sightings) -> Indices:
+        """The seeker (m,) that each detection names, or 0."""
+        if not any(sightings.names):
+            return np.zeros(len(sightings), np.intp)
+        columns = {name: column for column, name in enumerate(self.seekers.roster.names) if name}
+        return np.array([columns.get(name, UNSEEN) for name in sightings.names])
+
+    def _name_fits(self, named: Indices) -> Floats:
+        """The likelihood (tracks, m) of each detection's name."""
+        rows, columns = _identity.bindings(self.tracks, self.seekers)
+        fits = np.ones((len(self.tracks), len(named)))
+        fits[rows] = np.where((named == UNSEEN) | (named == columns[:, None]), 1.0, _WRONG_NAME)
+        return fits
+
+    def _start_tracks(
+        self, look: Look, sightings: Sightings, outcome: Outcome, claims: Floats, births: Floats, time: float
+    ) -> Indices:
+        """Start a track at each detection that may be new. Return the track that probably made each, or -1."""
+        makers = outcome.tracks
+        born = np.flatnonzero((outcome.new + outcome.false > _LEAST_BIRTH) & (outcome.new > 1e-30))
+        # By position, so that ids do not depend on the order of the detections.
+        born = born[np.lexsort(sightings.positions[born].T)][: max(MAX_OBJECTS - len(self.tracks), 0)]
+        if not len(born):
+            return makers
+        new, false = outcome.new[born], outcome.false[born]
+        records = self.new_records(np.array([self.new_id() for _ in born]), 1 - new - false, time)
+        records.ghost, records.bias = false, sightings.biases[born]
+        records.claims, records.first_claims = claims[born], births[born]
+        records.sensor[:] = look.column
+        states = self.space.at_rest(new, sightings.positions[born], sightings.noises[born])
+        components = Components.of(states, np.arange(len(born)), self.tracks.components.sensors)
+        components.clarity[:, look.column] = 1 - np.sqrt(sightings.detectability[born])
+        makers[born] = np.where(new + false > 0.5, len(self.tracks) + np.arange(len(born)), makers[born])
+        self.tracks.add(records, components)
+        return makers

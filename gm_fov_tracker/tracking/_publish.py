@@ -1,0 +1,117 @@
+"""A population as the objects and the intensity of a Belief."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gm_fov_tracker.mixture import GaussianMixture, reduce
+from gm_fov_tracker.tracking import _identity
+from gm_fov_tracker.tracking._belief import ObjectBelief
+from gm_fov_tracker.tracking._population import Population
+from gm_fov_tracker.tracking._seekers import UNSEEN
+
+_LEAST_EXISTENCE = 0.01  # Of an unnamed object that is shown.
+_LEAST_SHARE = 1e-3  # Of a mixture, for its uniform part to be shown.
+_MOSTLY = 0.9
+
+
+def objects_of(population: Population) -> list[ObjectBelief]:
+    """Every named object, and the others that may well exist. They share no array with the tracker."""
+    tracks, seekers = population.tracks, population.seekers
+    rows, columns = _identity.bindings(tracks, seekers)
+    shown = (tracks.existence >= _LEAST_EXISTENCE) & (population.kind.expected_count > 0)
+    shown[rows] = True
+    sighted = _sighted(population, np.flatnonzero(shown).tolist())
+    doubts = dict(zip(columns.tolist(), tracks.doubt[rows].tolist(), strict=True))
+    for column in range(1, len(seekers)):
+        identifier = int(seekers.roster.ids[column])
+        sighted[identifier] = _sought(population, column, sighted.get(identifier), doubts.get(column, 1.0))
+    return list(sighted.values())
+
+
+def unseen_of(population: Population) -> GaussianMixture | None:
+    """The intensity of objects without an id, which includes those that may have strayed from their tracks."""
+    if population.space.habitat is None or not population.kind.expected_count:
+        return None
+    strayed = float(population.tracks.records.strayed @ population.tracks.doubt)
+    return _capped(_spread(population, UNSEEN, strayed), population.max_components)
+
+
+def _sighted(population: Population, rows: Sequence[int]) -> dict[int, ObjectBelief]:
+    if not rows:
+        return {}
+    tracks, size = population.tracks, population.space.dimensions
+    existence, (positions, covariances) = tracks.existence, tracks.moments(size)
+    components = tracks.components.take(tracks.components.owners.argsort(kind="stable"))
+    weights, spreads = components.weights / existence[components.owners], components.covariances
+    spreads[:, :size, :size] += tracks.records.bias[components.owners, None, None] * np.eye(size)
+    edges = components.owners.searchsorted(np.arange(len(tracks) + 1)).tolist()
+    ids, existences = tracks.records.ids.tolist(), np.minimum(existence, 1.0).tolist()
+    objects = {}
+    for row in rows:
+        part = slice(edges[row], edges[row + 1])
+        mixture = GaussianMixture._unchecked(weights[part], components.means[part], spreads[part])
+        objects[ids[row]] = ObjectBelief(
+            id=ids[row],
+            class_name=population.class_name,
+            existence=existences[row],
+            position=positions[row],
+            covariance=covariances[row],
+            mixture=_capped(mixture, population.max_components),
+        )
+    return objects
+
+
+def _sought(population: Population, column: int, track: ObjectBelief | None, doubt: float) -> ObjectBelief:
+    """A seeker, together with its track if it has one."""
+    roster, size, most = population.seekers.roster, population.space.dimensions, population.max_components
+    elsewhere = _spread(population, column)
+    here = track.existence if track else 0.0
+    existence = here + doubt * float(elsewhere.weights.sum())
+    if track is None:
+        mixture = _capped(elsewhere if existence > 0 else population.space.anywhere, most)
+        mixture, unsighted = _joined([(mixture, 1 / mixture.weights.sum())]), len(mixture)
+    elif here > (1 - _LEAST_SHARE) * existence:
+        mixture, unsighted = track.mixture, 0
+    else:
+        elsewhere = _capped(elsewhere, max(most - len(track.mixture), 1))
+        mixture, unsighted = (
+            _joined([(track.mixture, here / existence), (elsewhere, doubt / existence)]),
+            len(elsewhere),
+        )
+        if len(mixture) > most:
+            mixture = _capped(mixture, most)
+            unsighted = len(mixture)
+    if track and here >= _MOSTLY * existence:
+        position, covariance = track.position, track.covariance
+    else:
+        position, covariance = mixture.mean[:size], mixture.covariance[:size, :size]
+    return ObjectBelief(
+        id=int(roster.ids[column]),
+        class_name=population.class_name,
+        name=roster.names[column],
+        existence=min(existence, 1.0) if existence > 1e-90 else 0.0,
+        position=position,
+        covariance=covariance,
+        mixture=mixture,
+        unsighted=unsighted,
+    )
+
+
+def _spread(population: Population, column: int, extra: float = 0.0) -> GaussianMixture:
+    """A seeker's components with what it has adrift, and `extra` weight more."""
+    seekers = population.seekers
+    laid_out = seekers.components.take(seekers.components.owners == column).mixture
+    mass, adrift = float(laid_out.weights.sum()), float(seekers.roster.adrift[column]) + extra
+    if adrift > _LEAST_SHARE * mass:
+        return _joined([(laid_out, 1.0), (population.space.anywhere, adrift)])
+    return _joined([(laid_out, 1 + adrift / mass)]) if mass else laid_out
+
+
+def _joined(parts: Sequence[tuple[GaussianMixture, float]]) -> GaussianMixture:
+    arrays = [(scale * mixture.weights, mixture.means, mixture.covariances) for mixture, scale in parts]
+    return GaussianMixture._unchecked(*map(np.concatenate, zip(*arrays, strict=True)))
+
+
+def _capped(mixture: GaussianMixture, most: int) -> GaussianMixture:
+    return reduce(mixture, most) if len(mixture) > most else mixture

@@ -1,0 +1,41 @@
+"""Records kept as one array for each field, so that NumPy handles all of them at once."""
+
+from typing import TypeVar
+
+import numpy as np
+
+from gm_fov_tracker._arrays import Floats, Indices, Mask
+
+_T = TypeVar("_T", bound="Table")
+
+
+class Table:
+    """The base of a dataclass whose fields are arrays with one row for each record."""
+
+    def __len__(self) -> int:
+        return len(next(iter(vars(self).values())))
+
+    def take(self: _T, rows: Indices | Mask) -> _T:
+        """A copy of some rows."""
+        indices = np.flatnonzero(rows) if rows.dtype == bool else rows
+        return type(self)(*[column.take(indices, axis=0) for column in vars(self).values()])
+
+    def join(self: _T, other: _T) -> _T:
+        """These rows, then those of `other`."""
+        return type(self)(*map(np.concatenate, zip(vars(self).values(), vars(other).values(), strict=True)))
+
+    def copy(self: _T) -> _T:
+        return type(self)(*[column.copy() for column in vars(self).values()])
+
+
+def totals(groups: Indices, values: Floats, count: int) -> Floats:
+    """The sum (count,) of the values in each group."""
+    return np.bincount(groups, values, count).astype(float, copy=False)
+
+
+def leaders(groups: Indices, values: Floats, count: int) -> Indices:
+    """The index (count,) of the largest value in each group, or -1 for an empty group."""
+    order = values.argsort(kind="stable")
+    best = np.full(count, -1)
+    best[groups[order]] = order
+    return best

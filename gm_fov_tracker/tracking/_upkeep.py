@@ -1,0 +1,167 @@
+"""The slow changes to a population: objects leave, arrive and are carried off, and what is spent is cleared away."""
+
+import math
+
+import numpy as np
+
+from gm_fov_tracker._arrays import Mask
+from gm_fov_tracker.tracking import _identity
+from gm_fov_tracker.tracking._duplicates import merge_duplicates
+from gm_fov_tracker.tracking._population import Population
+from gm_fov_tracker.tracking._seekers import UNSEEN
+from gm_fov_tracker.tracking._tracks import MOST_COMPONENTS
+
+MOST_NAMELESS = 32  # Seekers of one class. Others are handed to the intensity of unseen objects.
+_MOST_LOST = 8  # Of those, the ones that begin as a track that went missing.
+_SPENT = 1e-4  # Probability below which a track is dropped.
+_UNLIKELY = 0.01  # Probability below which a search is not worth its components.
+_SETTLED = 1e-4  # Doubt in its track below which an object is no longer sought elsewhere.
+_STRAYED = 0.2  # Probability of being elsewhere at which an unnamed object is sought.
+# Standard deviations of a walk, in metres, after which a track is no longer a sighting.
+_FAR_NAMED, _FAR_UNNAMED = 3.0, 30.0
+_WALL_TOLERANCE = 0.02
+_SEEKER_WALL_TOLERANCE = 2e-3
+
+
+def keep_up(population: Population, seconds: float, time: float) -> None:
+    """Do all that is due for the `seconds` up to `time`."""
+    _age(population, seconds)
+    _confine(population)
+    if len(population.tracks):
+        _retire_tracks(population, time)
+        merge_duplicates(population)
+    _review_seekers(population)
+    lay_out(population)
+
+
+def lay_out(population: Population, least: float = _UNLIKELY) -> None:
+    """Give components to the weight that is adrift, once there is enough of it for misses to matter."""
+    seekers, space = population.seekers, population.space
+    if space.habitat is None:
+        return
+    adrift = seekers.roster.adrift
+    due = adrift * _identity.freedom(population.tracks, seekers) > least * np.maximum(10 * seekers.laid_out, 1.0)
+    due |= (adrift > 0) & (seekers.laid_out == 0) & ~np.isin(seekers.roster.ids, population.tracks.records.ids)
+    for row in np.flatnonzero(due):
+        seekers.lay(row, space.anywhere, adrift[row])
+        adrift[row] = 0.0
+    if due.any():
+        seekers.tidy()
+
+
+def _age(population: Population, seconds: float) -> None:
+    motion, tracks, seekers = population.kind.motion, population.tracks, population.seekers
+    if math.isinf(min(motion.move_time, motion.lifetime)):
+        return
+    left, carried = -math.expm1(-seconds / motion.lifetime), -math.expm1(-seconds / motion.move_time)
+    moved, stayed = (1 - left) * carried, max((1 - left) * (1 - carried), 1e-100)
+
+    roster = seekers.roster
+    # Those that come back do so at the rate that keeps the usual existence.
+    usual = np.minimum(roster.usual, 0.999)
+    settled = -np.expm1(-seconds / motion.lifetime / (1 - usual))
+    gone = (1 - usual) * settled
+    present = seekers.laid_out + roster.adrift
+    absent = roster.absent * (1 - settled) + gone
+    present_now = present * (1 - settled) + usual * settled
+    present_now[UNSEEN] = present[UNSEEN] * (1 - left) + roster.usual[UNSEEN] * left
+    seekers.components.weights *= stayed
+    roster.adrift, roster.absent = np.maximum(present_now - seekers.laid_out, 0.0), absent
+
+    records, existence, doubt = tracks.records, tracks.existence, tracks.doubt
+    tracks.components.weights *= stayed
+    records.nothing = records.nothing + existence * (1 - stayed)
+    kept = doubt / tracks.doubt
+    records.strayed = records.strayed * (1 - left) * kept + existence * moved / tracks.doubt
+    if len(seekers) > 1:
+        # What a bound track has just lost joins its seeker, and dilutes what that held before.
+        rows, columns = _identity.bindings(tracks, seekers)
+        dilution = np.ones(len(seekers))
+        dilution[columns] = kept[rows]
+        own = records.claims[rows, columns]
+        records.claims = records.claims * dilution
+        records.claims[rows, columns] = own
+        seekers.components.weights *= dilution[seekers.components.owners]
+        roster.adrift, roster.absent = roster.adrift * dilution, roster.absent * dilution
+        lost, returned = existence[rows] / tracks.doubt[rows], np.maximum(1 - gone[columns] - stayed, 0.0)
+        roster.adrift[columns] += lost * returned
+        roster.absent[columns] += lost * np.maximum(1 - stayed - returned, 0.0)
+        records.strayed[rows] = 0.0
+
+
+def _confine(population: Population) -> None:
+    space, tracks, seekers = population.space, population.tracks, population.seekers
+    if len(seekers.components):
+        seekers.dissolve(seekers.components.covariances[:, 0, 0] > space.size**2)
+        tolerances = _SEEKER_WALL_TOLERANCE * seekers.laid_out
+        seekers.components = space.confine(seekers.components, tolerances, seekers.roster.indoors)
+        seekers.tidy()
+    count = len(tracks)
+    confined = space.confine(tracks.components, np.full(count, _WALL_TOLERANCE), np.zeros(count, bool))
+    if confined is not tracks.components:
+        tracks.components = confined.reduced(np.full(count, MOST_COMPONENTS))
+
+
+def _retire_tracks(population: Population, time: float) -> None:
+    """Drop spent tracks and those that have walked too far to be known again, and keep their weight."""
+    tracks, seekers, motion = population.tracks, population.seekers, population.kind.motion
+    records = tracks.records
+    heirs = np.full(len(tracks), UNSEEN)
+    rows, columns = _identity.bindings(tracks, seekers)
+    heirs[rows] = columns
+    existence = tracks.existence
+    retired = (existence + records.ghost < _SPENT) | (existence < 1e-100)
+    if motion.speed or motion.drift:
+        walked = motion._walked(time - records.seen)
+        far = walked > np.where(heirs == UNSEEN, _FAR_UNNAMED, _FAR_NAMED) ** 2
+        if far.any():
+            _hand_over(population, far, heirs)
+            retired |= far
+    if retired.any():
+        seekers.roster.adrift[UNSEEN] += (records.strayed * tracks.doubt)[retired].sum()
+        tracks.keep(~retired)
+
+
+def _hand_over(population: Population, chosen: Mask, heirs: np.ndarray) -> None:
+    tracks, seekers = population.tracks, population.seekers
+    chosen = chosen & ((heirs != UNSEEN) | (population.kind.expected_count > 0 and bool(population.space.habitat)))
+    scale = np.ones(len(seekers))
+    scale[heirs[chosen]] = tracks.doubt[chosen]
+    scale[UNSEEN] = 1.0
+    seekers.components.weights *= scale[seekers.components.owners]
+    seekers.roster.adrift, seekers.roster.absent = seekers.roster.adrift * scale, seekers.roster.absent * scale
+    tracks.records.claims = tracks.records.claims * scale
+    components = tracks.components.take(chosen[tracks.components.owners])
+    components.owners = heirs[components.owners]
+    seekers.components = seekers.components.join(components)
+    seekers.dissolve(seekers.components.covariances[:, 0, 0] > population.space.size**2)
+    seekers.tidy()
+
+
+def _review_seekers(population: Population) -> None:
+    """Start seeking unnamed objects that have gone missing, and stop seeking those that are found or given up."""
+    tracks, seekers = population.tracks, population.seekers
+    records = tracks.records
+    if population.space.habitat and math.isfinite(population.kind.motion.move_time):
+        missing = np.flatnonzero(records.strayed * tracks.doubt > _STRAYED)
+        for row in missing[: max(_MOST_LOST - seekers.nameless.sum(), 0)]:
+            column = population.add_seeker(records.ids[row], None, records.strayed[row], None)
+            records.strayed[row], records.claims[row, column] = 0.0, records.claims[row].sum() / _SETTLED
+    if len(seekers) == 1:
+        return
+    population.identify()
+    free, nameless = _identity.freedom(tracks, seekers), seekers.nameless
+    seekers.dissolve(free[seekers.components.owners] < _SETTLED)
+    existence = 1 - free * seekers.roster.absent
+    dropped = nameless & ((free < _SETTLED) | (existence < _UNLIKELY))
+    ranked = np.flatnonzero(nameless & ~dropped)
+    dropped[ranked[np.argsort(-existence[ranked], kind="stable")[MOST_NAMELESS:]]] = True
+    if dropped.any():
+        # A Bernoulli of small weight is nearly a Poisson (Williams, 2012), so little is lost.
+        components = seekers.components
+        handed = dropped[components.owners]
+        components.weights[handed] *= free[components.owners[handed]]
+        components.owners[handed] = UNSEEN
+        seekers.roster.adrift[UNSEEN] += (free * seekers.roster.adrift)[dropped].sum()
+        population.keep_seekers(~dropped)
+        seekers.tidy()
