@@ -22,6 +22,7 @@ _BREAKS = Phrases("but | because")
 _PAST_OR_FUTURE = Phrases("was | were | used to | will | going to | had | yesterday | tomorrow | ago")
 _SOURCES = Phrases("from | with | of")
 _OBJECTS = Phrases("it | them | me | him | her | there | here | please | up | back | home")
+_BEFORE_VERBS = Phrases("i | we | you | he | she | they | is | are | am | 's | not | just | will")
 _MOST_COMMENT_WORDS = 6
 
 
@@ -58,9 +59,14 @@ def read_aside(cursor: Cursor, names: Vocabulary) -> Aside | None:
         return None
     start = cursor.at
     mood = _mood(cursor, names)
+    speaks = (
+        cursor.words[start] in english.PERSONS
+        or mood is not Mood.REMARK
+        or Cursor(cursor.words, start).sees(english.PRETEXTS)
+    )
     body = cursor.at
     cursor.at = max(body, start + 1)
-    while cursor.word and cursor.word != COMMA and not _ends(cursor, names, mood, body):
+    while cursor.word and cursor.word != COMMA and not _ends(cursor, names, mood, body, runs_on=speaks):
         cursor.at += 1
     words = cursor.words[start : cursor.at]
     rest = cursor.words[body : cursor.at] if cursor.words[start] in ("if", "in", "when") else words
@@ -76,7 +82,9 @@ def read_aside(cursor: Cursor, names: Vocabulary) -> Aside | None:
         mood=mood,
         reason=reason,
         suspends=embeds or mood in (Mood.CONDITION, Mood.FRAGMENT) or (mood is Mood.REQUEST and cursor.word == "so"),
-        comments=mood is Mood.REMARK and (embeds or habitual) and len(words) <= _MOST_COMMENT_WORDS,
+        comments=(mood is Mood.REMARK or words[1:] == ("you", "say"))
+        and (embeds or habitual)
+        and len(words) <= _MOST_COMMENT_WORDS,
         undoes=mood is Mood.REMARK and (english.UNDOINGS.occur_in(words) or bool({"but", "then"} & set(connectives))),
     )
     _mentions(Cursor(words), names, aside)
@@ -85,7 +93,7 @@ def read_aside(cursor: Cursor, names: Vocabulary) -> Aside | None:
 
 def _is_request(cursor: Cursor) -> bool:
     """Whether a word that could be a filler begins an order: "look on the table", "wait in the hall"."""
-    return cursor.word in ("look", "wait", "see") and cursor.fork(1).sees(english.PREPOSITIONS, english.CONDITIONS)
+    return cursor.word in ("look", "wait") and cursor.fork(1).sees(english.PREPOSITIONS, english.CONDITIONS)
 
 
 def _vocative(cursor: Cursor, names: Vocabulary) -> bool:
@@ -113,8 +121,14 @@ def _mood(cursor: Cursor, names: Vocabulary) -> Mood:
         if ahead.take(english.REQUESTS) and (ahead.word or cursor.at == 0 or cursor.words[cursor.at - 1] == COMMA):
             cursor.join(ahead)
             return Mood.REQUEST
-        if cursor.take(english.QUESTION_WORDS) or cursor.take(english.AUXILIARIES):
+        if cursor.take(english.QUESTION_WORDS):
             return Mood.QUESTION
+        if cursor.take(english.AUXILIARIES):
+            cursor.take_word("not")
+            ahead = cursor.fork()
+            # Without a subject and more, it is the verb of what came before: "... would be nice".
+            asks = (ahead.take(english.PERSONS) or read_noun(ahead, names)) and ahead.word
+            return Mood.QUESTION if asks else Mood.FRAGMENT
     if cursor.take_word("i", "we", "you") and cursor.word:
         return Mood.REMARK
     ahead = cursor.fork()
@@ -137,7 +151,7 @@ def _resumes(cursor: Cursor) -> bool:
     return cursor.fork(1).word in ("it", "they", "he", "she")
 
 
-def _ends(cursor: Cursor, names: Vocabulary, mood: Mood, body: int) -> bool:
+def _ends(cursor: Cursor, names: Vocabulary, mood: Mood, body: int, *, runs_on: bool) -> bool:
     """Whether the clause that has run from `body` to here is over."""
     if mood in (Mood.FRAGMENT, Mood.CONDITION):
         return cursor.word == "but" and cursor.at > body + 2 and mood is Mood.CONDITION
@@ -149,7 +163,9 @@ def _ends(cursor: Cursor, names: Vocabulary, mood: Mood, body: int) -> bool:
     if cursor.sees(english.CONNECTIVES):
         return mood is Mood.REMARK and bool((found := read_statement(cursor.fork(), names)) and found.finite)
     # With no punctuation at all, a statement may begin after this clause's object.
-    if not said or not (said[-1] in _OBJECTS or said[-1] in names or "the" in said[-2:-1] or "my" in said[-2:-1]):
+    if not (said and runs_on) or not (
+        said[-1] in _OBJECTS or said[-1] in names or "the" in said[-2:-1] or "my" in said[-2:-1]
+    ):
         return False
     found = None if cursor.sees(english.PREPOSITIONS, english.AUXILIARIES) else read_statement(cursor.fork(), names)
     return bool(found and found.finite and found.items)
@@ -161,6 +177,7 @@ def _mentions(cursor: Cursor, names: Vocabulary, aside: Aside) -> None:
         start = cursor.at
         if items := read_locations(cursor, names):
             last = items[-1].phrases
+            aside.topics += [noun for noun in last[0].nouns if noun.entities and noun.entities[0].human]
             if last[0].preposition != "there":
                 aside.phrases = last if len(items) == 1 else _UNKNOWN
             continue
@@ -169,7 +186,8 @@ def _mentions(cursor: Cursor, names: Vocabulary, aside: Aside) -> None:
         noun = read_noun(cursor, names) if is_noun else None
         if noun is None:
             # A name that the scene lacks: "Tom called", "ask Tom".
-            if cursor.word.isalpha() and cursor.word not in english.KNOWN_WORDS and not _is_inflected(cursor.word):
+            is_verb = _is_inflected(cursor.word) or Cursor(cursor.words, max(start - 1, 0)).sees(_BEFORE_VERBS)
+            if cursor.word.isalpha() and cursor.word not in english.KNOWN_WORDS and not is_verb:
                 aside.topics.append(Noun(heard=cursor.word, plural=cursor.word.endswith("s")))
             cursor.at = max(cursor.at, start + 1)
         elif noun.entities and noun.entities[0].is_place:

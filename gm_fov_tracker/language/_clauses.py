@@ -35,7 +35,8 @@ _LIKEWISE = Phrases(so="(so|as) (is|are|'s) | same (for|with|goes for)", neither
 _TOO = Phrases("too | as well | also | either")
 _RELATIVE = Phrases("[,] (that|which|who) (was|were|used to be|is|are|'s)")
 _CONTACT = Phrases("[that|which] (i|you|we|he|she|they)")
-_QUALIFIER = Phrases("from | with | for")
+_QUALIFIER = Phrases("from | with | for | belonging to")
+_OWNED = Phrases("of (yours|mine|ours|his|hers|theirs)")
 _WHERE = Phrases("(is|'s) where")
 _MOST_CONTACT_WORDS = 5
 
@@ -80,6 +81,8 @@ def take_opener(cursor: Cursor, names: Vocabulary) -> bool:
     if name and name.entities == (ROBOT,) and not Cursor(cursor.words, name.end).sees(english.BE):
         cursor.at = name.end
         return True
+    if cursor.sees(english.HABITS):
+        return False
     meaning = cursor.take(english.OPENERS) or cursor.take_word(COMMA)
     cursor.hedged |= meaning == "hedge"
     return bool(meaning)
@@ -133,7 +136,10 @@ class _Parser:
 
     def _plain(self, cursor: Cursor, *, fronted: bool = False) -> Statement | None:
         ahead = cursor.fork()
-        statement = self._subjects(ahead, qualifiers=True)
+        cleft = ahead.take(_CLEFT)
+        statement = self._subjects(ahead, qualifiers=not cleft)
+        if cleft and not ahead.take_word("who", "that"):
+            statement = None
         if statement is None or not ahead.fork(ahead.word == COMMA).sees(english.AUXILIARIES, english.MODALS):
             ahead = cursor.fork()
             statement = self._subjects(ahead)
@@ -184,14 +190,14 @@ class _Parser:
     def _witnessed(self, cursor: Cursor) -> Statement | None:
         if meaning := cursor.take(english.WILL_FIND):
             cursor.hedged |= meaning == "hedge"
-            return self._small_clause(cursor, 0)
+            return self._small_clause(cursor, int(meaning == "no"))
         speaker = bool(cursor.take_word("i", "we"))
         agent = None if speaker or cursor.sees(english.SEE) else read_noun(cursor, self._names)
         helpers = []
         while not (cursor.sees(english.SEE) and not _is_perfect(cursor)):
             if meaning := cursor.take(english.ADVERBS):
                 cursor.hedged |= meaning == "hedge"
-            elif helper := cursor.take(english.NEGATIONS) and "not" or cursor.take(english.AUXILIARIES):
+            elif helper := (cursor.take(english.NEGATIONS) and "not") or cursor.take(english.AUXILIARIES):
                 helpers.append(helper)
             else:
                 return None
@@ -261,7 +267,7 @@ class _Parser:
         return replace(statement, items=[Item("", (replace(phrases[0], nouns=(place,)), *phrases[1:]))])
 
     def _fronted(self, cursor: Cursor) -> Statement | None:
-        items = read_locations(cursor, self._names)
+        items = [] if cursor.word == "there" else read_locations(cursor, self._names)
         if len(items) != 1 or items[0].phrases[0].preposition in ("to", "into", "onto", "off"):
             return None
         if any(noun.is_unknown for phrase in items[0].phrases for noun in phrase.nouns) and cursor.word == COMMA:
@@ -300,6 +306,8 @@ class _Parser:
 
     def _locations(self, cursor: Cursor, verbs: Verbs) -> list[Item]:
         ahead = cursor.fork()
+        while not ahead.sees(english.PREPOSITIONS) and (meaning := ahead.take(english.ADVERBS)):
+            ahead.hedged |= meaning == "hedge"
         if verbs.event and ahead.take_word("from"):
             read_noun(ahead, self._names, landmark=True)
         items = read_locations(ahead, self._names)
@@ -316,6 +324,7 @@ class _Parser:
             onward = ahead.fork()
             if onward.sees(_ONWARD) and (goal := read_locations(onward, self._names)):
                 ahead, items = onward, goal
+        read_postures(ahead, self._names, Verbs())
         cursor.join(ahead)
         return items
 
@@ -354,6 +363,13 @@ class _Parser:
 
     def _qualifier(self, cursor: Cursor) -> bool:
         """Read words that only say which one is meant: "from the kitchen", "that was on the desk", "you wanted"."""
+        if cursor.take(_OWNED) or read_locations(cursor, self._names):
+            return True
+        if cursor.word == COMMA and COMMA in cursor.words[cursor.at + 1 :]:
+            inner, end = cursor.fork(1), cursor.words.index(COMMA, cursor.at + 1)
+            if inner.take_word("who", "which") or (inner.word == "the" and "one" in cursor.words[inner.at : end]):
+                cursor.at = end
+                return cursor.fork(1).sees(english.BE)
         if cursor.take(_RELATIVE):
             if not read_locations(cursor, self._names):
                 cursor.at += 1
@@ -362,7 +378,7 @@ class _Parser:
             return read_noun(cursor, self._names) is not None
         if not cursor.sees(english.ADVERBS) and cursor.take(_CONTACT):
             for _ in range(_MOST_CONTACT_WORDS):
-                if not cursor.word or cursor.sees(english.ATTITUDES) and not cursor.sees(_ASKED):
+                if not cursor.word or (cursor.sees(english.ATTITUDES) and not cursor.sees(_ASKED)):
                     return False
                 cursor.at += 1
                 if cursor.sees(english.BE):
@@ -374,6 +390,7 @@ _HAS = Phrases("has [got] | have [got]")
 _HAS_NOT = Phrases("(does|do) not | no longer")
 _THAT_IS_WHERE = Phrases("[that] (is|'s) where")
 _ONWARD = Phrases("to | into | onto")
+_CLEFT = Phrases("it (is|'s)")
 _ASKED = Phrases("asked (for|about)")
 
 

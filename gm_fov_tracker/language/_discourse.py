@@ -73,7 +73,12 @@ class _Discourse:
         statement = read_statement(ahead, self._names, after_event=bool(previous and previous.event))
         if statement is None or not self._ends_clause(ahead, statement):
             return False
-        if not statement.finite and (not alone or "please" in cursor.words[cursor.at : ahead.at]):
+        if not statement.items and not previous:
+            return False
+        said = cursor.words[cursor.at : ahead.at]
+        if "please" in said and (statement.event or not statement.finite):  # "Tom put it on the desk please".
+            return False
+        if not statement.finite and not alone:
             return False
         if previous and cursor.at and cursor.word == "and":  # "I think A and B".
             if not statement.finite and previous.negations and statement.items:
@@ -92,7 +97,7 @@ class _Discourse:
             return statement.finite or not cursor.fork(1).sees(english.BE)
         if cursor.sees(english.CONNECTIVES, english.CORRECTIONS, english.RETRACTIONS, english.PRETEXTS):
             return True
-        if read_statement(cursor.fork(), self._names):
+        if statement.items and read_statement(cursor.fork(), self._names):
             return True
         aside = read_aside(cursor.fork(), self._names)
         return statement.finite and (aside is None or aside.mood is not Mood.FRAGMENT)

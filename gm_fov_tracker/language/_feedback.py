@@ -40,7 +40,7 @@ def nowhere(options: Sequence[Chain]) -> str:
 
 def named(entity: Entity) -> str:
     name = _spoken(entity.name)
-    proper = entity.kind is Kind.OBJECT and name[:1].isupper() or "'s " in name or name.startswith(("the ", "my "))
+    proper = (entity.kind is Kind.OBJECT and name[:1].isupper()) or "'s " in name or name.startswith(("the ", "my "))
     return _PRONOUNS.get(entity.kind) or (name if proper else f"the {name}")
 
 

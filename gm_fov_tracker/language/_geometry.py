@@ -3,6 +3,7 @@
 import math
 import operator
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import reduce
 from itertools import product
 
@@ -22,6 +23,7 @@ from gm_fov_tracker.tracking import Scene
 _REACHES = (0.75, 1.0, 1.25)  # Of a landmark's reach.
 _MARGINS = (0.0, 0.05, 0.1)  # Metres around furniture, for things that overhang it and outlines that are a little off.
 _FLARES = (15.0, 30.0, 45.0)  # Degrees by which a side's region widens.
+_STRETCHES = (1.0, 2.0, 3.0)
 _DEPTH = 1.5  # Reaches: "behind" goes further than "near".
 _INSET = 0.1  # Metres under its edge that count as behind a sofa, even one that stands against a wall.
 _SLAB = 0.05  # Thickness of a table top, m.
@@ -40,11 +42,20 @@ class Geometry:
 
     def regions(self, options: Sequence[Chain], situation: Situation) -> list[Region]:
         """The region that is in any of `options`, then its fringes. None at all if there is no such space."""
-        zones = [reduce(operator.and_, (self._zone(location, situation) for location in chain)) for chain in options]
+        zones = [self._common(chain, situation) for chain in options]
         return reduce(operator.or_, zones).regions(self._scene.dimensions)
 
-    def _zone(self, location: Location, situation: Situation) -> Zone:
-        firsts = landmarks_of(location.landmarks, self._scene, situation)
+    def _common(self, chain: Chain, situation: Situation) -> Zone:
+        """Where all of `chain` holds. If that is nowhere, the speaker's "near" may reach further than ours."""
+        for stretch in _STRETCHES:
+            zone = reduce(operator.and_, (self._zone(location, situation, stretch) for location in chain))
+            if len(chain) == 1 or zone.regions(self._scene.dimensions):
+                break
+        return zone
+
+    def _zone(self, location: Location, situation: Situation, stretch: float) -> Zone:
+        found = landmarks_of(location.landmarks, self._scene, situation)
+        firsts = [replace(each, reach=stretch * each.reach) for each in found]
         if location.relation != "between":
             return reduce(operator.or_, (self._around(location.relation, each, situation) for each in firsts))
         seconds = landmarks_of(location.others, self._scene, situation) if location.others else firsts
@@ -104,7 +115,7 @@ class Geometry:
 
     def _anchor_radius(self, landmark: Landmark) -> float | None:
         """Two thirds of the way to the nearest other anchor: the paper's rule, if the scene asks for it."""
-        if not (getattr(self._scene.tuning, "anchor_rule", False) and landmark.is_anchor):
+        if not (self._scene.tuning.anchor_rule and landmark.is_anchor):
             return None
         anchors = [place.region.footprint.centroid for place in self._scene.places.values() if place.kind != "room"]
         distances = shapely.distance(landmark.outline.centroid, anchors)

@@ -6,7 +6,17 @@ from dataclasses import dataclass, field
 from gm_fov_tracker._limits import MAX_SENTENCE
 from gm_fov_tracker._names import printable, unknown
 from gm_fov_tracker.language import _feedback as feedback
-from gm_fov_tracker.language._claim import RELATIONS, ROBOT, SPEAKER, Claim, Entity, Location, NotUnderstoodError
+from gm_fov_tracker.language._claim import (
+    RELATIONS,
+    ROBOT,
+    SPEAKER,
+    SPOT,
+    Claim,
+    Entity,
+    Kind,
+    Location,
+    NotUnderstoodError,
+)
 from gm_fov_tracker.language._discourse import understand
 from gm_fov_tracker.language._geometry import Geometry
 from gm_fov_tracker.language._landmarks import Situation, UnlocatedError
@@ -73,13 +83,31 @@ class Interpreter:
             problem = f"That is too long for me. Please keep it within {MAX_SENTENCE} characters."
             return Understanding(reports=(), feedback=problem, problem=problem)
         claims, problems = understand(map(self._speller.mend, sentences(text)), self._names)
+        return self._understanding(claims, problems, situation, time=time, view=view, text=text)
+
+    def _pointed_at(self, subject: str, point: Sequence[float]) -> Understanding:
+        """What a gesture says by itself: that `subject`, an object or class of the scene, is at `point`."""
+        kind = Kind.OBJECT if subject in self._scene.objects else Kind.CLASS
+        claim = Claim(subject=Entity(subject, kind), options=((Location("near", (SPOT,)),),))
+        return self._understanding([claim], [], Situation(pointed=point))
+
+    def _understanding(
+        self,
+        claims: Sequence[Claim],
+        problems: list[str],
+        situation: Situation,
+        *,
+        time: float = 0.0,
+        view: Region | None = None,
+        text: str = "",
+    ) -> Understanding:
         outcomes: list[tuple[Claim, Report | None]] = []
         for claim in claims:
             try:
                 outcomes.append((claim, self._report(claim, situation, time, view, text)))
             except NotUnderstoodError as error:
                 problems.append(str(error))
-                if isinstance(error, UnlocatedError) and belief is None:
+                if isinstance(error, UnlocatedError) and situation.belief is None:
                     outcomes.append((claim, None))
         reported = [claim for claim, report in outcomes if report]
         problems = list(dict.fromkeys(problems))

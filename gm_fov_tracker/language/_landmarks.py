@@ -33,10 +33,14 @@ class Situation:
     def __post_init__(self) -> None:
         for name, sizes in (("robot", (3,)), ("speaker", (2, 3)), ("pointed", (2, 3))):
             if getattr(self, name) is not None:
-                values = tuple(map(float, getattr(self, name)))
-                if len(values) not in sizes or not all(abs(value) <= MAX_COORDINATE for value in values):
-                    raise ValueError(f"{name} must be {' or '.join(map(str, sizes))} finite numbers")
-                object.__setattr__(self, name, values)
+                object.__setattr__(self, name, checked_point(getattr(self, name), name, sizes))
+
+
+def checked_point(values: Iterable[float], name: str = "a point", sizes: Sequence[int] = (3,)) -> tuple[float, ...]:
+    point = tuple(map(float, values))
+    if len(point) not in sizes or not all(abs(value) <= MAX_COORDINATE for value in point):
+        raise ValueError(f"{name} must be {' or '.join(map(str, sizes))} finite numbers, within {MAX_COORDINATE:g}")
+    return point
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -54,6 +54,8 @@ def read_locations(cursor: Cursor, names: Vocabulary) -> list[Item]:
     items = [Item("neither" if opener == "neither" else "", phrases)]
     cursor.join(ahead)
     while joiner := ahead.take(_JOINERS):
+        if ahead.sees(english.CORRECTIONS):
+            break
         ahead.skip(english.ADVERBS)
         phrases = _chain(ahead, names) or _bare_landmark(ahead, names, items[-1].phrases[0], joiner)
         if not phrases or _opens_clause(ahead, names, phrases):
@@ -69,7 +71,9 @@ def _opens_clause(cursor: Cursor, names: Vocabulary, phrases: tuple[Phrase, ...]
         return cursor.sees(english.AUXILIARIES, english.MODALS)
     ahead = cursor.fork()
     ahead.take_word("there")
-    return bool(ahead.take(english.BE) or ahead.take(english.STANDS)) and not ahead.sees(english.PERSONS)
+    if not (ahead.take(english.BE) or ahead.take(english.STANDS)) or ahead.sees(english.PERSONS):
+        return False
+    return read_noun(ahead, names) is not None
 
 
 def _bare_landmark(cursor: Cursor, names: Vocabulary, model: Phrase, joiner: str) -> tuple[Phrase, ...]:
@@ -99,11 +103,15 @@ def _chain(cursor: Cursor, names: Vocabulary) -> tuple[Phrase, ...]:
     vague = False
     ahead = cursor.fork()
     while True:
-        if phrase := _phrase(ahead, names, first=not phrases):
+        if not (phrases and _side_alone(ahead.fork())) and (phrase := _phrase(ahead, names, first=not phrases)):
             if phrases and _opens_clause(ahead, names, (phrase,)):
                 break
             phrases.append(phrase)
-        elif ahead.take(english.FLOOR) or (phrases and ahead.take(_COMPANY) and _company(ahead, names)):
+        elif (
+            ahead.take(english.FLOOR)
+            or (phrases and _side_alone(ahead))
+            or (phrases and ahead.take(_COMPANY) and _company(ahead, names))
+        ):
             vague = True
             if not phrases:
                 ahead.take_word(COMMA)
@@ -115,6 +123,14 @@ def _chain(cursor: Cursor, names: Vocabulary) -> tuple[Phrase, ...]:
     return tuple(replace(phrase, partial=True) if vague else phrase for phrase in phrases)
 
 
+def _side_alone(cursor: Cursor) -> bool:
+    ahead = cursor.fork()
+    if ahead.take(english.SIDE_ALONE) and (not ahead.word or ahead.word == COMMA or ahead.sees(english.CONNECTIVES)):
+        cursor.join(ahead)
+        return True
+    return False
+
+
 def _company(cursor: Cursor, names: Vocabulary) -> bool:
     return read_noun(cursor, names) is not None and not cursor.sees(english.PREPOSITIONS)
 
@@ -124,7 +140,8 @@ def _phrase(cursor: Cursor, names: Vocabulary, *, first: bool) -> Phrase | None:
     ahead = cursor.fork()
     measured = False
     while True:
-        if not (not first and ahead.sees(_WEAK_PREPOSITIONS) and not _sees_side(ahead)):
+        is_time = ahead.word == "at" and ahead.sees(english.ADVERBS)  # "At the moment".
+        if not is_time and (first or not ahead.sees(_WEAK_PREPOSITIONS) or _sees_side(ahead)):
             attempt = ahead.fork()
             if phrase := _prepositional(attempt, names):
                 ahead.join(attempt)
@@ -154,6 +171,7 @@ def _distance(cursor: Cursor) -> bool:
     return False
 
 
+_SLIP = Phrases("[,] [no|sorry] [,] [i mean] [,]")
 _FEW = Phrases("a | one | two | 1 | 2 | half a | a few | a couple [of]")
 
 
@@ -174,8 +192,12 @@ def _prepositional(cursor: Cursor, names: Vocabulary) -> Phrase | None:
     if cursor.at > start + 1 and names.match(cursor.words, start + 1):  # "In front garden".
         cursor.at = start + 1
         preposition = (
-            english.PREPOSITIONS.match(cursor.words[: cursor.at], start) and cursor.words[start] or preposition
-        )
+            english.PREPOSITIONS.match(cursor.words[: cursor.at], start) and cursor.words[start]
+        ) or preposition
+    mended = cursor.fork()
+    if mended.take(_SLIP) and (phrase := _prepositional(mended, names)):
+        cursor.join(mended)
+        return phrase
     if cursor.word == COMMA:  # Left by a hesitation.
         cursor.at += cursor.fork(1).sees(english.DETERMINERS) and preposition in ("in", "on", "under", "near")
     part = cursor.take(english.PARTS)

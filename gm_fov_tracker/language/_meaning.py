@@ -34,7 +34,7 @@ class Context:
 
 
 def _agrees(pronoun: Noun, noun: Noun, company: int) -> bool:
-    if noun.every or noun.negative and pronoun.pronoun != "one" and not noun.plural:
+    if noun.every or (noun.negative and pronoun.pronoun != "one" and not noun.plural):
         return False
     if pronoun.pronoun == "he":
         return not noun.plural and all(entity.walks for entity in noun.entities)
@@ -62,7 +62,10 @@ class Resolver:
         try:
             if not statement.items and not self.context.phrases:
                 raise NotUnderstoodError(feedback.NO_STATEMENT)
-            items = [Item(item.joiner, self._spelt_out(item.phrases, subjects)) for item in items]
+            items = list(items)
+            for index, item in enumerate(items):
+                items[index] = Item(item.joiner, self._spelt_out(item.phrases, subjects))
+                self.context.phrases = items[index].phrases
         finally:
             self.context.topics.append([*subjects, *filter(None, [statement.agent])])
         self.context.phrases = items[0].phrases if len(items) == 1 else ()
@@ -104,12 +107,12 @@ class Resolver:
         places = [noun for last in self.context.phrases[:1] for noun in last.nouns] if pronoun.pronoun == "it" else []
         places = [noun for noun in places if noun.entities not in [thing.entities for thing in things]]
         if things and places:
-            # After "the mug is on the table", "under it" is the table; "next to it" could be either.
+            # After "the mug is on the table", "under it" is the table, and "next to it" is the mug.
             in_room = all(entity.kind is Kind.ROOM for noun in places for entity in noun.entities)
-            if in_room and phrase.preposition != "in":
-                places = []
-            elif phrase.preposition in ("in", "on", "under", "behind"):
+            if phrase.preposition in (("in",) if in_room else ("in", "on", "under", "behind")):
                 things = []
+            else:
+                places = []
         if pronoun.pronoun == "one" or len(things + places) != 1:
             raise NotUnderstoodError(f'I can\'t tell what "{pronoun.heard or pronoun.count}" refers to.')
         return (things + places)[0]
@@ -167,6 +170,8 @@ class Resolver:
             except NotUnderstoodError as error:
                 if not negated and ("or" in joiners or item is items[0]):
                     raise
+                if item.joiner == COMMA and asserted and _may_qualify(asserted[-1][1], item.phrases[0]):
+                    raise
                 self.problems.append(str(error))
                 continue
             if negated or denying:
@@ -206,8 +211,7 @@ class Resolver:
             try:
                 chain.append(self._location(subject, phrase))
             except NotUnderstoodError as error:
-                # "In the kitchen by the toaster" is still in the kitchen; "the table in the shed" is another table.
-                if negated or not chain or (phrase.preposition in ("in", "at", "on") and not _is_spot(chain, phrase)):
+                if negated or not chain or _may_qualify(chain, phrase):
                     raise
                 self.problems.append(str(error))
         return self.narrowed(chain)
@@ -235,19 +239,26 @@ class Resolver:
         relation = {"into": "in", "onto": "on"}.get(relation, relation)
         if relation in ("at", "to"):
             relation = usual_relation(landmarks[0], resting=relation == "to" and not subject.human)
+        if relation == "in" and all(_head(entity) in english.OPENINGS for entity in landmarks):
+            relation = "near"
         if phrase.preposition == "outside" and not landmarks[0].is_place:
             raise NotUnderstoodError(feedback.NO_STATEMENT)
         if subject in landmarks:
             raise NotUnderstoodError("I can't place a thing by itself.")
-        if subject.human and relation in ("on", "in") and not landmarks[0].is_place:  # "Felice is on the phone".
+        if subject.human and relation in ("on", "in") and _is_medium(landmarks[0]):
             raise NotUnderstoodError(feedback.NO_STATEMENT)
         return checked(Location(relation, landmarks, others[0] if others else ()))
 
 
-def _is_spot(chain: Sequence[Location], phrase: Phrase) -> bool:
-    """Whether an unknown place is a spot within the room before it, and not a time or another house."""
-    words = phrase.nouns[0].heard.split()
-    return chain[-1].is_room and any(word in english.SURFACES or word in english.CONTAINERS for word in words[-1:])
+def _may_qualify(chain: Sequence[Location], phrase: Phrase) -> bool:
+    """Whether an unknown phrase may do more than narrow `chain`.
+
+    "In the kitchen by the toaster" is still in the kitchen, but "on the table in the shed" is
+    another table, and "in the kitchen at night" is not now.
+    """
+    head = phrase.nouns[0].heard.rpartition(" ")[2]
+    is_spot = chain[-1].is_room and (head in english.SURFACES or head in english.CONTAINERS)
+    return phrase.preposition in ("in", "at", "on") and not is_spot
 
 
 def as_landmarks(entities: Sequence[Entity]) -> tuple[Entity, ...]:
@@ -259,10 +270,19 @@ def usual_relation(landmark: Entity, *, resting: bool = False) -> str:
     """The relation that goes without saying: in a room, and near anything else unless `resting` in or on it."""
     if landmark.kind is Kind.ROOM:
         return "in"
-    head = "".join(name_words(landmark.name)[-1:])
+    head = _head(landmark)
     if resting and landmark.is_place and (head in english.CONTAINERS or head in english.SURFACES):
         return "in" if head in english.CONTAINERS else "on"
     return "near"
+
+
+def _is_medium(landmark: Entity) -> bool:
+    """Whether to be on it is to use it or to appear there: "Felice is on the phone"."""
+    return not landmark.is_place or _head(landmark) in english.SCREENS
+
+
+def _head(entity: Entity) -> str:
+    return "".join(name_words(entity.name)[-1:])
 
 
 def checked(location: Location) -> Location:

@@ -43,7 +43,8 @@ def read_noun(cursor: Cursor, names: Vocabulary, *, landmark: bool = False) -> N
         noun = _determiners(ahead, names)
         determined = ahead.at > cursor.at
         head = _head(ahead, names, noun, landmark=landmark, determined=determined)
-        if head is None and noun.partial and cursor.words[ahead.at - 1] not in english.DETERMINERS:
+        last = cursor.words[ahead.at - 1] if determined else ""
+        if head is None and noun.partial and (last in ("another", "other") or last not in english.DETERMINERS):
             head = replace(noun, pronoun="one")  # "Two are by the fern".
         noun = head
     if noun:
@@ -75,6 +76,8 @@ def _determiners(cursor: Cursor, names: Vocabulary) -> Noun:
     noun = Noun()
     while not names.match(cursor.words, cursor.at):
         word = cursor.word
+        if word == "that" and cursor.fork(1).sees(english.DETERMINERS):  # "See that the mug is ..."
+            break
         if meaning := cursor.take(english.DETERMINERS):
             noun = replace(
                 noun,
@@ -122,7 +125,7 @@ def _head(cursor: Cursor, names: Vocabulary, noun: Noun, *, landmark: bool, dete
                 entities = names.within(entities, rooms)
             elif modifiers and name.form is Form.HEAD:
                 entities = ()
-            if strangers and (landmark or not determined or strangers > 1 or entities[:1] and _is_one(entities[0])):
+            if strangers and (landmark or not determined or strangers > 1 or (entities[:1] and _is_one(entities[0]))):
                 entities = ()
             if english.IMITATIONS.occur_in(modifiers) or (landmark and "other" in cursor.words[start - 1 : start]):
                 entities = ()

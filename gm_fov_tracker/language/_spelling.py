@@ -26,7 +26,8 @@ class Speller:
         for words, entity in names.spellings.items():
             is_person = entity.kind is Kind.ROBOT or (entity.kind is Kind.OBJECT and entity.human)
             for word in (*words, "".join(words)):
-                self._targets[word] = _ONE_LETTER_OF_A_PERSON if is_person else _ONE_LETTER
+                shortest = _ONE_LETTER_OF_A_PERSON if is_person else _ONE_LETTER
+                self._targets[word] = max(shortest, self._targets.get(word, 0))
         self._phrases = _by_neighbour(tuple(words for words in names.spellings if len(words) > 1))
 
     def mend(self, sentence: Sentence) -> Sentence:

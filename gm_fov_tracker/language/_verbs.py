@@ -11,6 +11,7 @@ from gm_fov_tracker.language._vocabulary import Vocabulary
 _DOES_NOT_SEEM = Phrases("(does|do) not (seem|appear|look) to")
 _PASSIVE = Phrases("was | were | got")
 _LAST = Phrases("last (seen|spotted)")
+_COMPANY = Phrases("[along|together] with")
 _TO_BE_FOUND = Phrases("to be (seen|found)")
 
 
@@ -55,18 +56,35 @@ def read_verbs(cursor: Cursor, names: Vocabulary, *, bare: bool = False) -> Verb
 
 
 def read_postures(cursor: Cursor, names: Vocabulary, verbs: Verbs) -> None:
-    """Read what the subject is doing there: "fast asleep", "reading a book"."""
-    while not cursor.sees(english.PREPOSITIONS):
-        if posture := cursor.take(english.POSTURES):
+    """Read what the subject is doing there: "fast asleep", "reading a book", "with Felice"."""
+    ahead = cursor.fork()
+    while not ahead.sees(english.PREPOSITIONS):
+        if posture := ahead.take(english.POSTURES):
             verbs.posture = posture
-        elif activity := cursor.take(english.ACTIVITIES):
-            verbs.posture = activity
-            if not cursor.sees(english.PREPOSITIONS, english.DEGREES):
-                cursor.take_word("with")
-                if read_noun(cursor, names):
-                    verbs.posture = "busy"
-        elif not cursor.take(english.ADVERBS):
+            if ahead.word == "for":
+                _object(ahead, names)
+        elif activity := ahead.take(english.ACTIVITIES):
+            verbs.posture = "busy" if _object(ahead, names) else activity
+        elif ahead.take(_COMPANY) and _object(ahead, names):
+            verbs.posture = "busy"
+        elif meaning := ahead.take(english.ADVERBS):
+            ahead.hedged |= meaning == "hedge"
+            continue
+        elif ahead.at == cursor.at and ahead.take_word(COMMA, "and"):
+            continue
+        else:
             return
+        cursor.join(ahead)
+
+
+def _object(cursor: Cursor, names: Vocabulary) -> bool:
+    """Read a verb's object, but not the subject of the next clause."""
+    ahead = cursor.fork()
+    ahead.take_word("for")
+    if read_noun(ahead, names) is None or ahead.sees(english.AUXILIARIES, english.MODALS):
+        return False
+    cursor.join(ahead)
+    return True
 
 
 def _adverbs(cursor: Cursor, verbs: Verbs) -> None:
@@ -85,7 +103,7 @@ def _modal(cursor: Cursor, verbs: Verbs) -> bool:
     _adverbs(cursor, verbs)
     verbs.finite = True
     # "Must not be" forbids, and "should have been" regrets.
-    if modal == "must" and verbs.negations or (word != "must" and modal == "must" and cursor.word == "have"):
+    if (modal == "must" and verbs.negations) or (word != "must" and modal == "must" and cursor.word == "have"):
         return False
     if cursor.word == "have":
         cursor.hedged = True

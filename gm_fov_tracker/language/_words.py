@@ -5,18 +5,38 @@ from gm_fov_tracker.language._cursor import Phrases
 # Noun phrases
 
 DETERMINERS = Phrases(
-    definite="the | this | that | these | those | my | your | our | his | her | their | all [of] | every | each [of]",
+    definite="the | this | that | these | those | my | your | our | his | her | their | only | all [of] | every | each [of]",
     indefinite="a | an | any [of] | [a] single | [a] (pair|set|bunch|pile|stack) of",
     some="""some [of] | another | several [of] | [a] few [of] | many [of] | most [of] | [a] (lot|load) of | more | other
-        | (lots|loads|plenty) of | at least | about""",
+        | (lots|loads|plenty) of | at least | about | half a dozen""",
     no="no [more] | none of | neither of | not (a|any|one) | zero | 0 | no (sign|trace) of",
     two="both [of] | [a] couple [of]",
 )
 NUMBERS = {
     word: value
     for value, word in enumerate(
-        "one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen sixteen "
-        "seventeen eighteen nineteen twenty".split(),
+        [
+            "one",
+            "two",
+            "three",
+            "four",
+            "five",
+            "six",
+            "seven",
+            "eight",
+            "nine",
+            "ten",
+            "eleven",
+            "twelve",
+            "thirteen",
+            "fourteen",
+            "fifteen",
+            "sixteen",
+            "seventeen",
+            "eighteen",
+            "nineteen",
+            "twenty",
+        ],
         start=1,
     )
 } | {"dozen": 12, "thirty": 30, "forty": 40, "fifty": 50}
@@ -30,7 +50,7 @@ ADJECTIVES = Phrases(
 # A toy cat is no cat.
 IMITATIONS = Phrases(
     """toy | fake | stuffed | plush | model | imaginary | pretend | cardboard | lego | rubber | clockwork | origami
-    | virtual | cartoon | dummy | doll | dolls | hot | wrong | former | next | future | ideal | perfect | only | half"""
+    | virtual | cartoon | dummy | doll | dolls | hot | wrong | former | next | future | ideal | perfect | half"""
 )
 VESSELS = Phrases("cup | mug | glass | bottle | bowl | plate | can | jar | box | bag | pot | jug | carton | basket")
 PRONOUNS = Phrases(
@@ -52,6 +72,8 @@ CONTAINERS = Phrases(
     | dishwasher | machine | washer | dryer | bin | basket | box | bath | bathtub | tub | shower | chest | safe | car
     | crate | locker | pantry | can | hamper"""
 )
+SCREENS = Phrases("tv | television | telly | radio | phone | computer")  # A person on one is elsewhere.
+OPENINGS = Phrases("door | gate")  # "Just inside the door" is near it.
 SURFACES = Phrases(
     """table | desk | counter | countertop | worktop | island | shelf | bookshelf | bookcase | bench | sofa | couch
     | bed | chair | armchair | stool | nightstand | dresser | sideboard | stand | rack | rug | mat | carpet | stove
@@ -62,17 +84,17 @@ SURFACES = Phrases(
 
 _SIDE = "[to|on|at|off to] [the] [far|immediate] {} [hand] [side] (of|from)"
 PREPOSITIONS = Phrases(
-    **{"in": "in | inside [of] | within | in the (back|bottom) of | at the bottom of"},
+    **{"in": "in | inside [of] | within | throughout | all over | in the (back|bottom) of | at the bottom of"},
     on="on | upon | atop [of] | [on] top of | ontop of | on the (top|surface) of",
     under="under | underneath | beneath | below | [in] under | under neath",
     near="""near [to|by] | nearby | next to | nextto | beside | besides | by | close (to|by) | around | alongside
         | adjacent to | [up] against | not [too|very|that] far [away] from | in the vicinity of | next door to
-        | (at|by|to) the side of | at the foot of | (just|right) outside [of] | within reach of""",
+        | (at|by|to|down) the side of | at the foot of | (just|right) outside [of] | within reach of""",
     between="between | in between | inbetween | (halfway|midway) between",
     left_of=_SIDE.format("left"),
     right_of=_SIDE.format("right"),
     in_front_of="[in] front of | in front | infront [of] | (in|at|to) the front of | ahead of",
-    behind="behind | in behind | in back of | (at|round|around) the (back|rear) of | to the rear of",
+    behind="behind | in behind | in back of | (at|round|around|down) the (back|rear) of | to the rear of",
     at="at",
     to="to",
     into="into | in to",
@@ -95,6 +117,7 @@ PARTS = Phrases(
 ROOM_PARTS = Phrases("the (other|far|left|right) (side|end) of | the (back|front|rear) of | one side of")
 PART_NOUNS = Phrases("top | surface | area | floor | corner")
 FLOOR = Phrases("on the (floor|ground) | in (the|a) corner")
+SIDE_ALONE = Phrases("(on|to) the (left|right) [hand] [side] | (at|in) the (back|front|middle|end) | on top")
 HERE = Phrases("[in|on|over|up|down|right] (here|there) | (at|in|on) (this|that) (spot|point|place)")
 DEGREES = Phrases(
     """right | just | directly | immediately | straight | somewhere | someplace | anywhere | over | up | down | out
@@ -111,18 +134,25 @@ _FAIRLY_SURE = "[i am|we are] (pretty|fairly|quite|almost|reasonably|nearly) (su
 _THINK = "(i|we) [do|really|still|would] (think|believe|guess|suppose|reckon|suspect|bet|assume|imagine|expect)"
 _ASIDES = """actually | really | definitely | certainly | surely | clearly | obviously | literally | basically
     | honestly | still | now | right now | currently | already | also | again | indeed | in fact | of course | for sure
-    | at the moment | at present | for now | by the way | btw | you know | like | as usual | as always | after all"""
+    | at the moment | at present | for now | by the way | btw | you know | like | as (usual|always|expected) | after all
+    | (as|like) i (said|told you|thought) | no doubt | without [a] doubt | for the (time being|moment) | at this [very] moment"""
 _HEDGES = f"""maybe | perhaps | probably | possibly | [most|very] likely | apparently | presumably | seemingly | prolly
+    | evidently | to (my|the best of my) knowledge | from what i (can see|can tell|remember|know) | if i am right
+    | as far as i (remember|recall|can see|am aware) | unless (someone|somebody) [has] moved (it|them) | in my opinion
     | almost certainly | {_THINK} | {_FAIRLY_SURE} | i would say | it (seems|appears) | as far as i (know|can tell)
     | if i (remember|recall) [correctly|right|rightly] | (if i am not|unless i am) mistaken | if memory serves"""
 ADVERBS = Phrases(f"{_ASIDES} | just | both | all | even | simply | finally", hedge=_HEDGES)
 _CHATTER = """ok | okay | oh | ooh | hey | hi | hello | well | yes | yeah | yep | yup | alright | all right | please
-    | thanks | thank you | cheers | sorry | oops | anyway | fyi | good (morning|afternoon|evening|job|news) | great
-    | robot | buddy | mate | dude | man | pal | honey | dear | guys"""
+    | (thanks|thank you) [very much|so much|a lot] | cheers | sorry | oops | anyway | fyi | good (morning|afternoon|evening|job|news) | great
+    | robot | alexa | siri | buddy | mate | dude | man | pal | honey | dear | guys"""
 OPENERS = Phrases(
     f"""{_ASIDES} | {_CHATTER} | so | and | but | then | plus | because | since | though | although | however | while
-    | whereas | meanwhile | right | look | listen [up] | see | wait | hold on | hang on | nope | nah | excuse me | wow
-    | heads up | (watch|look) out | [be] careful | [just] so you know | just to let you know | guess what | update
+    | whereas | meanwhile | right | look | listen [up] | see , | wait | hold on | hang on | nope | nah | excuse me | wow
+    | [just] [a] [quick] (heads up|update|note|reminder) | (watch|look) out | [be] careful | [just] so you know | just to let you know | guess what | update
+    | for what it 's worth | believe it or not | as it happens | to answer your question | sadly | happily | bad news
+    | (funnily|oddly|strangely) [enough] | found (it|them) | there (it is|they are) | let me (tell you|see|think)
+    | i (should|forgot to|wanted to) (mention|say|tell you) [that] | i am (happy|glad|sorry) to (report|say) [that]
+    | you should know [that] | in case you (are|were) wondering | attention | next | finally | first | one more thing
     | for your information | for the record | to be (honest|clear) | unfortunately | luckily | no worries | today
     | do not worry | never mind | as you can see | i mean | the thing is | this time | morning | cool | fine | aha
     | [please] (note|remember|be aware|keep in mind|bear in mind|do not forget) [that] | [it] turns out [that]
@@ -131,17 +161,19 @@ OPENERS = Phrases(
     | {_SURE} [that] | i am afraid [that] | i can (tell you|confirm) [that] | just letting you know [that]""",
     hedge=f"""{_HEDGES} | ({_THINK}) that | {_FAIRLY_SURE} that | i am (guessing|thinking|assuming) [that] | think
         | [it] (looks|seems|appears|sounds) (like|as if|as though|that) | i (feel like|have a feeling) [that]
-        | my [best] guess is [that] | chances are [that] | odds are | there ('s|is) a [good] chance [that]
+        | my [best] (guess|hunch|bet) is [that] | i am inclined to think [that] | chances are [that] | odds are | there ('s|is) a [good] chance [that]
         | it ('s|is) (possible|likely|probable) [that] | [it] (could|might|may) be [that]
         | [i am] not [100|totally|entirely|quite|completely] (sure|certain) [,] but | i (could|might|may) be wrong [,] but
         | last [time] i (checked|looked)""",
 )
-DISBELIEF = Phrases("(i|we) [really] do not (think|believe|reckon) [that] | it does not (look|seem) like")
+DISBELIEF = Phrases(
+    "(i|we) [really] do not (think|believe|reckon) [that] | it does not (look|seem) like | [there ('s|is)] no (way|chance) [that]"
+)
 CLOSERS = Phrases(
     f"""{_ASIDES} | {_CHATTER} | anymore | any more | any longer | either | too | as well | though | at all | today
     | somewhere | anywhere | instead | yet | there | over there | together | alone | (i|we) (know|swear|promise)
     | {_SURE} [of it] | for you | just now | this time | [right] where (i|you|we) left (it|them) | you see | lol
-    | (by|all by) (himself|herself|itself) | [just] so you know | upside down | at last | no doubt | trust me""",
+    | (by|all by) (himself|herself|itself) | [just] so you know | for some reason | upside down | at last | trust me | if that helps | just so you are aware | got it""",
     hedge=f"""{_HEDGES} | or (so|something|thereabouts|somewhere) | [but|though] [i am] not [100|totally] (sure|certain)
         | [but|though] i (could|might|may) be wrong | last [time] i (checked|looked) | by the look of it
         | i do not think""",
@@ -167,16 +199,16 @@ POSTURES = Phrases(
     """sitting [down] | sat | seated | lying [down|around] | laying | standing [still|up] | resting | hanging [out|up]
     | hiding | hidden [away] | waiting | sleeping | [fast|sound] asleep | napping | dozing | curled up | perched | parked
     | located | situated | stuck | wedged | tucked [away] | buried | propped [up] | charging | plugged in | drying
-    | stacked | piled [up] | present | visible | relaxing | chilling | lounging | lurking | home | safe | open"""
+    | stacked | piled [up] | present | visible | relaxing | chilling | lounging | lurking | home | safe | open | the only one"""
 )
 ACTIVITIES = Phrases(
     """working | studying | cooking | baking | eating | drinking | reading | writing | playing | watching | making
     | having | doing | taking a (nap|shower|bath|break|call) | washing [up] | cleaning [up] | talking | chatting
     | running [around] | walking [around] | moving [around] | pacing | dancing | exercising | brushing | folding
-    | getting (dressed|ready|changed) | busy"""
+    | getting (dressed|ready|changed) | looking for | searching for | busy"""
 )
 PLACED = Phrases(
-    "left | put [back|down|away] | placed | dropped | set [down] | moved | stored | found | seen | spotted"
+    "left | put [back|down|away] | placed | dropped | set [down] | moved | taken | stored | found | seen | spotted"
 )
 MOVED = Phrases(
     """went | gone | came | walked | ran | moved | stepped | wandered | crawled | jumped | climbed | hopped | fell | fallen
@@ -194,7 +226,11 @@ SEE = Phrases(
         | thrown | forgot | forgotten | took | taken | brought | carried | returned | tucked | shoved | popped""",
 )
 HOLDS = Phrases("contains | contain | holds | hold")
-WILL_FIND = Phrases("you (will|can|should|would) [probably|be able to] (find|see)", hedge="you (might|may) (find|see)")
+WILL_FIND = Phrases(
+    "you (will|can|should|would) [probably|be able to] (find|see)",
+    hedge="you (might|may) (find|see)",
+    no="you will not (find|see)",
+)
 EMPTY = Phrases("[completely|totally] (empty|deserted|unoccupied|vacant)")
 
 # Clauses that say nothing about where things are, and how they bear on their neighbours.
@@ -233,7 +269,7 @@ PRETEXTS = Phrases(
 )
 # What follows one of these is not asserted by the speaker.
 ATTITUDES = Phrases(
-    """say | says | said | saying | tell | tells | told | claim | claims | claimed | according | heard | mentioned | wrote
+    """say | says | said | saying | telling | assume | tell | tells | told | claim | claims | claimed | according | heard | mentioned | wrote
     | reads | insists | swears | promised | think | thinks | thought | believes | believed | reckons | assumed | guessed
     | hope | hopes | hoped | hoping | hopefully | wish | wishes | wished | prefer | rather | dream | dreamt | dreamed
     | imagine | imagined | pretend | suppose | doubt | doubts | deny | wonder | wondering | ask | asks | asked | sure
@@ -241,7 +277,9 @@ ATTITUDES = Phrases(
     | story | game | rule | plan | idea | if | whether | unless | bet | know"""
 )
 SUBORDINATORS = Phrases("that | who | which | where | when | until | till | before | after | so | while | once | why")
-HABITS = Phrases("usually | normally | always | sometimes | often | typically | generally | every | tomorrow | never")
+HABITS = Phrases(
+    "now and (then|again) | usually | normally | always | sometimes | often | typically | generally | every | tomorrow | never"
+)
 UNDOINGS = Phrases(
     "took | taken | moved | gone | removed | picked | grabbed | threw | disappeared | vanished | ago | yesterday | stole"
 )
