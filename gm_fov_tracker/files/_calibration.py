@@ -43,7 +43,9 @@ def read_calibration(path: FilePath) -> Calibration:
 
 def _matrix(entry: Entry) -> Floats:
     """The numbers of `{rows, cols, data}` or of a plain list, row by row."""
-    fields = {"data": entry} if isinstance(entry.value, list) else entry.fields(("rows", "cols", "dt", "data"), ["data"])
+    fields = (
+        {"data": entry} if isinstance(entry.value, list) else entry.fields(("rows", "cols", "dt", "data"), ["data"])
+    )
     rows = fields["data"].items()
     numbers = fields["data"].array(2 if rows and isinstance(rows[0].value, list) else 1).ravel()
     if "rows" in fields and "cols" in fields:

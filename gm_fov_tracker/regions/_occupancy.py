@@ -13,9 +13,10 @@ from gm_fov_tracker._limits import MAX_COORDINATE, MAX_VERTICES
 from gm_fov_tracker.regions._polygon import Polygon
 
 MAX_MAP_CELLS = 144_000_000  # 600 m square at 5 cm.
-MAX_MAP_EDGES = 2_000_000  # Straight stretches of outline. A building has tens of thousands.
+MAX_MAP_EDGES = 1_000_000  # Of the cells' outline. A warehouse of 450 square metres has 4,000.
 OCCUPIED = 65  # Per cent from which a cell is a wall, as in Nav2's map saver.
 _SMOOTHING = 0.9  # Cells. Under 1, so that a wall one cell thick keeps its four corners.
+_FEW_RINGS = 1_000
 
 
 class OccupancyMap:
@@ -61,11 +62,16 @@ class OccupancyMap:
     def free_space(self) -> Polygon:
         """The free cells, with their staircase outline smoothed by up to a cell."""
         outline, tolerance = _outline(self._free), _SMOOTHING
-        smooth = shapely.simplify(outline, tolerance)
+        # Keeping every speck takes time that grows with the square of their number.
+        parts = shapely.get_parts(outline)
+        rings = len(parts) + shapely.get_num_interior_rings(parts).sum()
+        smooth = shapely.simplify(outline, tolerance, preserve_topology=rings <= _FEW_RINGS)
         while shapely.get_num_coordinates(smooth) > MAX_VERTICES:
             tolerance *= 2
             smooth = shapely.simplify(outline, tolerance, preserve_topology=False)
-        return Polygon.from_shapely(shapely.transform(smooth, self._to_world))
+        smooth = shapely.transform(smooth, self._to_world)
+        # Rounding can push a corner that touched an edge across it.
+        return Polygon.from_shapely(smooth if smooth.is_valid else shapely.buffer(smooth, 0))
 
     def is_free(self, points: ArrayLike) -> Mask:
         """Whether each of `points` (..., 2 or more) lies in a free cell."""
@@ -82,15 +88,17 @@ class OccupancyMap:
         touches = shapely.intersects(self.walls, shapely.linestrings(paths.reshape(-1, 2, 2)))
         return np.asarray(touches).reshape(paths.shape[:-2])
 
-    def _smooth_walls(self) -> shapely.Geometry:
-        """The walls with few corners: staircases are straightened by up to a cell, and no gap opens."""
+    def _wall_edges(self) -> Floats:
+        """Edges (n, 2, 2) with a wall on their right. Staircases are straightened by up to a cell; no gap opens."""
         solid = self._occupied
         # Cells that touch only at a corner would come apart, so a third one joins them.
         low_left, low_right, high_left, high_right = solid[:-1, :-1], solid[:-1, 1:], solid[1:, :-1], solid[1:, 1:]
         crossed = (low_left == high_right) & (low_right == high_left) & (low_left != low_right)
         low_left |= crossed
         low_right |= crossed
-        return shapely.transform(shapely.simplify(_outline(solid), _SMOOTHING), self._to_world)
+        rings = shapely.get_rings(shapely.get_parts(shapely.normalize(_outline(solid))))
+        corners, ring = shapely.get_coordinates(shapely.simplify(rings, _SMOOTHING), return_index=True)
+        return self._to_world(np.stack([corners[:-1], corners[1:]], axis=1)[ring[:-1] == ring[1:]])
 
     @property
     def _occupied(self) -> Mask:

@@ -29,7 +29,7 @@ def visible_part(shape: shapely.Geometry, origin: ArrayLike, occupancy_map: Occu
         return shape
     eye = np.asarray(origin, dtype=float)[:2]
     (x, y), (left, bottom, right, top) = eye.tolist(), shapely.bounds(shape).tolist()
-    edges, tree = _wall_edges(occupancy_map)
+    edges, tree = _indexed_edges(occupancy_map)
     near = tree.query(shapely.box(min(left, x), min(bottom, y), max(right, x), max(top, y)))
     return in_front_of(shape, eye, edges[near] - eye)
 
@@ -91,10 +91,8 @@ def _sight_outline(screens: Floats) -> Floats:
     return np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])[distinct]
 
 
-@lru_cache(maxsize=4)
-def _wall_edges(occupancy_map: OccupancyMap) -> tuple[Floats, shapely.STRtree]:
-    """The smoothed walls' edges (n, 2, 2), each with the wall on its right, and an index of them."""
-    rings = shapely.get_rings(shapely.get_parts(shapely.normalize(occupancy_map._smooth_walls())))
-    corners, ring = shapely.get_coordinates(rings, return_index=True)
-    edges = np.stack([corners[:-1], corners[1:]], axis=1)[ring[:-1] == ring[1:]]
+@lru_cache(maxsize=2)
+def _indexed_edges(occupancy_map: OccupancyMap) -> tuple[Floats, shapely.STRtree]:
+    """The smoothed walls' edges (n, 2, 2), and an index of them."""
+    edges = occupancy_map._wall_edges()
     return edges, shapely.STRtree(shapely.linestrings(edges))

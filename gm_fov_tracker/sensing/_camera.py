@@ -1,6 +1,7 @@
 """A camera and its detector, in a scene: where they look, and where what they report is."""
 
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 import shapely
@@ -85,14 +86,16 @@ class Camera:
             # What is in the image at two heights is so between them.
             ends = {min(heights), max(heights)}
             sections.update({end: self.frustum.section(pose, end) for end in ends - sections.keys()})
-            return areas_of(shapely.intersection_all([sections[end] for end in ends]))
+            return areas_of(reduce(shapely.intersection, (sections[end] for end in ends)))
 
         plan = in_view(self._heights)
         eye, reach = pose.translation[:2], self.frustum.max_range
         for index in self._surfaces.near(shapely.box(*(eye - reach), *(eye + reach))):
             outline, top = self._surfaces.outlines[index], self._surfaces.heights[index]
-            if top > min(self._heights):
-                above = in_view([top, max(top, *self._heights)])
+            if top <= min(self._heights):
+                continue
+            above = in_view([top, max(top, *self._heights)])
+            if shapely.intersects(outline, [plan, above]).any():
                 # The top overlaps the floor by a millimetre, so that no seam is left between them.
                 plan = areas_of((plan - outline) | (above & outline.buffer(1e-3, join_style="mitre")))
         return Polygon.from_shapely(shapely.simplify(plan, 2e-3))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker.sensing._frustum import Frustum
@@ -16,6 +17,8 @@ _BOX_ERROR = 0.05  # Of a box's edge, as a share of its size.
 _LEAST_SIGMA = 0.02  # Metres.
 _SLIMMEST = 10.0  # Height over width.
 _BORDER = 2.0  # Pixels from the image's edge within which a box may be cut off.
+_FLATTEST = 0.03  # Radians. No ray counts as flatter, which bounds the error in range.
+_UP = np.array([0.0, 0.0, 1.0])
 
 
 class Cast(NamedTuple):
@@ -43,26 +46,27 @@ class Surfaces:
         """How far each of the unit `rays` (n, 3) goes from `eye` (3,). NaN if further than `reach`."""
         climb = np.where(np.abs(rays[:, 2]) < 1e-12, 1e-12, rays[:, 2])
         distances = np.where((climb < 0) & (eye[2] > 0), -eye[2] / climb, np.inf)
-
-        def tracks(ray: np.ndarray, spans: Floats) -> np.ndarray:
-            return np.asarray(shapely.linestrings(eye[:2] + spans[..., None] * (rays[ray, None, :2] + 1e-7)))
-
         known = np.flatnonzero(np.isfinite(climb))
         if len(self.heights) and len(known):
-            which, place = self._index.query(tracks(known, np.tile([0, reach], (len(known), 1))))
+            which, place = self._index.query(_tracks(eye, rays[known], np.array([[0.0, reach]])))
             ray = known[which]
             faces = np.column_stack([self._clearances[place], self.heights[place]])
             spans = np.sort(np.clip((faces - eye[2]) / climb[ray, None], 0, reach), axis=1)
-            outlines, within = self._index.geometries[place], tracks(ray, spans + np.array([0, 1e-3]))
-            starts = shapely.get_point(within, 0)
+            at_its_height = _tracks(eye, rays[ray], spans + np.array([0, 1e-3]))
+            starts = shapely.get_point(at_its_height, 0)
             # A ray that comes down over a top lands there. Any other may run into a side.
-            on_top = shapely.intersects(outlines, starts)
-            run = shapely.distance(starts, shapely.intersection(within, self.outlines[place]))
+            on_top = shapely.intersects(self._index.geometries[place], starts)
+            run = shapely.distance(starts, shapely.intersection(at_its_height, self.outlines[place]))
             hits = spans[:, 0] + np.where(on_top, 0, run / np.maximum(np.hypot(*rays[ray, :2].T), 1e-7))
-            # A camera on a shelf sees out of it.
+            # A hit at 0 is of a camera on a shelf, which sees out of it.
             real = (hits > 0) & (spans[:, 1] > 0) & (spans[:, 0] < reach)
             np.minimum.at(distances, ray[real], hits[real])
         return np.where(distances <= reach, distances, np.nan)
+
+
+def _tracks(eye: Floats, rays: Floats, spans: Floats) -> NDArray[np.object_]:
+    """The lines on the floor plan beneath `rays` (n, 3), between two distances `spans` (n, 2) along each."""
+    return np.asarray(shapely.linestrings(eye[:2] + spans[..., None] * rays[:, None, :2]))
 
 
 def cast(frustum: Frustum, pose: Pose, boxes: Floats, surfaces: Surfaces, *, angle_sigma: float, reach: float) -> Cast:
@@ -75,36 +79,41 @@ def cast(frustum: Frustum, pose: Pose, boxes: Floats, surfaces: Surfaces, *, ang
     def rays(pixels: Floats) -> Floats:
         return frustum.calibration.rays(pixels, rectified=frustum.rectified) @ pose.rotation.T
 
-    centres, halves, turns = boxes[:, :2], np.abs(boxes[:, 2:4]) / 2, np.exp(1j * boxes[:, 4])
-    middle, beside, below = rays(centres + np.array([[0, 0], [1, 0], [0, 1]])[:, None])
+    centres = boxes[:, :2]
+    middle, next_u, next_v = rays(centres + np.array([[0, 0], [1, 0], [0, 1]])[:, None])
+    bearing = np.arctan2(middle[:, 1], middle[:, 0])
     level = np.maximum(np.hypot(middle[:, 0], middle[:, 1]), 1e-9)  # The cosine of the ray's slope.
-    sideways = np.column_stack([-middle[:, 1], middle[:, 0] + 1e-12, 0 * level]) / level[:, None]
-    downwards = np.cross(sideways, middle)
+    ahead = np.column_stack([np.cos(bearing), np.sin(bearing), 0 * bearing])
+    sideways = np.cross(_UP, ahead)
 
-    # How far the ray turns sideways and downwards for a step of one pixel in u and in v.
-    (a, b), (c, d) = np.einsum("ink,jnk->ijn", [sideways, downwards], [beside - middle, below - middle])
-    side_step, down_step = np.array([d - 1j * c, -b + 1j * a]) / (a * d - b * c)  # Pixels per radian, as u + iv.
-    half_width, half_length = (
-        1 / np.maximum(np.abs((step / turns).real) / (halves[:, 0] + 1e-9), np.abs((step / turns).imag) / (halves[:, 1] + 1e-9))
-        for step in (side_step, down_step)
-    )  # fmt: skip
+    # From the ray's turns sideways and downwards per pixel, the pixels per radian of each turn.
+    (a, b), (c, d) = np.einsum("ink,jnk->ijn", [sideways, np.cross(sideways, middle)], [next_u, next_v] - middle)
+    side_step, down_step = (np.array([[d, -c], [-b, a]]) / (a * d - b * c)).swapaxes(1, 2)
+    half_width, half_length = _steps_to_edge(boxes, side_step), _steps_to_edge(boxes, down_step)
     # The base is a circle, which reaches below its own centre by a share of its radius.
     drop = np.clip(half_length - half_width * np.abs(middle[:, 2]), 0, _SLIMMEST * half_width * level)
-    foot = rays(centres + np.column_stack([down_step.real, down_step.imag]) * drop[:, None])
+    foot = rays(centres + down_step * drop[:, None])
 
     distance = surfaces.distances(pose.translation, foot, reach)
-    positions = pose.translation + distance[:, None] * foot
-    half_height = distance * np.linalg.norm(np.cross(middle, foot), axis=1) / level
-    positions[:, 2] += np.maximum(half_height, _LEAST_SIGMA)
+    half_height = distance * np.linalg.norm(np.cross(middle, foot), axis=1) / level  # By the law of sines.
+    positions = pose.translation + distance[:, None] * foot + np.maximum(half_height, _LEAST_SIGMA)[:, None] * _UP
 
     # An error in angle moves the foot across the ray, and along the ground by more the flatter the ray is.
     least = np.hypot(_LEAST_SIGMA, distance * half_width / 2)
     across = distance * np.hypot(angle_sigma, 2 * _BOX_ERROR * half_width)
-    along = distance * np.hypot(angle_sigma, 2 * _BOX_ERROR * half_length) / np.maximum(np.abs(foot[:, 2]), 0.03)
-    lowest = centres + np.column_stack([down_step.real, down_step.imag]) * half_length[:, None]
+    along = distance * np.hypot(angle_sigma, 2 * _BOX_ERROR * half_length) / np.maximum(np.abs(foot[:, 2]), _FLATTEST)
+    # A foot beyond the image's edge may be anywhere nearer.
+    lowest = centres + down_step * half_length[:, None]
     cut_off = ((lowest < _BORDER) | (lowest > np.array(frustum.calibration.size) - 1 - _BORDER)).any(axis=1)
     along = np.hypot(along, cut_off * distance * level / 3)
-    ahead = np.column_stack([sideways[:, 1], -sideways[:, 0], 0 * level])
-    axes = np.stack([ahead, sideways, np.broadcast_to([0.0, 0.0, 1.0], ahead.shape)], axis=1)
+    axes = np.stack([ahead, sideways, np.broadcast_to(_UP, ahead.shape)], axis=1)
     sigmas = np.column_stack([np.hypot(least, along), np.hypot(least, across), np.hypot(_LEAST_SIGMA, half_height / 3)])
     return Cast(positions, np.einsum("nk,nki,nkj->nij", sigmas**2, axes, axes))
+
+
+def _steps_to_edge(boxes: Floats, steps: Floats) -> Floats:
+    """How many of its `steps` (n, 2) lead from each box's centre to its edge."""
+    turned = (steps[:, 0] + 1j * steps[:, 1]) * np.exp(-1j * boxes[:, 4])
+    halves = np.abs(boxes[:, 2:4]) / 2 + 1e-9
+    count: Floats = 1 / np.maximum(np.abs(turned.real) / halves[:, 0], np.abs(turned.imag) / halves[:, 1])
+    return count

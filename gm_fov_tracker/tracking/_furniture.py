@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterable
+from functools import lru_cache
 
 import numpy as np
 import shapely
 
 from gm_fov_tracker._arrays import Floats, Mask
 from gm_fov_tracker.regions import OccupancyMap
-from gm_fov_tracker.regions._occupancy import OCCUPIED
 from gm_fov_tracker.tracking._scene import Place, Scene
 
 _SLACK = 0.1  # Metres by which a map and a place's outline may disagree.
@@ -76,6 +76,11 @@ def slabs_of(scene: Scene) -> list[Slab]:
 
 def without_furniture(occupancy_map: OccupancyMap, places: Iterable[Place]) -> OccupancyMap:
     """The map with the cells of known furniture freed, but not those of a wall that it stands against."""
+    return _without_furniture(occupancy_map, tuple(places))
+
+
+@lru_cache(maxsize=2)  # The tracker and each query of a scene share one map, and so one index of its walls.
+def _without_furniture(occupancy_map: OccupancyMap, places: tuple[Place, ...]) -> OccupancyMap:
     outlines = [
         place.region.footprint
         for place in places
@@ -98,7 +103,7 @@ def without_furniture(occupancy_map: OccupancyMap, places: Iterable[Place]) -> O
         beyond = ~shapely.intersects_xy(furniture, centres[near])
         freed[near] &= ~_in_line_with_walls(outline, centres[near], beyond, slack, occupancy_map.resolution)
     cells = occupancy_map.cells.copy()
-    cells[rows[freed], columns[freed]] = OCCUPIED - 1
+    cells[rows[freed], columns[freed]] = 0
     return OccupancyMap(cells, occupancy_map.resolution, occupancy_map.origin)
 
 

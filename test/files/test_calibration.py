@@ -28,7 +28,13 @@ def read(tmp_path):
         (TEXT.replace("\n", "\r\n\r\n"), "utf-16"),
         (TEXT.upper(), "utf-8-sig"),
         (TEXT.replace("0.001", "1e-3").replace("640", '"640.0"').replace("equidistant", "fisheye"), "utf-8"),
-        (TEXT.replace("{rows: 3, cols: 3, data: [500, 0, 320, 0, 510, 240, 0, 0, 1]}", "[[500, 0, 320], [0, 510, 240], [0, 0, 1]]"), "utf-8"),
+        (
+            TEXT.replace(
+                "{rows: 3, cols: 3, data: [500, 0, 320, 0, 510, 240, 0, 0, 1]}",
+                "[[500, 0, 320], [0, 510, 240], [0, 0, 1]]",
+            ),
+            "utf-8",
+        ),
         (OPENCV, "utf-8"),
     ],
 )

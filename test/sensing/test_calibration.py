@@ -17,7 +17,10 @@ def test_opencv_projects_each_ray_back_to_its_pixel(calibration, project):
 
 def test_rectified_rays_agree_with_opencv(project):
     cv2 = pytest.importorskip("cv2")
-    turn, projection = Rotation.from_rotvec([0.02, -0.03, 0.01]).as_matrix(), [450, 0, 330, 0, 0, 450, 250, 0, 0, 0, 1, 0]
+    turn, projection = (
+        Rotation.from_rotvec([0.02, -0.03, 0.01]).as_matrix(),
+        [450, 0, 330, 0, 0, 450, 250, 0, 0, 0, 1, 0],
+    )
     lens = Calibration(**GOOD, distortion=[-0.2, 0.05, 0.001, 0.002], rectification=turn, projection=projection)
     sources = cv2.initUndistortRectifyMap(lens.matrix, lens.distortion, turn, lens.projection, (640, 480), cv2.CV_32FC2)
     pixels = np.random.default_rng(1).integers(0, (640, 480), (200, 2))

@@ -114,7 +114,13 @@ def test_boxes_that_stand_on_nothing_get_nan_and_spare_the_rest():
 
 @pytest.mark.parametrize(
     ("position", "cause"),
-    [((np.nan, 0, 0), "finite"), ((1e18, 0, 0), "absurd"), ((0.002, 0, 1), "unit"), ((2000, 0, 1), "millimetres"), ((-2, 0, 1), "behind")],
+    [
+        ((np.nan, 0, 0), "finite"),
+        ((1e18, 0, 0), "absurd"),
+        ((0.002, 0, 1), "unit"),
+        ((2000, 0, 1), "millimetres"),
+        ((-2, 0, 1), "behind"),
+    ],
 )
 def test_impossible_positions_are_explained(position, cause):
     assert cause in camera().doubt(at(1, 0), np.array(position))

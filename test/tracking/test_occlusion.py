@@ -58,7 +58,9 @@ def test_a_view_that_nothing_hides_is_returned_as_it_is():
 
 
 @pytest.mark.parametrize("class_name", CLASSES)
-@pytest.mark.parametrize("origin", [(0.5, 1, 0.3), (3.6, 2.6, 1.0), (7.5, 5, 1.4), (2.8, 3, 2.4), (2.8, 3, 0.4), (4, 1)])
+@pytest.mark.parametrize(
+    "origin", [(0.5, 1, 0.3), (3.6, 2.6, 1.0), (7.5, 5, 1.4), (2.8, 3, 2.4), (2.8, 3, 0.4), (4, 1)]
+)
 def test_on_the_floor_plan_it_agrees_with_marching_along_rays(class_name, origin):
     points = np.random.default_rng(0).uniform(0, [8, 6, 0], (800, 3))
     points[:, 2] = CLASSES[class_name].height

@@ -1,0 +1,40 @@
+import pytest
+
+from gm_fov_tracker.sensing._labels import Labels
+from gm_fov_tracker.tracking import NamedObject, ObjectClass, Scene
+
+SCENE = Scene(
+    classes={"mug": ObjectClass(aliases=("coffee cup",), detector_ids=("41",)), "person": ObjectClass()},
+    objects={"Felice": NamedObject(class_name="person")},
+)
+
+
+@pytest.mark.parametrize("label", ["mug", "MUG ", "41", "Coffee_Cup"])
+def test_a_class_is_known_by_name_alias_and_id(label):
+    assert Labels(SCENE).identify([(label, 0.8)]) == ("mug", 0.8, None)
+
+
+def test_the_likeliest_known_hypothesis_wins():
+    assert Labels(SCENE).identify([("person", 0.1), ("vase", 0.6), ("mug", 0.3)]) == ("mug", 0.3, None)
+
+
+def test_a_low_score_is_ignored_but_a_missing_one_is_not():
+    labels = Labels(SCENE, min_score=0.5)
+    assert labels.identify([("mug", 0.4)]) is None
+    assert labels.identify([("mug", 0.0)]) == ("mug", None, None)
+    assert labels.identify([]) is None
+
+
+def test_a_label_or_a_tag_may_name_an_individual():
+    labels = Labels(SCENE)
+    assert (
+        labels.identify([("felice", 0.9)]) == labels.identify([("person", 0.9)], "Felice") == ("person", 0.9, "Felice")
+    )
+    assert labels.identify([("mug", 0.9)], "Felice") == labels.identify([("mug", 0.9)], "17") == ("mug", 0.9, None)
+
+
+def test_only_a_few_ignored_labels_are_remembered():
+    labels = Labels(SCENE)
+    assert not any(labels.identify([(f"thing {number}", 0.9)]) for number in range(1000))
+    assert "thing 0" in labels.ignored
+    assert len(labels.ignored) < 100
