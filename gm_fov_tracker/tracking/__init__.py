@@ -1,6 +1,7 @@
 """Evidence, the scene that it is about, and the filters that learn from it."""
 
 from gm_fov_tracker.tracking._belief import Belief, ObjectBelief
+from gm_fov_tracker.tracking._bernoulli import BernoulliFilter, ImpreciseMeasurement
 from gm_fov_tracker.tracking._evidence import Detection, Report, Scan, Speech
 from gm_fov_tracker.tracking._motion import MOTIONS, Motion
 from gm_fov_tracker.tracking._scene import NamedObject, ObjectClass, Place, Scene, Tuning
@@ -10,7 +11,9 @@ from gm_fov_tracker.tracking._tracker import Tracker
 __all__ = [
     "MOTIONS",
     "Belief",
+    "BernoulliFilter",
     "Detection",
+    "ImpreciseMeasurement",
     "Motion",
     "NamedObject",
     "ObjectBelief",
