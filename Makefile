@@ -1,6 +1,6 @@
 # Each target works alone in a fresh clone. ARGS goes to the demo or to pytest: make test ARGS="-k polygon"
 
-.PHONY: demo test lint format clean
+.PHONY: demo test lint style types layers format clean
 
 demo:
 	@if scripts/ros --available; then \
@@ -18,10 +18,16 @@ test:
 		echo "Left out for want of ROS 2: the tests of messages, nodes and launch files, in test/ros."; \
 	fi
 
-lint:
+lint: style types layers
+
+style:
 	scripts/without-ros ruff check
 	scripts/without-ros ruff format --check
+
+types:
 	scripts/without-ros mypy
+
+layers:
 	scripts/without-ros lint-imports --no-cache
 
 format:

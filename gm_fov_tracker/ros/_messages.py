@@ -44,8 +44,7 @@ def make_header(time: float | None, frame: str) -> Header:
 
 def point_to_message(position: ArrayLike) -> Point:
     """A position of 2 or 3 coordinates."""
-    x, y, z, *_ = *np.asarray(position, dtype=float).tolist(), 0.0
-    return Point(x=x, y=y, z=z)
+    return Point(**dict(zip("xyz", np.asarray(position, dtype=float).tolist())))
 
 
 def yaw_to_message(yaw: float) -> Quaternion:
