@@ -4,25 +4,27 @@ They are not parsed. It is enough to know where they end, what they mention, and
 cast doubt on the statements around them.
 """
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from enum import Enum, auto
 
 from gm_fov_tracker.language import _feedback as feedback
 from gm_fov_tracker.language import _words as english
 from gm_fov_tracker.language._claim import ROBOT, SPEAKER
-from gm_fov_tracker.language._clauses import read_statement, take_opener
-from gm_fov_tracker.language._cursor import Cursor, Phrases
-from gm_fov_tracker.language._locations import Phrase, read_locations
-from gm_fov_tracker.language._nouns import Noun, read_noun
+from gm_fov_tracker.language._clauses import read_statement
+from gm_fov_tracker.language._cursor import Cursor
+from gm_fov_tracker.language._fillers import take_opener
+from gm_fov_tracker.language._locations import read_locations
+from gm_fov_tracker.language._nouns import read_noun
+from gm_fov_tracker.language._phrases import Phrases
+from gm_fov_tracker.language._statement import Noun, Phrase, Statement
 from gm_fov_tracker.language._tokens import COMMA
-from gm_fov_tracker.language._vocabulary import Vocabulary
 
 _VERBS = (english.AUXILIARIES, english.COMMON_VERBS, english.SEE, english.MOVED, english.ATTITUDES, english.HABITS)
-_BREAKS = Phrases("but | because")
 _PAST_OR_FUTURE = Phrases("was | were | used to | will | going to | had | yesterday | tomorrow | ago")
-_SOURCES = Phrases("from | with | of")
 _OBJECTS = Phrases("it | them | me | him | her | there | here | please | up | back | home")
 _BEFORE_VERBS = Phrases("i | we | you | he | she | they | is | are | am | 's | not | just | will")
+_SOMEWHERE = (Phrase("to", (Noun(heard="there"),)),)  # Of several places, "there" could be any.
 _MOST_COMMENT_WORDS = 6
 
 
@@ -37,167 +39,157 @@ class Mood(Enum):
 _REASONS = {Mood.QUESTION: feedback.QUESTION, Mood.REQUEST: feedback.REQUEST, Mood.CONDITION: feedback.NOT_ASSERTED}
 
 
-@dataclass(kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class Aside:
     """A clause that is not a statement, by its bearing on those that are."""
 
     mood: Mood
-    reason: str
+    reason: str  # Why it gives no report.
     suspends: bool  # What follows in the sentence is not asserted.
     comments: bool  # The statement before was not asserted: "..., I hope".
     undoes: bool  # What happened before may no longer hold: "... but Felice took it".
-    topics: list[Noun] = field(default_factory=list)
-    phrases: tuple[Phrase, ...] = ()
+    topics: Sequence[Noun]
+    phrases: tuple[Phrase, ...]
 
 
-def read_aside(cursor: Cursor, names: Vocabulary) -> Aside | None:
+def ends_clause(cursor: Cursor, statement: Statement) -> bool:
+    """Whether `statement` can end here: at a pause, or where another clause begins."""
+    if cursor.at_pause:
+        return statement.finite or not cursor.fork(1).sees(english.BE)
+    if cursor.sees(english.CONNECTIVES, english.CORRECTIONS, english.RETRACTIONS, english.PRETEXTS):
+        return True
+    if statement.items and read_statement(cursor.fork()):
+        return True
+    aside = read_aside(cursor.fork())
+    return statement.finite and (aside is None or aside.mood is not Mood.FRAGMENT)
+
+
+def read_aside(cursor: Cursor) -> Aside | None:
     """Read up to where a statement could begin, and at least one word. None if there were only fillers."""
     opening = cursor.at
-    while not cursor.sees(english.PRETEXTS) and not _is_request(cursor) and take_opener(cursor, names):
+    while not cursor.sees(english.PRETEXTS) and not _is_order(cursor) and take_opener(cursor):
         pass
-    if not cursor.word or _vocative(cursor, names):
+    if not cursor.word or _take_address(cursor):
         return None
-    start = cursor.at
-    mood = _mood(cursor, names)
-    speaks = (
-        cursor.words[start] in english.PERSONS
-        or mood is not Mood.REMARK
-        or Cursor(cursor.words, start).sees(english.PRETEXTS)
-    )
-    body = cursor.at
-    cursor.at = max(body, start + 1)
-    while cursor.word and cursor.word != COMMA and not _ends(cursor, names, mood, body, runs_on=speaks):
+    start, is_pretext = cursor.at, cursor.sees(english.PRETEXTS)
+    is_personal = is_pretext or cursor.sees(english.PERSONS)
+    mood = _mood(cursor)
+    body, cursor.at = cursor.at, max(cursor.at, start + 1)
+    while cursor.word not in ("", COMMA) and not _ends(cursor, mood, body, is_personal):
         cursor.at += 1
     words = cursor.words[start : cursor.at]
-    rest = cursor.words[body : cursor.at] if cursor.words[start] in ("if", "in", "when") else words
-    embeds = english.ATTITUDES.occur_in(rest)
-    if mood is Mood.REQUEST:  # "Check the mug is on the table".
-        embeds |= english.BE.occur_in(words) and cursor.word != "because"
-    habitual = mood is Mood.REMARK and english.HABITS.occur_in(words)
-    reason = _REASONS.get(mood, feedback.NOT_ASSERTED if embeds else feedback.NO_STATEMENT)
-    if reason == feedback.NO_STATEMENT and (_PAST_OR_FUTURE.occur_in(words) or english.HABITS.occur_in(words)):
-        reason = feedback.NOT_NOW
-    connectives = cursor.words[opening:start]
-    aside = Aside(
+    embeds = english.ATTITUDES.occur_in(cursor.words[body : cursor.at] if is_pretext else words)
+    embeds |= mood is Mood.REQUEST and english.BE.occur_in(words)  # "Check the mug is on the table".
+    is_habit = english.HABITS.occur_in(words)
+    is_brief = len(words) <= _MOST_COMMENT_WORDS and (mood is Mood.REMARK or words[-1] in english.ATTITUDES)
+    contrasts = bool({"but", "then"} & set(cursor.words[opening:start]))
+    reason = feedback.NOT_NOW if is_habit or _PAST_OR_FUTURE.occur_in(words) else feedback.NO_STATEMENT
+    topics, phrases = _mentions(Cursor(words, cursor.names))
+    return Aside(
         mood=mood,
-        reason=reason,
+        reason=_REASONS.get(mood, feedback.NOT_ASSERTED if embeds else reason),
         suspends=embeds or mood in (Mood.CONDITION, Mood.FRAGMENT) or (mood is Mood.REQUEST and cursor.word == "so"),
-        comments=(mood is Mood.REMARK or words[1:] == ("you", "say"))
-        and (embeds or habitual)
-        and len(words) <= _MOST_COMMENT_WORDS,
-        undoes=mood is Mood.REMARK and (english.UNDOINGS.occur_in(words) or bool({"but", "then"} & set(connectives))),
+        comments=is_brief and (embeds or is_habit),
+        undoes=mood is Mood.REMARK and (contrasts or english.UNDOINGS.occur_in(words)),
+        topics=topics,
+        phrases=phrases,
     )
-    _mentions(Cursor(words), names, aside)
-    return aside
 
 
-def _is_request(cursor: Cursor) -> bool:
+def _is_order(cursor: Cursor) -> bool:
     """Whether a word that could be a filler begins an order: "look on the table", "wait in the hall"."""
     return cursor.word in ("look", "wait") and cursor.fork(1).sees(english.PREPOSITIONS, english.CONDITIONS)
 
 
-def _vocative(cursor: Cursor, names: Vocabulary) -> bool:
+def _take_address(cursor: Cursor) -> bool:
     """Read the name of someone who is spoken to, or an answer of "no"."""
-    name = names.match(cursor.words, cursor.at)
-    if (
-        name
-        and name.entities[0].human
-        and Cursor(cursor.words, name.end).word == COMMA
-        and not cursor.sees(english.ANYONE)
-    ):
+    if cursor.sees(english.ANYONE):
+        return False
+    name = cursor.name
+    if name and name.entities[0].human and cursor.fork_at(name.end).word == COMMA:
         cursor.at = name.end
         return True
-    return cursor.fork(1).sees(*english.NOT_NOUNS) and not cursor.sees(english.ANYONE) and bool(cursor.take_word("no"))
+    return cursor.fork(1).sees(*english.NOT_NOUNS) and bool(cursor.take_word("no"))
 
 
-def _mood(cursor: Cursor, names: Vocabulary) -> Mood:
+def _mood(cursor: Cursor) -> Mood:
     """Read as far as shows what kind of clause this is."""
     if cursor.take(english.PRETEXTS):
         return Mood.REMARK
     if cursor.take(english.CONDITIONS):
         return Mood.CONDITION
-    if not names.match(cursor.words, cursor.at):
-        ahead = cursor.fork()
-        if ahead.take(english.REQUESTS) and (ahead.word or cursor.at == 0 or cursor.words[cursor.at - 1] == COMMA):
-            cursor.join(ahead)
+    if not cursor.name:
+        opens = cursor.last_word in ("", COMMA)
+        # A lone verb straight after a statement may be the rest of its noun: "on the bus stop".
+        if (opens or cursor.fork(1).word) and cursor.take(english.REQUESTS):
             return Mood.REQUEST
         if cursor.take(english.QUESTION_WORDS):
             return Mood.QUESTION
         if cursor.take(english.AUXILIARIES):
-            cursor.take_word("not")
-            ahead = cursor.fork()
             # Without a subject and more, it is the verb of what came before: "... would be nice".
-            asks = (ahead.take(english.PERSONS) or read_noun(ahead, names)) and ahead.word
-            return Mood.QUESTION if asks else Mood.FRAGMENT
+            ahead = cursor.fork(cursor.word == "not")
+            return Mood.QUESTION if (ahead.take(english.PERSONS) or read_noun(ahead)) and ahead.word else Mood.FRAGMENT
     if cursor.take_word("i", "we", "you") and cursor.word:
         return Mood.REMARK
     ahead = cursor.fork()
-    noun = read_noun(ahead, names)
-    while noun and ahead.take_word("and") and read_noun(ahead, names):
+    noun = read_noun(ahead)
+    while noun and ahead.take_word("and") and read_noun(ahead):
         pass
     if noun or ahead.take(english.PERSONS):
-        while ahead.take(english.ADVERBS):
-            pass
-        if ahead.sees(*_VERBS) or (
-            noun and noun.entities and not noun.indefinite and ahead.word == COMMA and _resumes(ahead)
-        ):
+        ahead.skip(english.ADVERBS)
+        # A pronoun may take up a noun that stands alone: "my keys, they're on the table".
+        is_topic = noun and noun.entities and ahead.word == COMMA and ahead.fork(1).word in ("it", "they", "he", "she")
+        if is_topic or ahead.sees(*_VERBS):
             cursor.at = ahead.at
             return Mood.REMARK
     return Mood.FRAGMENT
 
 
-def _resumes(cursor: Cursor) -> bool:
-    """Whether a pronoun takes up the noun before the comma: "my keys, they're on the table"."""
-    return cursor.fork(1).word in ("it", "they", "he", "she")
-
-
-def _ends(cursor: Cursor, names: Vocabulary, mood: Mood, body: int, *, runs_on: bool) -> bool:
-    """Whether the clause that has run from `body` to here is over."""
+def _ends(cursor: Cursor, mood: Mood, body: int, is_personal: bool) -> bool:
+    """Whether the clause that has run from `body` to here is over, though no comma says so."""
     if mood in (Mood.FRAGMENT, Mood.CONDITION):
-        return cursor.word == "but" and cursor.at > body + 2 and mood is Mood.CONDITION
-    if cursor.sees(_BREAKS):
-        return not english.ANYONE.occur_in(cursor.words[cursor.at - 1 : cursor.at])
+        return False
+    if cursor.word in ("but", "because"):
+        return cursor.last_word not in english.ANYONE
     said = cursor.words[body : cursor.at]
-    if english.ATTITUDES.occur_in(said) or english.SUBORDINATORS.occur_in(said):
+    if not said or english.ATTITUDES.occur_in(said) or english.SUBORDINATORS.occur_in(said):
         return False
     if cursor.sees(english.CONNECTIVES):
-        return mood is Mood.REMARK and bool((found := read_statement(cursor.fork(), names)) and found.finite)
-    # With no punctuation at all, a statement may begin after this clause's object.
-    if not (said and runs_on) or not (
-        said[-1] in _OBJECTS or said[-1] in names or "the" in said[-2:-1] or "my" in said[-2:-1]
-    ):
-        return False
-    found = None if cursor.sees(english.PREPOSITIONS, english.AUXILIARIES) else read_statement(cursor.fork(), names)
-    return bool(found and found.finite and found.items)
+        may_end = mood is Mood.REMARK
+    else:
+        # A statement may begin after this clause's object: "get my keys they're on the desk".
+        follows_object = said[-1] in _OBJECTS or said[-1] in cursor.names or bool({"the", "my"} & set(said[-2:-1]))
+        may_end = follows_object and (is_personal or mood is not Mood.REMARK)
+        may_end &= not cursor.sees(english.PREPOSITIONS, english.AUXILIARIES)
+    statement = read_statement(cursor.fork()) if may_end else None
+    return bool(statement and statement.finite and statement.items)
 
 
-def _mentions(cursor: Cursor, names: Vocabulary, aside: Aside) -> None:
-    """Note the things and the place in a clause, known or not, so that a later pronoun finds the right one."""
+def _mentions(cursor: Cursor) -> tuple[list[Noun], tuple[Phrase, ...]]:
+    """The things and the place in a clause, known or not, so that a later pronoun finds the right one."""
+    topics: list[Noun] = []
+    phrases: tuple[Phrase, ...] = ()
     while cursor.word:
-        start = cursor.at
-        if items := read_locations(cursor, names):
-            last = items[-1].phrases
-            aside.topics += [noun for noun in last[0].nouns if noun.entities and noun.entities[0].human]
-            if last[0].preposition != "there":
-                aside.phrases = last if len(items) == 1 else _UNKNOWN
+        if items := read_locations(cursor):
+            first = items[0].phrases[0]
+            topics += [noun for noun in first.nouns if any(entity.human for entity in noun.entities)]
+            if first.preposition != "there":
+                phrases = items[0].phrases if len(items) == 1 else _SOMEWHERE
             continue
-        source = cursor.take(_SOURCES)
-        is_noun = cursor.sees(english.DETERMINERS) or names.match(cursor.words, cursor.at) or (source and cursor.word)
-        noun = read_noun(cursor, names) if is_noun else None
+        is_source = cursor.last_word == "from"
+        noun = read_noun(cursor) if cursor.sees(english.DETERMINERS) or cursor.name else None
         if noun is None:
-            # A name that the scene lacks: "Tom called", "ask Tom".
-            is_verb = _is_inflected(cursor.word) or Cursor(cursor.words, max(start - 1, 0)).sees(_BEFORE_VERBS)
-            if cursor.word.isalpha() and cursor.word not in english.KNOWN_WORDS and not is_verb:
-                aside.topics.append(Noun(heard=cursor.word, plural=cursor.word.endswith("s")))
-            cursor.at = max(cursor.at, start + 1)
-        elif noun.entities and noun.entities[0].is_place:
-            aside.phrases = _UNKNOWN if aside.phrases else (Phrase("to", (noun,)),)
-        elif not noun.pronoun and noun.entities not in ((ROBOT,), (SPEAKER,)) and (source != "from" or noun.entities):
-            aside.topics.append(noun)
+            if _may_be_name(cursor):
+                topics.append(Noun(heard=cursor.word, plural=cursor.word.endswith("s")))
+            cursor.at += 1
+        elif noun.is_place:
+            phrases = _SOMEWHERE if phrases else (Phrase("to", (noun,)),)
+        elif not noun.pronoun and noun.entities not in ((ROBOT,), (SPEAKER,)) and not (is_source and noun.is_unknown):
+            topics.append(noun)
+    return topics, phrases
 
 
-_UNKNOWN = (Phrase("to", (Noun(heard="there"),)),)
-
-
-def _is_inflected(word: str) -> bool:
-    return word.endswith(("ing", "ed", "ly", "where"))
+def _may_be_name(cursor: Cursor) -> bool:
+    """Whether the next word may name something that the scene lacks: "Anna called", "fetch milk"."""
+    is_verb = cursor.word.endswith(("ing", "ed", "ly", "where")) or cursor.last_word in _BEFORE_VERBS
+    return cursor.word.isalpha() and cursor.word not in english.KNOWN_WORDS and not is_verb

@@ -1,72 +1,17 @@
-"""Sets of phrases, and a place in a sentence from which to match them."""
+"""A place in a sentence, from which the grammar reads."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
+from gm_fov_tracker.language._phrases import Phrases
 from gm_fov_tracker.language._tokens import COMMA
-
-_GROUP = re.compile(r"\(([^()\[\]]*)\)|\[([^()\[\]]*)\]")
-
-
-class Phrases:
-    """Phrases written as patterns: `|` parts choices, (round brackets) group them, [square ones] may be left out.
-
-    A phrase given by keyword has that keyword as its meaning. Any other means itself.
-    """
-
-    def __init__(self, pattern: str = "", /, **meanings: str) -> None:
-        self._meanings = {words: " ".join(words) for words in _expand(pattern)}
-        self._meanings |= {words: meaning for meaning, choices in meanings.items() for words in _expand(choices)}
-        self._longest: dict[str, int] = {}
-        for words in self._meanings:
-            self._longest[words[0]] = max(len(words), self._longest.get(words[0], 0))
-
-    def __iter__(self) -> Iterator[tuple[str, ...]]:
-        return iter(self._meanings)
-
-    def __contains__(self, word: str) -> bool:
-        return (word,) in self._meanings
-
-    def match(self, words: Sequence[str], start: int) -> tuple[str, int] | None:
-        """The meaning and the end of the longest phrase that begins at `start`."""
-        longest = self._longest.get(words[start], 0) if start < len(words) else 0
-        for end in range(min(start + longest, len(words)), start, -1):
-            if meaning := self._meanings.get(tuple(words[start:end])):
-                return meaning, end
-        return None
-
-    def occur_in(self, words: Sequence[str]) -> bool:
-        return any(self.match(words, start) for start in range(len(words)))
-
-
-def _expand(pattern: str) -> set[tuple[str, ...]]:
-    phrases = set()
-    for choice in _choices(pattern):
-        if group := _GROUP.search(choice):
-            for part in group[1].split("|") if group[1] else [*group[2].split("|"), ""]:
-                phrases |= _expand(f"{choice[: group.start()]} {part} {choice[group.end() :]}")
-        elif words := choice.split():
-            phrases.add(tuple(words))
-    return phrases
-
-
-def _choices(pattern: str) -> list[str]:
-    """`pattern` cut at each bar that is outside all brackets."""
-    choices, depth = [""], 0
-    for piece in re.split(r"([|()\[\]])", pattern):
-        depth += (piece in ("(", "[")) - (piece in (")", "]"))
-        if piece == "|" and not depth:
-            choices.append("")
-        else:
-            choices[-1] += piece
-    return choices
+from gm_fov_tracker.language._vocabulary import Name, Vocabulary
 
 
 class Cursor:
     """A position `at` among `words`. A parser reads ahead on a `fork`, and keeps what it read with `join`."""
 
-    def __init__(self, words: Sequence[str], at: int = 0) -> None:
-        self.words, self.at = words, at
+    def __init__(self, words: Sequence[str], names: Vocabulary, at: int = 0) -> None:
+        self.words, self.names, self.at = words, names, at
         self.hedged = False  # Whether a hedge has been read.
 
     @property
@@ -74,8 +19,28 @@ class Cursor:
         """The next word, or "" at the end."""
         return self.words[self.at] if self.at < len(self.words) else ""
 
+    @property
+    def last_word(self) -> str:
+        return self.words[self.at - 1] if 0 < self.at <= len(self.words) else ""
+
+    @property
+    def name(self) -> Name | None:
+        """The scene's name that comes next, if one does."""
+        return self.names.match(self.words, self.at)
+
+    @property
+    def at_pause(self) -> bool:
+        return self.word in ("", COMMA) or self.last_word == COMMA
+
     def fork(self, skip: int = 0) -> "Cursor":
-        return Cursor(self.words, self.at + skip)
+        return self.fork_at(self.at + skip)
+
+    def fork_at(self, at: int) -> "Cursor":
+        return Cursor(self.words, self.names, at)
+
+    def past_comma(self) -> "Cursor":
+        """A fork that has read the comma, if one is next."""
+        return self.fork(self.word == COMMA)
 
     def join(self, fork: "Cursor") -> None:
         self.at = fork.at
@@ -85,11 +50,13 @@ class Cursor:
         return any(choices.match(self.words, self.at) for choices in phrases)
 
     def take(self, phrases: Phrases) -> str | None:
-        """Move past the longest of `phrases`, and return its meaning."""
-        if found := phrases.match(self.words, self.at):
-            meaning, self.at = found
-            return meaning
-        return None
+        """Move past the longest of `phrases`, and return its meaning. One that means "hedge" is noted."""
+        found = phrases.match(self.words, self.at)
+        if found is None:
+            return None
+        meaning, self.at = found
+        self.hedged |= meaning == "hedge"
+        return meaning
 
     def take_word(self, *words: str) -> str | None:
         word = self.word
@@ -98,7 +65,7 @@ class Cursor:
         self.at += 1
         return word
 
-    def skip(self, phrases: Phrases) -> None:
-        """Move past any number of `phrases` and commas, noting those that mean "hedge"."""
-        while meaning := self.take(phrases) or self.take_word(COMMA):
-            self.hedged |= meaning == "hedge"
+    def skip(self, phrases: Phrases, *, commas: bool = False) -> None:
+        """Move past any number of `phrases`."""
+        while self.take(phrases) or (commas and self.take_word(COMMA)):
+            pass

@@ -9,6 +9,8 @@ QUESTION = "That sounds like a question. I only take in where things are."
 REQUEST = "That sounds like a request. I only take in where things are."
 NOT_ASSERTED = "I only take in what you yourself know to be so."
 NOT_NOW = "I only take in where things are now."
+DOUBLE_NEGATIVE = "I can't follow a double negative."
+WHICH_PLACE = "I can't tell which of those places you mean."
 RETRACTED = "All right, I'll ignore that."
 
 _MOST_ECHOED = 60  # Characters.
@@ -24,6 +26,10 @@ def understood(claims: Sequence[Claim]) -> str:
 def unknown(heard: str, close: Sequence[str]) -> str:
     suggestion = f" Did you mean {_listed([_spoken(name) for name in close], 'or')}?" if close else ""
     return f'I don\'t know "{heard[:_MOST_ECHOED]}".{suggestion}'
+
+
+def unclear(pronoun: str) -> str:
+    return f'I can\'t tell what "{pronoun}" refers to.'
 
 
 def not_tracked(entity: Entity) -> str:

@@ -20,7 +20,7 @@ from gm_fov_tracker.language._claim import (
 from gm_fov_tracker.language._discourse import understand
 from gm_fov_tracker.language._geometry import Geometry
 from gm_fov_tracker.language._landmarks import Situation, UnlocatedError
-from gm_fov_tracker.language._meaning import as_landmarks, checked, usual_relation
+from gm_fov_tracker.language._relations import as_landmarks, checked, usual_relation
 from gm_fov_tracker.language._spelling import Speller
 from gm_fov_tracker.language._tokens import sentences
 from gm_fov_tracker.language._vocabulary import Vocabulary

@@ -13,7 +13,7 @@ from gm_fov_tracker.language._vocabulary import Vocabulary
 _SWAP_OR_DOUBLE = 3
 _ONE_LETTER = 4
 _ONE_LETTER_OF_A_PERSON = 6  # No dictionary tells Anna from Anne.
-_TWO_LETTERS = 8
+_TWO_VOWELS = 8
 
 
 class Speller:
@@ -79,7 +79,13 @@ def _is_slip(word: str, target: str, shortest: int) -> bool:
     distance = _distance(word, target)
     if _runs(word) == _runs(target) or (distance == 1 and sorted(word) == sorted(target)):
         return True
-    return len(target) >= shortest if distance == 1 else distance == 2 and len(target) >= _TWO_LETTERS
+    if distance == 2:
+        return len(target) >= _TWO_VOWELS and _consonants(word) == _consonants(target)
+    return distance == 1 and len(target) >= shortest
+
+
+def _consonants(word: str) -> str:
+    return _runs("".join(letter for letter in word if letter not in "aeiou"))
 
 
 def _runs(word: str) -> str:

@@ -3,15 +3,14 @@
 from dataclasses import dataclass
 
 from gm_fov_tracker.language import _words as english
-from gm_fov_tracker.language._cursor import Cursor, Phrases
+from gm_fov_tracker.language._cursor import Cursor
 from gm_fov_tracker.language._nouns import read_noun
+from gm_fov_tracker.language._phrases import Phrases
 from gm_fov_tracker.language._tokens import COMMA
-from gm_fov_tracker.language._vocabulary import Vocabulary
 
 _DOES_NOT_SEEM = Phrases("(does|do) not (seem|appear|look) to")
 _PASSIVE = Phrases("was | were | got")
 _LAST = Phrases("last (seen|spotted)")
-_COMPANY = Phrases("[along|together] with")
 _TO_BE_FOUND = Phrases("to be (seen|found)")
 
 
@@ -26,7 +25,7 @@ class Verbs:
     crossed: str | None = None  # "entered" or "left", which take a room as their object.
 
 
-def read_verbs(cursor: Cursor, names: Vocabulary, *, bare: bool = False) -> Verbs | None:
+def read_verbs(cursor: Cursor, *, bare: bool = False) -> Verbs | None:
     """Read verbs that put their subject somewhere now. There may be none, as in "mug on table".
 
     Returns None for the past, the future, a habit or a duty. `bare` stops before any posture.
@@ -51,37 +50,34 @@ def read_verbs(cursor: Cursor, names: Vocabulary, *, bare: bool = False) -> Verb
             cursor.take_word("left", "placed", "set")
     _adverbs(cursor, verbs)
     if not bare and not verbs.crossed:
-        read_postures(cursor, names, verbs)
+        read_postures(cursor, verbs)
     return None if verbs.event and verbs.negations else verbs
 
 
-def read_postures(cursor: Cursor, names: Vocabulary, verbs: Verbs) -> None:
+def read_postures(cursor: Cursor, verbs: Verbs) -> None:
     """Read what the subject is doing there: "fast asleep", "reading a book", "with Felice"."""
     ahead = cursor.fork()
     while not ahead.sees(english.PREPOSITIONS):
         if posture := ahead.take(english.POSTURES):
             verbs.posture = posture
             if ahead.word == "for":
-                _object(ahead, names)
+                _object(ahead)
         elif activity := ahead.take(english.ACTIVITIES):
-            verbs.posture = "busy" if _object(ahead, names) else activity
-        elif ahead.take(_COMPANY) and _object(ahead, names):
+            verbs.posture = "busy" if _object(ahead) else activity
+        elif ahead.take(english.COMPANY) and _object(ahead):
             verbs.posture = "busy"
-        elif meaning := ahead.take(english.ADVERBS):
-            ahead.hedged |= meaning == "hedge"
-            continue
-        elif ahead.at == cursor.at and ahead.take_word(COMMA, "and"):
+        elif ahead.take(english.ADVERBS) or (ahead.at == cursor.at and ahead.take_word(COMMA, "and")):
             continue
         else:
             return
         cursor.join(ahead)
 
 
-def _object(cursor: Cursor, names: Vocabulary) -> bool:
+def _object(cursor: Cursor) -> bool:
     """Read a verb's object, but not the subject of the next clause."""
     ahead = cursor.fork()
     ahead.take_word("for")
-    if read_noun(ahead, names) is None or ahead.sees(english.AUXILIARIES, english.MODALS):
+    if read_noun(ahead) is None or ahead.sees(english.AUXILIARIES, english.MODALS):
         return False
     cursor.join(ahead)
     return True
@@ -92,9 +88,7 @@ def _adverbs(cursor: Cursor, verbs: Verbs) -> None:
     while not cursor.sees(english.PREPOSITIONS):
         if cursor.take(english.NEGATIONS):
             verbs.negations += 1
-        elif meaning := cursor.take(english.ADVERBS):
-            cursor.hedged |= meaning == "hedge"
-        elif not cursor.take_word(COMMA):
+        elif not (cursor.take(english.ADVERBS) or cursor.take_word(COMMA)):
             return
 
 

@@ -1,6 +1,6 @@
 """The English that the grammar knows, by the part that each phrase plays. Contractions are spelt out."""
 
-from gm_fov_tracker.language._cursor import Phrases
+from gm_fov_tracker.language._phrases import Phrases
 
 # Noun phrases
 
@@ -116,6 +116,7 @@ PARTS = Phrases(
 )
 ROOM_PARTS = Phrases("the (other|far|left|right) (side|end) of | the (back|front|rear) of | one side of")
 PART_NOUNS = Phrases("top | surface | area | floor | corner")
+COMPANY = Phrases("[along|together] with")
 FLOOR = Phrases("on the (floor|ground) | in (the|a) corner")
 SIDE_ALONE = Phrases("(on|to) the (left|right) [hand] [side] | (at|in) the (back|front|middle|end) | on top")
 HERE = Phrases("[in|on|over|up|down|right] (here|there) | (at|in|on) (this|that) (spot|point|place)")
@@ -135,7 +136,8 @@ _THINK = "(i|we) [do|really|still|would] (think|believe|guess|suppose|reckon|sus
 _ASIDES = """actually | really | definitely | certainly | surely | clearly | obviously | literally | basically
     | honestly | still | now | right now | currently | already | also | again | indeed | in fact | of course | for sure
     | at the moment | at present | for now | by the way | btw | you know | like | as (usual|always|expected) | after all
-    | (as|like) i (said|told you|thought) | no doubt | without [a] doubt | for the (time being|moment) | at this [very] moment"""
+    | (as|like) i (said|told you|thought) | no doubt | without [a] doubt | for the (time being|moment)
+    | at this [very] moment"""
 _HEDGES = f"""maybe | perhaps | probably | possibly | [most|very] likely | apparently | presumably | seemingly | prolly
     | evidently | to (my|the best of my) knowledge | from what i (can see|can tell|remember|know) | if i am right
     | as far as i (remember|recall|can see|am aware) | unless (someone|somebody) [has] moved (it|them) | in my opinion
@@ -143,14 +145,16 @@ _HEDGES = f"""maybe | perhaps | probably | possibly | [most|very] likely | appar
     | if i (remember|recall) [correctly|right|rightly] | (if i am not|unless i am) mistaken | if memory serves"""
 ADVERBS = Phrases(f"{_ASIDES} | just | both | all | even | simply | finally", hedge=_HEDGES)
 _CHATTER = """ok | okay | oh | ooh | hey | hi | hello | well | yes | yeah | yep | yup | alright | all right | please
-    | (thanks|thank you) [very much|so much|a lot] | cheers | sorry | oops | anyway | fyi | good (morning|afternoon|evening|job|news) | great
-    | robot | alexa | siri | buddy | mate | dude | man | pal | honey | dear | guys"""
+    | (thanks|thank you) [very much|so much|a lot] | cheers | sorry | oops | anyway | fyi
+    | good (morning|afternoon|evening|job|news) | great | robot | alexa | siri | buddy | mate | dude | man | pal | honey
+    | dear | guys"""
 OPENERS = Phrases(
     f"""{_ASIDES} | {_CHATTER} | so | and | but | then | plus | because | since | though | although | however | while
     | whereas | meanwhile | right | look | listen [up] | see , | wait | hold on | hang on | nope | nah | excuse me | wow
-    | [just] [a] [quick] (heads up|update|note|reminder) | (watch|look) out | [be] careful | [just] so you know | just to let you know | guess what | update
-    | for what it 's worth | believe it or not | as it happens | to answer your question | sadly | happily | bad news
-    | (funnily|oddly|strangely) [enough] | found (it|them) | there (it is|they are) | let me (tell you|see|think)
+    | [just] [a] [quick] (heads up|update|note|reminder) | (watch|look) out | [be] careful | [just] so you know
+    | just to let you know | guess what | update | for what it 's worth | believe it or not | as it happens
+    | to answer your question | sadly | happily | bad news | (funnily|oddly|strangely) [enough] | found (it|them)
+    | there (it is|they are) | let me (tell you|see|think)
     | i (should|forgot to|wanted to) (mention|say|tell you) [that] | i am (happy|glad|sorry) to (report|say) [that]
     | you should know [that] | in case you (are|were) wondering | attention | next | finally | first | one more thing
     | for your information | for the record | to be (honest|clear) | unfortunately | luckily | no worries | today
@@ -161,10 +165,10 @@ OPENERS = Phrases(
     | {_SURE} [that] | i am afraid [that] | i can (tell you|confirm) [that] | just letting you know [that]""",
     hedge=f"""{_HEDGES} | ({_THINK}) that | {_FAIRLY_SURE} that | i am (guessing|thinking|assuming) [that] | think
         | [it] (looks|seems|appears|sounds) (like|as if|as though|that) | i (feel like|have a feeling) [that]
-        | my [best] (guess|hunch|bet) is [that] | i am inclined to think [that] | chances are [that] | odds are | there ('s|is) a [good] chance [that]
-        | it ('s|is) (possible|likely|probable) [that] | [it] (could|might|may) be [that]
-        | [i am] not [100|totally|entirely|quite|completely] (sure|certain) [,] but | i (could|might|may) be wrong [,] but
-        | last [time] i (checked|looked)""",
+        | my [best] (guess|hunch|bet) is [that] | i am inclined to think [that] | chances are [that] | odds are
+        | there ('s|is) a [good] chance [that] | it ('s|is) (possible|likely|probable) [that]
+        | [it] (could|might|may) be [that] | [i am] not [100|totally|entirely|quite|completely] (sure|certain) [,] but
+        | i (could|might|may) be wrong [,] but | last [time] i (checked|looked)""",
 )
 DISBELIEF = Phrases(
     "(i|we) [really] do not (think|believe|reckon) [that] | it does not (look|seem) like | [there ('s|is)] no (way|chance) [that]"
@@ -173,7 +177,8 @@ CLOSERS = Phrases(
     f"""{_ASIDES} | {_CHATTER} | anymore | any more | any longer | either | too | as well | though | at all | today
     | somewhere | anywhere | instead | yet | there | over there | together | alone | (i|we) (know|swear|promise)
     | {_SURE} [of it] | for you | just now | this time | [right] where (i|you|we) left (it|them) | you see | lol
-    | (by|all by) (himself|herself|itself) | [just] so you know | for some reason | upside down | at last | trust me | if that helps | just so you are aware | got it""",
+    | (by|all by) (himself|herself|itself) | [just] so you know | for some reason | upside down | at last | trust me
+    | if that helps | just so you are aware | got it""",
     hedge=f"""{_HEDGES} | or (so|something|thereabouts|somewhere) | [but|though] [i am] not [100|totally] (sure|certain)
         | [but|though] i (could|might|may) be wrong | last [time] i (checked|looked) | by the look of it
         | i do not think""",
@@ -197,9 +202,10 @@ NEGATIONS = Phrases("not | no longer | nowhere | no more")
 STANDS = Phrases("sits | lies | stands | rests | hangs | waits")
 POSTURES = Phrases(
     """sitting [down] | sat | seated | lying [down|around] | laying | standing [still|up] | resting | hanging [out|up]
-    | hiding | hidden [away] | waiting | sleeping | [fast|sound] asleep | napping | dozing | curled up | perched | parked
-    | located | situated | stuck | wedged | tucked [away] | buried | propped [up] | charging | plugged in | drying
-    | stacked | piled [up] | present | visible | relaxing | chilling | lounging | lurking | home | safe | open | the only one"""
+    | hiding | hidden [away] | waiting | sleeping | [fast|sound] asleep | napping | dozing | curled up | perched
+    | parked | located | situated | stuck | wedged | tucked [away] | buried | propped [up] | charging | plugged in
+    | drying | stacked | piled [up] | present | visible | relaxing | chilling | lounging | lurking | home | safe | open
+    | the only one"""
 )
 ACTIVITIES = Phrases(
     """working | studying | cooking | baking | eating | drinking | reading | writing | playing | watching | making
@@ -211,8 +217,9 @@ PLACED = Phrases(
     "left | put [back|down|away] | placed | dropped | set [down] | moved | taken | stored | found | seen | spotted"
 )
 MOVED = Phrases(
-    """went | gone | came | walked | ran | moved | stepped | wandered | crawled | jumped | climbed | hopped | fell | fallen
-    | rolled | slid | slipped | dropped | landed | ended up | arrived | returned | got | hid | sat [down] | turned up"""
+    """went | gone | came | walked | ran | moved | stepped | wandered | crawled | jumped | climbed | hopped | fell
+    | fallen | rolled | slid | slipped | dropped | landed | ended up | arrived | returned | got | hid | sat [down]
+    | turned up"""
 )
 CROSSED = Phrases(entered="entered", left="left | exited")
 SEE = Phrases(
@@ -242,8 +249,8 @@ AUXILIARIES = Phrases(
 QUESTION_WORDS = Phrases("where | what | who | whose | which | why | how | any (idea|chance|sign) | anyone know")
 TAGS = Phrases(
     """right | correct | yes | no | yeah | eh | huh | innit | [or] not | or what | true or false | yes or no | really
-    | [or] (is|are|was|does|do|did|has) [not] (it|they|he|she|there|i) [not] | (is|am) (that|i) [not] (right|correct|true)
-    | do [not] you (think|agree|know) | are you sure"""
+    | [or] (is|are|was|does|do|did|has) [not] (it|they|he|she|there|i) [not]
+    | (is|am) (that|i) [not] (right|correct|true) | do [not] you (think|agree|know) | are you sure"""
 )
 REQUESTS = Phrases(
     """[please] (can|could|would|will) you | let 's | do not | never | please | go | come | get | bring | fetch | grab
@@ -254,8 +261,9 @@ REQUESTS = Phrases(
 )
 PERSONS = Phrases("i | we | you | he | she | it | they | that | this | there")
 COMMON_VERBS = Phrases(
-    """need | needs | want | wants | like | likes | love | loves | checked | looked | searched | tried | lost | says | said
-    | say | told | thinks | thought | called | asked | belongs | belong | goes | keeps | used | works | lives | rang"""
+    """need | needs | want | wants | like | likes | love | loves | checked | looked | searched | tried | lost | says
+    | said | say | told | thinks | thought | called | asked | belongs | belong | goes | keeps | used | works | lives
+    | rang"""
 )
 CONDITIONS = Phrases(
     """if | unless | when | whenever | once | until | till | provided | providing | assuming | suppose | supposing
@@ -269,12 +277,12 @@ PRETEXTS = Phrases(
 )
 # What follows one of these is not asserted by the speaker.
 ATTITUDES = Phrases(
-    """say | says | said | saying | telling | assume | tell | tells | told | claim | claims | claimed | according | heard | mentioned | wrote
-    | reads | insists | swears | promised | think | thinks | thought | believes | believed | reckons | assumed | guessed
-    | hope | hopes | hoped | hoping | hopefully | wish | wishes | wished | prefer | rather | dream | dreamt | dreamed
-    | imagine | imagined | pretend | suppose | doubt | doubts | deny | wonder | wondering | ask | asks | asked | sure
-    | ensure | verify | confirm | remind | repeat | true | false | untrue | lie | lied | joke | joking | kidding
-    | story | game | rule | plan | idea | if | whether | unless | bet | know"""
+    """say | says | said | saying | telling | assume | tell | tells | told | claim | claims | claimed | according
+    | heard | mentioned | wrote | reads | insists | swears | promised | think | thinks | thought | believes | believed
+    | reckons | assumed | guessed | hope | hopes | hoped | hoping | hopefully | wish | wishes | wished | prefer | rather
+    | dream | dreamt | dreamed | imagine | imagined | pretend | suppose | doubt | doubts | deny | wonder | wondering
+    | ask | asks | asked | sure | ensure | verify | confirm | remind | repeat | true | false | untrue | lie | lied
+    | joke | joking | kidding | story | game | rule | plan | idea | if | whether | unless | bet | know"""
 )
 SUBORDINATORS = Phrases("that | who | which | where | when | until | till | before | after | so | while | once | why")
 HABITS = Phrases(
