@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -32,6 +33,7 @@ class Replay:
         self.latest_scans: dict[str, Scan] = {}
         self.latest_report: Report | None = None
         self._log = log
+        self._is_resumed = belief is not None
         self._lines: WeakKeyDictionary[Event, int] = WeakKeyDictionary()
 
     def beliefs(self, period: float) -> Iterator[Belief]:
@@ -40,6 +42,8 @@ class Replay:
         for item in self._ordered():
             if isinstance(item, OccupancyMap):
                 self.tracker.set_map(item)
+            elif isinstance(item, Belief) and self._is_resumed:
+                continue  # The caller's belief takes the place of the one that the recording began with.
             elif isinstance(item, Jump | Belief):
                 yield from map(self.tracker.belief, ticks.through(self.time))
                 self._restart(item)
@@ -71,6 +75,9 @@ class Replay:
                 if isinstance(record, Belief):
                     sequencer = Sequencer(LOG_WINDOW, self._on_drop)
             else:
+                # A ROS stamp holds whole nanoseconds, and the node must come to the same belief.
+                if (time := round(record.time, 9)) != record.time:
+                    record = replace(record, time=time)
                 self._lines[record] = self._log.lines.number
                 sequencer.push(record)
                 yield from sequencer.pop()
@@ -83,14 +90,15 @@ class Replay:
             self.tracker = cause.applied_to(self.tracker)
         else:
             try:
-                self.tracker = Tracker(self.tracker.scene, cause)
+                # Without a time it is only the priors, which the scene gives more exactly.
+                self.tracker = Tracker(self.tracker.scene, None if cause.time is None else cause)
             except ValueError as error:
                 raise FileError(self._log.lines.path, str(error), self._log.lines.number) from error
         self.time, self.latest_scans, self.latest_report = None, {}, None
 
     def _begin(self, first: Event) -> None:
         """Carry a resumed belief over to the log's clock, if it has another."""
-        saved = self.tracker.time
+        saved, self._is_resumed = self.tracker.time, False
         if saved is not None and not 0 <= first.time - saved <= MAX_GAP:
             if abs(first.time - saved) > LOG_WINDOW:
                 self._note(first, "another clock", f"the belief of t = {saved} is resumed at t = {first.time}")

@@ -9,7 +9,7 @@ from PIL import Image
 
 from gm_fov_tracker.plots._picture import Target, save_picture
 
-_COLOURS = 96
+_COLOURS = 128
 _SAMPLED_FRAMES = 8
 _LAST_FRAME_SECONDS = 2.0
 
@@ -28,11 +28,30 @@ def write_gif(
         seconds = [seconds] * (len(frames) - 1) + [max(seconds, _LAST_FRAME_SECONDS)]
     # With one palette and no dithering, what stands still is the same in every frame, and costs nothing.
     sampled = np.unique(np.linspace(0, len(frames) - 1, _SAMPLED_FRAMES).astype(int))
-    sheet = Image.fromarray(np.vstack([np.asarray(_opened(frames[index])) for index in sampled]))
-    palette = sheet.quantize(_COLOURS, Image.Quantize.FASTOCTREE)
-    images = (_opened(frame).quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
+    palette = _palette([frames[index] for index in sampled])
+    images = (_indexed(_opened(frame), palette) for frame in frames)
     durations = [max(20, round(1000 * duration)) for duration in seconds]
     next(images).save(target, "GIF", save_all=True, append_images=images, duration=durations, loop=0)
+
+
+def _palette(frames: Sequence[bytes]) -> Image.Image:
+    """Colours count by the root of their area, so that neither pale washes nor small marks lose theirs."""
+    sheet = Image.fromarray(np.vstack([np.asarray(_opened(frame)) for frame in frames]))
+    counts, colours = zip(*sheet.getcolors(sheet.width * sheet.height) or ())
+    swatches = np.repeat(np.array(colours, np.uint8), np.sqrt(counts).astype(int), axis=0)
+    return Image.fromarray(swatches[None]).quantize(_COLOURS, Image.Quantize.MEDIANCUT, kmeans=2)
+
+
+def _indexed(frame: Image.Image, palette: Image.Image) -> Image.Image:
+    """The frame in the palette's colours, of which the one that stands for white is made pure."""
+    indexed, white = (
+        image.quantize(palette=palette, dither=Image.Dither.NONE)
+        for image in (frame, Image.new("RGB", (1, 1), "white"))
+    )
+    colours = np.array(palette.getpalette(), np.uint8).reshape(-1, 3)
+    colours[np.asarray(white)] = 255
+    indexed.putpalette(colours.tobytes())
+    return indexed
 
 
 def _rendered(figure: Figure, dpi: int) -> bytes:

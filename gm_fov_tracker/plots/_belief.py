@@ -32,7 +32,7 @@ from gm_fov_tracker.tracking import Belief, ObjectBelief, Report, Scan, Scene
 _PIXELS = 360
 _FAINTEST, _STRONGEST = 0.05, 200.0  # The colour scale, in multiples of the scene's mean density.
 _ELLIPSE_SCALE = math.sqrt(-2 * math.log(0.05))  # Standard deviations that hold 95% in the plane.
-_VAGUEST = 0.06  # Of the picture's size. An object that is less sure shows only in the heat map.
+_VAGUEST = 0.08  # Of the picture's size. An object that is less sure shows only in the heat map.
 _MOST_LABELS = 12
 
 

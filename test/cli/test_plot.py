@@ -1,3 +1,4 @@
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -56,4 +57,4 @@ def test_thinning_is_even_and_keeps_both_ends(count):
     kept = _thinned(range(count), 10)
     assert (kept[0], kept[-1]) == (0, count - 1)
     assert min(count, 5) <= len(kept) <= 10
-    assert len({later - earlier for earlier, later in zip(kept, kept[1:-1])}) <= 1
+    assert len({later - earlier for earlier, later in pairwise(kept[:-1])}) <= 1

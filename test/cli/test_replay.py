@@ -44,6 +44,7 @@ def mugs(estimate):
         ([0.5, 1.0, 3.2], "1", [1, 2, 3, 3.2]),
         ([0, 2], "1", [0, 1, 2, 2]),
         ([0.4], "1", [0.4]),
+        ([1 / 3, 1 + 1e-12], "1", [1, 1]),
         ([-1.5, 0.2], "1", [-1, 0, 0.2]),
         ([0.3, 0.7], "0.1", [0.3, 0.4, 0.5, 0.6, 0.7, 0.7]),
         ([1_700_000_000.1, 1_700_000_000.3], "0.1", [1_700_000_000.1, 1_700_000_000.2, *[1_700_000_000.3] * 2]),
@@ -121,6 +122,12 @@ def test_a_snapshot_carries_over_to_another_clock(capsys, time):
     (estimate, _) = replay([{"type": "speech", "t": time, "text": "hello"}], "--resume", "snapshot.json")
     assert (estimate["t"], len(mugs(estimate))) == (time, 1)
     assert "another clock" in capsys.readouterr().err
+
+
+def test_a_recorded_start_means_the_priors_unless_a_snapshot_is_resumed():
+    start = {"type": "belief", "belief": belief_data(Tracker(read_scene("scene.yaml")).belief())}
+    for options in ([], ["--resume", "snapshot.json"]):
+        assert replay([start, *sightings(4, 3)], *options) == replay(sightings(4, 3), *options)
 
 
 def test_a_recorded_belief_and_map_are_applied_where_they_stand():
