@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker._arrays import Floats, Indices
 
 # A pivot below this share of its diagonal entry is rounding error, and is raised to it.
 PIVOT_FLOOR = 1e-15
@@ -16,6 +16,11 @@ def blocks(count: int, cost: int) -> Iterator[slice]:
     """Slices of `count` rows, short enough for temporaries of `cost` numbers a row."""
     step = max(1, BLOCK_SIZE // max(cost, 1))
     return (slice(start, start + step) for start in range(0, count, step))
+
+
+def totals(owners: Indices, terms: Floats, count: int) -> Floats:
+    """The sum (count,) of the `terms` of each owner."""
+    return np.bincount(owners, terms, count).astype(float, copy=False)
 
 
 def outer(left: Floats, right: Floats) -> Floats:
@@ -63,13 +68,12 @@ def whiten(roots: Floats, offsets: Floats) -> Floats:
 
 def log_determinants(matrices: Floats) -> Floats:
     """Log-determinants (n,) of covariances stacked along the *last* axis, (D, D, n). Overwrites them."""
-    size = len(matrices)
-    diagonal = np.arange(size)
-    floors = PIVOT_FLOOR * matrices[diagonal, diagonal] + 1e-200
-    for j in range(size - 1):
+    pivots = np.einsum("iin->in", matrices)  # A view, which follows the elimination.
+    floors = PIVOT_FLOOR * pivots + 1e-200
+    for j in range(len(matrices) - 1):
         row = matrices[j, j + 1 :]
-        matrices[j + 1 :, j + 1 :] -= row[:, None] * (row / np.maximum(matrices[j, j], floors[j]))
-    total: Floats = np.log(np.maximum(matrices[diagonal, diagonal], floors)).sum(axis=0)
+        matrices[j + 1 :, j + 1 :] -= row[:, None] * (row / np.maximum(pivots[j], floors[j]))
+    total: Floats = np.add.reduce(np.log(np.maximum(pivots, floors)))
     return total
 
 

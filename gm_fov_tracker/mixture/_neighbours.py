@@ -42,10 +42,17 @@ def distinct_pairs(first: Indices, second: Indices, count: int) -> tuple[Indices
 
 
 def _in_own_units(means: Floats, variances: Floats, groups: Indices, sizes: Indices) -> Floats:
-    """Means about their group's centre, in the typical standard deviation of its components."""
-    dimension = means.shape[1]
-    totals = np.zeros((len(sizes), 2 * dimension))
-    np.add.at(totals, groups, np.hstack([means, np.log(variances + 1e-200)]))
-    averages = totals[groups] / sizes[groups, None]
-    points: Floats = (means - averages[:, :dimension]) * np.exp(-0.5 * averages[:, dimension:])
-    return points
+    """Points (n, D + 1) between which squared distance is roughly the cost of a merge.
+
+    They are the means, in the typical standard deviations of their group, and the logarithm of the size.
+    """
+    count, dimension = means.shape
+    features = np.hstack([means, np.log(variances + 1e-200)])
+    sums = np.zeros((len(sizes), 2 * dimension))
+    np.add.at(sums, groups, features)
+    averages = sums[groups] / sizes[groups, None]
+    features -= averages
+    extents = features[:, dimension:].sum(axis=1) / np.sqrt(2 * dimension)
+    # Spread copies along a line. Otherwise all would name the same few as neighbours, and merge a few at a time.
+    extents += 1e-6 / count * np.arange(count)
+    return np.column_stack([features[:, :dimension] * np.exp(-0.5 * averages[:, dimension:]), extents])

@@ -77,24 +77,28 @@ def merge_labels(weights: Floats, means: Floats, covariances: Floats, groups: In
     Returns labels (n,) in 0..k-1 for `merge`, in the order of each label's first component.
     """
     count = len(weights)
-    excess = np.bincount(groups, minlength=len(limits)) - np.maximum(limits, 1)
+    excess = np.maximum(np.bincount(groups, minlength=len(limits)) - np.maximum(limits, 1), 0)
     leaders = np.arange(count)
-    if not count or excess.max() <= 0:
+    if not np.count_nonzero(excess):
         return leaders
     pool = _Pool(weights, means, covariances)
-    while excess.max() > 0:
+    while np.count_nonzero(excess):
         members = np.flatnonzero((leaders == np.arange(count)) & (excess[groups] > 0))
         first, second = neighbour_pairs(pool.means.T[members], pool.variances(members), groups[members])
         first, second = members[first], members[second]
         # Neighbours are inherited through merges, and looked up afresh once they have grown stale.
         remaining, stale = len(members), len(members) // 4
         while len(first) and remaining > stale:
-            kept, gone = _cheap_matching(first, second, pool.costs(first, second), groups, excess)
-            pool.merge(kept, gone)
+            costs = pool.costs(first, second)
+            chosen = _cheap_matching(first, second, costs, groups, excess)
+            kept, gone = first[chosen], second[chosen]
             remaining -= len(gone)
             excess -= np.bincount(groups[gone], minlength=len(excess))
             leaders[gone] = kept
             leaders = leaders[leaders]
+            if not np.count_nonzero(excess):
+                break
+            pool.merge(kept, gone, costs[chosen])
             unfinished = excess[groups[first]] > 0
             first, second = distinct_pairs(leaders[first[unfinished]], leaders[second[unfinished]], count)
     labels: Indices = (np.cumsum(leaders == np.arange(count)) - 1)[leaders]
@@ -121,12 +125,12 @@ class _Pool:
             costs[rows] += weights * log_determinants(covariances)
         return costs
 
-    def merge(self, kept: Indices, gone: Indices) -> None:
+    def merge(self, kept: Indices, gone: Indices, costs: Floats) -> None:
         weights, shifts, covariances = self._merged(kept, gone)
         self.weights[kept] = weights
         self.means[:, kept] += shifts
         self.covariances[:, :, kept] = covariances
-        self.entropies[kept] = weights * log_determinants(covariances)
+        self.entropies[kept] += self.entropies[gone] + costs
 
     def _merged(self, first: Indices, second: Indices) -> tuple[Floats, Floats, Floats]:
         """Each pair's weight, its mean less the first's, and its covariance."""
@@ -142,10 +146,8 @@ class _Pool:
         return weights, shifts, covariances
 
 
-def _cheap_matching(
-    first: Indices, second: Indices, costs: Floats, groups: Indices, excess: Indices
-) -> tuple[Indices, Indices]:
-    """Disjoint pairs that merging one at a time would also be likely to choose.
+def _cheap_matching(first: Indices, second: Indices, costs: Floats, groups: Indices, excess: Indices) -> Indices:
+    """Which pairs to merge: disjoint ones, that merging one at a time would also be likely to choose.
 
     Each component proposes its cheapest pair. A group considers only as many proposals as it has
     components in excess, cheapest first, so no pair is merged while a cheaper one has to wait.
@@ -157,7 +159,7 @@ def _cheap_matching(
     np.minimum.at(best, first, ranks)
     np.minimum.at(best, second, ranks)
     proposed = (best[first] == ranks) | (best[second] == ranks)
-    first, second = first[proposed], second[proposed]
+    order, first, second = order[proposed], first[proposed], second[proposed]
     allowance = excess.tolist()
     taken = bytearray(len(groups))
     chosen = []
@@ -166,4 +168,4 @@ def _cheap_matching(
         if allowance[group] >= 0 and not (taken[a] or taken[b]):
             taken[a] = taken[b] = 1
             chosen.append(row)
-    return first[chosen], second[chosen]
+    return order[chosen]

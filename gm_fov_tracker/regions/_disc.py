@@ -11,7 +11,7 @@ from scipy.special import ndtr
 from gm_fov_tracker._arrays import Floats, Mask
 from gm_fov_tracker._limits import MAX_COORDINATE
 from gm_fov_tracker.mixture._checks import as_floats, as_number
-from gm_fov_tracker.mixture._linalg import PIVOT_FLOOR, blocks
+from gm_fov_tracker.mixture._linalg import PIVOT_FLOOR, blocks, totals
 from gm_fov_tracker.regions._edges import Points, Whitening, as_complex, as_pairs, second_moments
 from gm_fov_tracker.regions._interval import normal_mass
 from gm_fov_tracker.regions._quadrature import CUBATURE_ORDER, rule, unit_rule
@@ -83,15 +83,20 @@ class Disc(Region):
 
     def _integrals(self, means: Floats, covariances: Floats, with_moments: bool) -> Moments:
         axis, offsets, sigmas = self._principal_frames(means, covariances)
-        white = Whitening.of(means, covariances)
-        turn = white.of_x * axis.real + white.of_y * axis.imag
-        turn /= np.abs(turn)
         result = no_moments(len(means), 2)
         for rows in blocks(len(means), 96):
-            mass, first, trace, square = _around_unit_circle(offsets[:, rows], sigmas[:, rows])
-            result.mass[rows] = settled(mass)
-            result.first[rows] = as_pairs(first * turn[rows])
-            result.second[rows] = second_moments(trace, square * turn[rows] ** 2)
+            arcs = _Arcs(offsets[:, rows], sigmas[:, rows])
+            result.mass[rows] = settled(arcs.masses())
+            if with_moments:
+                # Whitening along the principal axes differs from Cholesky's by this turn.
+                white = Whitening.of(means[rows], covariances[rows])
+                turn = white.of_x * axis[rows].real + white.of_y * axis[rows].imag
+                turn /= np.abs(turn)
+                first, trace, square = arcs.moments()
+                result.first[rows], result.second[rows] = (
+                    as_pairs(first * turn),
+                    second_moments(trace, square * turn**2),
+                )
         return result
 
     def _boundary(self, means: Floats, covariances: Floats) -> tuple[Floats, Floats]:
@@ -115,38 +120,48 @@ class Disc(Region):
         return depth, as_pairs(normal * axis)
 
 
-def _around_unit_circle(means: Floats, sigmas: Floats) -> tuple[Floats, Points, Floats, Points]:
-    """The mass in the unit disc, and the sums of `Edges.moments`, for axis-aligned Gaussians (2, n).
+class _Arcs:
+    """The parts of the unit circle within reach of Gaussians with `means` and `sigmas` (2, n) along the axes.
 
-    All are integrals around the circle, by Green's theorem. In each quadrant at most one arc is within
-    reach of the Gaussian, and only that arc needs a quadrature. So the error is the same at any scale.
+    By Green's theorem, mass and moments are integrals around the circle. In each quadrant at most one
+    arc is within reach, and only that arc needs a quadrature. So the error is the same at any scale.
     """
-    count = means.shape[1]
-    # Mirror every quadrant into the first, where the circle is (cos t, sin t).
-    mirrored = _QUADRANTS * means[:, None]
-    low = np.clip(mirrored - REACH * sigmas[:, None], 0, 1)
-    high = np.clip(mirrored + REACH * sigmas[:, None], 0, 1)
-    # The mass under the circle is the integral of Φ(y) φ(x) dx, in which Φ is 1 above the Gaussian's reach.
-    above = np.sqrt((1 - high[1]) * (1 + high[1]))
-    mass = normal_mass(-mirrored[0] / sigmas[0], (above - mirrored[0]) / sigmas[0]).sum(axis=0)
-    # Upper and lower quadrants both count all that lies beyond the x axis, so the strip is counted once too often.
-    mass -= normal_mass((-1 - means[0]) / sigmas[0], (1 - means[0]) / sigmas[0])
 
-    starts = np.maximum(np.arccos(high[0]), np.arcsin(low[1]))
-    stops = np.minimum(np.arccos(low[0]), np.arcsin(high[1]))
-    quadrant, owner = np.nonzero(starts < stops)
-    angles, weights = rule(starts[quadrant, owner], stops[quadrant, owner])
-    cos, sin = np.cos(angles), np.sin(angles)
-    centre, sigma = mirrored[:, quadrant, owner, None], sigmas[:, owner, None]
-    x, y = (cos - centre[0]) / sigma[0], (sin - centre[1]) / sigma[1]
-    weights = weights * normal_density(x)
-    dx, dy = weights * sin / sigma[0], weights * cos / sigma[1]
-    density = normal_density(y)
-    flux_x, flux_y = -density * dy, -density * dx
-    sign_x, sign_y = _QUADRANTS[:, quadrant, 0]
+    def __init__(self, means: Floats, sigmas: Floats) -> None:
+        self._count = means.shape[1]
+        # Mirror every quadrant into the first, where the circle is (1 - t², 2 t) / (1 + t²) for t from 0 to 1.
+        mirrored = _QUADRANTS * means[:, None]
+        box = np.clip([mirrored - REACH * sigmas[:, None], mirrored + REACH * sigmas[:, None]], 0, 1)
+        xs, ys = box[:, 0], box[:, 1]
+        xs_at_ys = np.sqrt((1 - ys) * (1 + ys))
+        by_x, by_y = np.sqrt((1 - xs) / (1 + xs)), ys / (1 + xs_at_ys)
+        starts, stops = np.maximum(by_x[1], by_y[0]), np.minimum(by_x[0], by_y[1])
 
-    def total(terms: Floats, sign: Floats | float = 1.0) -> Floats:
-        return np.bincount(owner, sign * terms.sum(axis=1), count)
+        # The mass under the circle is the integral of Φ(y) φ(x) dx, in which Φ is 1 above the Gaussian's reach.
+        above = normal_mass(-mirrored[0] / sigmas[0], (xs_at_ys[1] - mirrored[0]) / sigmas[0]).sum(axis=0)
+        # Upper and lower quadrants both count all that lies beyond the x axis: the whole strip, once too often.
+        self._closed_form = above - normal_mass((-1 - means[0]) / sigmas[0], (1 - means[0]) / sigmas[0])
 
-    xx, yy, xy = total(x * flux_x), total(y * flux_y), total(y * flux_x, sign_x * sign_y)
-    return mass + total(ndtr(y) * dx), total(flux_x, sign_x) + 1j * total(flux_y, sign_y), xx + yy, xx - yy + 2j * xy
+        quadrants, self._owners = np.nonzero(starts < stops)
+        self._signs = _QUADRANTS[:, quadrants, 0]
+        centre, self._sigmas = mirrored[:, quadrants, self._owners, None], sigmas[:, self._owners, None]
+        t, weights = rule(starts[quadrants, self._owners], stops[quadrants, self._owners])
+        speed = 2 / (1 + t * t)
+        self._cos, self._sin = speed - 1, speed * t
+        self._x, self._y = (self._cos - centre[0]) / self._sigmas[0], (self._sin - centre[1]) / self._sigmas[1]
+        self._weights = weights * speed * normal_density(self._x)
+
+    def masses(self) -> Floats:
+        return self._closed_form + self._total(ndtr(self._y) * self._weights * self._sin / self._sigmas[0])
+
+    def moments(self) -> tuple[Points, Floats, Points]:
+        """The sums of `Edges.moments`."""
+        density = -self._weights * normal_density(self._y)
+        flux_x, flux_y = density * self._cos / self._sigmas[1], density * self._sin / self._sigmas[0]
+        sign_x, sign_y = self._signs
+        xx, yy = self._total(self._x * flux_x), self._total(self._y * flux_y)
+        xy = self._total(self._y * flux_x, sign_x * sign_y)
+        return self._total(flux_x, sign_x) + 1j * self._total(flux_y, sign_y), xx + yy, xx - yy + 2j * xy
+
+    def _total(self, terms: Floats, signs: Floats | float = 1.0) -> Floats:
+        return totals(self._owners, signs * terms.sum(axis=1), self._count)

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from gm_fov_tracker._arrays import Floats, Indices, Mask
-from gm_fov_tracker.mixture._linalg import BLOCK_SIZE, blocks
+from gm_fov_tracker.mixture._linalg import BLOCK_SIZE, blocks, totals
 from gm_fov_tracker.regions._edges import Edges, Points, Whitening, as_pairs, second_moments
 from gm_fov_tracker.regions._region import REACH, Moments, no_moments, settled
 
@@ -108,11 +108,11 @@ def whole_turns(turns: Floats) -> Floats:
 def _add_edges(result: Moments, edges: Edges, owners: Indices, with_moments: bool) -> None:
     """Add the terms of `edges` (k,) to the Gaussians that they belong to, whose mass starts as a winding number."""
     count = len(result.mass)
-    result.mass[:] -= np.bincount(owners, edges.shadows(), count)
+    result.mass[:] -= totals(owners, edges.shadows(), count)
     if with_moments:
         first, trace, square = edges.moments()
         x, y, trace, real, imaginary = (
-            np.bincount(owners, terms, count) for terms in (first.real, first.imag, trace, square.real, square.imag)
+            totals(owners, terms, count) for terms in (first.real, first.imag, trace, square.real, square.imag)
         )
         result.first[:, 0] += x
         result.first[:, 1] += y

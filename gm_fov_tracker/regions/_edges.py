@@ -54,7 +54,7 @@ class Whitening(NamedTuple):
     def normals(self, directions: Points) -> Floats:
         """Unit normals (n, 2) of the lines whose whitened normals are `directions`."""
         directions = directions.conj()
-        normals = (self.of_x * directions).real + 1j * (self.of_y * directions).real
+        normals: Points = (self.of_x * directions).real + 1j * (self.of_y * directions).real
         return as_pairs(normals / np.abs(normals))
 
 
@@ -75,7 +75,7 @@ class Edges(NamedTuple):
 
     def at(self, index: tuple[Indices, ...]) -> "Edges":
         """Some of the edges."""
-        return Edges(self.tangent[index], self.height[index], self.ends[(slice(None), *index)])
+        return Edges(self.tangent[index], self.height[index], np.array([end[index] for end in self.ends]))
 
     def squared_distances(self) -> Floats:
         """From the mean to the nearest point of each edge."""

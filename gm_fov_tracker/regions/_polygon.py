@@ -9,15 +9,12 @@ from numpy.typing import ArrayLike
 
 from gm_fov_tracker._arrays import Floats, Indices, Mask
 from gm_fov_tracker._limits import MAX_VERTICES
-from gm_fov_tracker.mixture._linalg import BLOCK_SIZE, blocks
+from gm_fov_tracker.mixture._linalg import BLOCK_SIZE, blocks, totals
 from gm_fov_tracker.regions._edge_set import MANY_EDGES, EdgeSet, whole_turns
 from gm_fov_tracker.regions._edges import Edges, Whitening, as_complex, as_pairs
-from gm_fov_tracker.regions._outline import as_ring, convex_area, ring_edges
+from gm_fov_tracker.regions._outline import as_ring, as_vertices, convex_area, ring_edges
 from gm_fov_tracker.regions._quadrature import cone_rule
 from gm_fov_tracker.regions._region import REACH, Moments, Region, check_coordinates, settled
-
-# A convex outline of up to this many edges is handled without Shapely, which is quicker.
-_FEW_EDGES = 48
 
 
 class Polygon(Region):
@@ -31,18 +28,21 @@ class Polygon(Region):
     dimension = 2
 
     def __init__(self, vertices: ArrayLike, holes: Iterable[ArrayLike] = ()) -> None:
-        outline = as_ring(vertices, "vertices")
-        if not isinstance(holes, Iterable):
-            raise ValueError("holes must be a list of rings of vertices")
-        rings = [as_ring(hole, "the vertices of a hole") for hole in holes]
-        _check_size(len(outline) + sum(map(len, rings)))
+        outline = as_vertices(vertices, "vertices")
+        area = convex_area(outline)
+        if not area:
+            given, outline = len(outline), as_ring(outline, "vertices")
+            area = convex_area(outline) if len(outline) < given else 0.0
+        try:
+            rings = [as_ring(hole, "the vertices of a hole") for hole in holes]
+        except TypeError:
+            raise ValueError("holes must be a list of rings of vertices") from None
         self._rings = outline, *rings
-        area = convex_area(outline) if not rings and len(outline) <= _FEW_EDGES else 0.0
-        self._convex = area != 0
+        self._convex = area != 0 and not rings
         if self._convex:
-            self._area = abs(area)
-            self._edges = EdgeSet(*ring_edges(outline, area > 0))
+            self._area, self._counter_clockwise = abs(area), area > 0
         else:
+            _check_size(sum(map(len, self._rings)))
             self._adopt(shapely.Polygon(outline, rings))
 
     @classmethod
@@ -107,6 +107,8 @@ class Polygon(Region):
 
     @cached_property
     def _edges(self) -> EdgeSet:
+        if self._convex:
+            return EdgeSet(*ring_edges(self.vertices, self._counter_clockwise))
         # Normalised outlines run clockwise and holes the other way, so each edge is taken backwards.
         rings = shapely.get_rings(shapely.get_parts(shapely.normalize(self._shape)))
         coordinates, ring = shapely.get_coordinates(rings, return_index=True)
@@ -183,7 +185,7 @@ def masses_in_polygons(polygons: Sequence[Polygon], means: Floats, covariances: 
     near = np.ones(masses.shape, bool)
     for axis in (0, 1):
         near &= (boxes[:, 0, axis, None] <= high[axis]) & (boxes[:, 1, axis, None] >= low[axis])
-    for large in np.flatnonzero(sizes > MANY_EDGES):
+    for large in np.flatnonzero(sizes > MANY_EDGES).tolist():
         masses[large, near[large]] = polygons[large]._masses(means[near[large]], covariances[near[large]])
         near[large] = False
 
@@ -194,10 +196,8 @@ def masses_in_polygons(polygons: Sequence[Polygon], means: Floats, covariances: 
         pair, index = _ranges(firsts[which[rows]], sizes[which[rows]])
         edges = Edges.of(*white.at(components[rows][pair]).edges(starts[index], steps[index]))
         felt = np.nonzero(edges.squared_distances() < REACH**2)
-        turns = whole_turns(np.bincount(pair, edges.turns(), count))
-        masses[which[rows], components[rows]] = settled(
-            turns - np.bincount(pair[felt], edges.at(felt).shadows(), count)
-        )
+        turns = whole_turns(totals(pair, edges.turns(), count))
+        masses[which[rows], components[rows]] = settled(turns - totals(pair[felt], edges.at(felt).shadows(), count))
     return masses
 
 

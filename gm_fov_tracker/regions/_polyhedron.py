@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from gm_fov_tracker._arrays import Floats, Mask
 from gm_fov_tracker._limits import MAX_VERTICES
 from gm_fov_tracker.mixture._checks import as_floats
-from gm_fov_tracker.mixture._linalg import blocks, cholesky, transposed, whiten
+from gm_fov_tracker.mixture._linalg import blocks, cholesky, whiten
 from gm_fov_tracker.regions._quadrature import cone_rule
 from gm_fov_tracker.regions._region import Moments, Region, check_coordinates
 from gm_fov_tracker.regions._surface import Surface, dot, unit_vectors
@@ -101,6 +101,6 @@ class ConvexPolyhedron(Region):
             behind_edge = dot(starts, away[:, None]).max(axis=1)
             by_edge = (behind_edge < behind_faces[each, face]) & (distance > 1e-9)
             depth[rows] = np.where(by_edge, behind_edge, behind_faces[each, face])
-            from_edge = np.linalg.solve(transposed(roots), away[..., None])[..., 0]
+            from_edge = np.einsum("nij,nj->ni", whiten(roots, np.eye(3)[None]), away)
             normals[rows] = np.where(by_edge[:, None], unit_vectors(from_edge)[0], surface.normals[face])
         return depth, normals

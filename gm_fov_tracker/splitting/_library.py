@@ -42,7 +42,7 @@ def split_library(count: int, regularization: float, *, preserve_variance: bool 
 @lru_cache(maxsize=64)
 def _optimum(count: int, regularization: float, preserve_variance: bool) -> SplitLibrary:
     """Search over sigma and the spacing. For given values of both, the weights have a closed form."""
-    steps = np.arange(count) - (count - 1) / 2
+    steps: Floats = np.arange(count, dtype=float) - (count - 1) / 2
 
     def best_spacing(sigmas: Floats) -> tuple[Floats, Floats]:
         # At the least, the outermost pair must be far enough out to make up the variance.

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import ndtr
 
-from gm_fov_tracker._arrays import Floats, Indices, Mask
+from gm_fov_tracker._arrays import Floats, Indices
 from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.mixture._checks import as_number
 from gm_fov_tracker.mixture._coordinates import position_back, position_first
@@ -15,10 +15,12 @@ from gm_fov_tracker.regions import Region
 from gm_fov_tracker.regions._region import Moments, as_region
 from gm_fov_tracker.splitting._library import split_library
 from gm_fov_tracker.splitting._split import check_growth, split_across
-from gm_fov_tracker.splitting._truncation import truncated
+from gm_fov_tracker.splitting._truncation import tidied, truncated
+
+_Arrays = tuple[Floats, Floats, Floats]
 
 # One wide split fits better than several narrow ones, and leaves fewer levels to work through.
-_CHILDREN = 9
+_CHILDREN = 8
 _REGULARIZATION = 1.5e-3
 # A fragment with less than this share of its siblings' average weight is left out, and they make up for it.
 _NEGLIGIBLE = 0.03
@@ -52,80 +54,95 @@ def partition(
     if tolerance <= 0:
         raise ValueError(f"tolerance must be positive, not {tolerance:g}")
     mixture = position_first(mixture, as_region(region).dimension, indices)
-    count = len(mixture)
-    weights, means, covariances, parents = _with_fragments(mixture, region, min(tolerance, 1) * mixture.weights.sum())
+    count, size = len(mixture), region.dimension
+    positions = mixture.weights, mixture.means[:, :size], mixture.covariances[:, :size, :size]
+    weights, means, covariances, parents = _with_fragments(*positions, region, min(tolerance, 1.0))
 
-    # From here on, rows stand for the inside of everything and then for the outside of everything.
+    # A family is one side of one component: its whole, which is exact, and that side of its fragments.
     inside = region._moments(means, covariances)
     shares = np.array([inside.mass, 1 - inside.mass])
     shares[shares < _LEAST_SHARE] = 0
     masses = shares * weights
-    exact = masses[:, parents]
-    side, rows = np.nonzero((masses > _NEGLIGIBLE * exact / np.bincount(parents)[parents]) & (exact > 0))
-    sign = 1.0 - 2 * side
-    moments = Moments(shares[side, rows], sign[:, None] * inside.first[rows], sign[:, None, None] * inside.second[rows])
-    parts = masses[side, rows], *truncated(means[rows], covariances[rows], moments)
+    exact = masses.take(parents, axis=1)
+    counts = (masses > _NEGLIGIBLE * exact / np.bincount(parents)[parents]) & (exact > 0)
 
-    *arrays, kept = _fragments_for_wholes(*parts, side * count + parents[rows], rows >= count)
+    def cut(sides: Indices, rows: Indices, means: Floats, covariances: Floats) -> tuple[Floats, Floats, Floats]:
+        sign = 1.0 - 2 * sides[:, None]
+        first, second = inside.first.take(rows, axis=0) * sign, inside.second.take(rows, axis=0) * sign[:, None]
+        moments = Moments(shares[sides, rows], first, second)
+        return masses[sides, rows], *truncated(means.take(rows, axis=0), covariances.take(rows, axis=0), moments)
+
+    sides, rows = np.nonzero(counts[:, :count])
+    parts = cut(sides, rows, mixture.means, mixture.covariances)
+    fragment_sides, fragment_rows = np.nonzero(counts[:, count:])
+    if len(fragment_rows):
+        fragment_rows += count
+        families = (sides * count + rows).searchsorted(fragment_sides * count + parents[fragment_rows])
+        parts, families = _replaced(parts, cut(fragment_sides, fragment_rows, means, covariances), families)
+        sides = sides[families]
     first, second = (
-        position_back(GaussianMixture._unchecked(*(array[side[kept] == which] for array in arrays)), indices)
-        for which in (0, 1)
+        position_back(GaussianMixture._unchecked(*(array.compress(sides == side, axis=0) for array in parts)), indices)
+        for side in (0, 1)
     )
     return first, second
 
 
-def _with_fragments(mixture: GaussianMixture, region: Region, limit: float) -> tuple[Floats, Floats, Floats, Indices]:
+def _with_fragments(
+    weights: Floats, means: Floats, covariances: Floats, region: Region, tolerance: float
+) -> tuple[Floats, Floats, Floats, Indices]:
     """The components, then the fragments of those that had to be split, and the component that each stems from."""
-    weights, means, covariances = mixture.weights, mixture.means, mixture.covariances
-    parents = np.arange(len(weights))
-    batches = [(weights, means, covariances, parents)]
-    size, total = region.dimension, len(weights)
-    fullest = region.measure * (2 * np.pi) ** (-size / 2)
-    # Determinants need no factoring after the first: each split narrows one direction by a known ratio.
-    ceilings = fullest / np.einsum("nii->ni", cholesky(covariances, size)).prod(axis=1)
+    size, total, limit = region.dimension, len(weights), tolerance * weights.sum()
+    parents = np.arange(total)
+    levels, kept = [(weights, means, covariances, parents)], [np.ones(total, bool)]
+    # No more can be inside than the region's measure times the peak density, which each split raises by one ratio.
+    ceilings = region.measure / np.einsum("nii->ni", cholesky(2 * np.pi * covariances, size)).prod(axis=1)
     narrowing = split_library(_CHILDREN, _REGULARIZATION, preserve_variance=True).sigma
-    while True:
-        depth, normals = region._boundary(means, covariances)
-        # The far side holds about as much as lies beyond the nearest edge, unless the region is too small for that.
-        splits = weights * np.minimum(ndtr(-np.abs(depth)), ceilings) > limit
-        if total > len(mixture):
-            batches.append((weights[~splits], means[~splits], covariances[~splits], parents[~splits]))
-        if not splits.any():
+    while len(heavy := np.flatnonzero(weights * np.minimum(ceilings[parents], 0.5) > limit)):
+        depth, normals = region._boundary(means.take(heavy, axis=0), covariances.take(heavy, axis=0))
+        # The far side holds about as much as lies beyond the nearest edge.
+        straddles = weights[heavy] * ndtr(-np.abs(depth)) > limit
+        rows = heavy[straddles]
+        if not len(rows):
             break
-        weights, means, covariances = split_across(
-            weights[splits], means[splits], covariances[splits], normals[splits], _CHILDREN, _REGULARIZATION
-        )
-        parents, ceilings = parents[splits].repeat(_CHILDREN), ceilings[splits].repeat(_CHILDREN) / narrowing
-        total = check_growth(total + len(weights), "tolerance")
-    weights, means, covariances, parents = map(np.concatenate, zip(*batches, strict=True))
+        total = check_growth(total + _CHILDREN * len(rows), "tolerance")
+        kept[-1][rows] = len(levels) == 1
+        chosen = weights[rows], means.take(rows, axis=0), covariances.take(rows, axis=0)
+        weights, means, covariances = split_across(*chosen, normals[straddles], _CHILDREN, _REGULARIZATION)
+        parents, ceilings = parents[rows].repeat(_CHILDREN), ceilings / narrowing
+        levels.append((weights, means, covariances, parents))
+        kept.append(np.ones(len(weights), bool))
+    rows = np.flatnonzero(np.concatenate(kept))
+    weights, means, covariances, parents = (
+        np.concatenate(part).take(rows, axis=0) for part in zip(*levels, strict=True)
+    )
     return weights, means, covariances, parents
 
 
-def _fragments_for_wholes(
-    weights: Floats, means: Floats, covariances: Floats, families: Indices, is_fragment: Mask
-) -> tuple[Floats, Floats, Floats, Indices]:
-    """Replace each family's whole by its fragments, if it has any, and say which rows are left.
+def _replaced(wholes: _Arrays, fragments: _Arrays, families: Indices) -> tuple[_Arrays, Indices]:
+    """Replace those `wholes` that have `fragments`, and say which whole each resulting component stands for.
 
-    A split is only an approximation. So the fragments are scaled, moved and stretched, all by a
-    little, until together they have exactly the weight, mean and covariance of their whole.
+    A split is only an approximation. So the fragments are scaled, moved and stretched, all by a little,
+    until together they have exactly the weight, mean and covariance of their whole. They have only a
+    position, and the same map gives them the rest of the state, as the whole would given that position.
     """
-    fragments, wholes = np.flatnonzero(is_fragment), np.flatnonzero(~is_fragment)
-    if not len(fragments):
-        return weights, means, covariances, wholes
-    broken = np.bincount(families[fragments], minlength=families.max() + 1) > 0
-    labels = (np.cumsum(broken) - 1)[families[fragments]]
-    targets, intact = wholes[broken[families[wholes]]], wholes[~broken[families[wholes]]]
-
-    totals, centres, spreads = merge(weights[fragments], means[fragments], covariances[fragments], labels)
-    size = means.shape[1]
+    weights, means, covariances = fragments
+    broken = np.bincount(families, minlength=len(wholes[0])) > 0
+    labels = (np.cumsum(broken) - 1)[families]
+    totals, centres, spreads = merge(weights, means, covariances, labels)
+    size, full_size = means.shape[1], wholes[1].shape[1]
+    colours = cholesky(wholes[2][broken], full_size)
     # Row vectors times these are whitened by the fragments' covariance, then coloured by the whole's.
-    whitening = whiten(cholesky(spreads, size), np.eye(size)[None])
-    stretches = (whitening @ transposed(cholesky(covariances[targets], size)))[labels]
-    offsets = np.einsum("ni,nij->nj", means[fragments] - centres[labels], stretches)
-    stretched = transposed(stretches).copy() @ covariances[fragments] @ stretches
-    return (
-        np.concatenate([weights[intact], weights[fragments] * (weights[targets] / totals)[labels]]),
-        np.concatenate([means[intact], means[targets][labels] + offsets]),
-        np.concatenate([covariances[intact], (stretched + transposed(stretched)) / 2]),
-        np.concatenate([intact, fragments]),
+    stretches = whiten(cholesky(spreads, size), np.eye(size)[None]) @ transposed(colours[:, :, :size])
+    stretches = stretches.take(labels, axis=0)
+    unexplained = colours[:, :, size:] @ transposed(colours[:, :, size:])
+
+    replacements = (
+        weights * (wholes[0][broken] / totals)[labels],
+        wholes[1].take(families, axis=0) + np.einsum("ni,nij->nj", means - centres.take(labels, axis=0), stretches),
+        tidied(unexplained.take(labels, axis=0) + transposed(stretches) @ (covariances @ stretches)),
     )
+    intact = np.flatnonzero(~broken)
+    weights, means, covariances = (
+        np.concatenate([old.take(intact, axis=0), new]) for old, new in zip(wholes, replacements, strict=True)
+    )
+    return (weights, means, covariances), np.concatenate([intact, families])

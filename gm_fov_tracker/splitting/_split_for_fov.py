@@ -97,7 +97,7 @@ class _Grid:
         ticks = 2 * np.arange(size) - (size - 1)
         cells = ticks[np.indices((size,) * dimension).reshape(dimension, -1)]
         cells = cells[:, (cells**2).sum(axis=0) <= (size - 1) ** 2]
-        self.points = cells.T * (bound / (size - 1))
+        self.points: Floats = cells.T.astype(float) * (bound / (size - 1))
         # Which points lie in each plane of constant y_j, (d * size, points), and in a last row all of them.
         planes = (cells[:, None] == ticks[:, None]).reshape(dimension * size, -1)
         self._members = np.vstack([planes, np.ones(len(self.points))]).astype(np.float32)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gm_fov_tracker._arrays import Floats
-from gm_fov_tracker.mixture._linalg import cholesky, cholesky_columns, outer, transposed
+from gm_fov_tracker.mixture._linalg import cholesky_columns, outer, transposed
 from gm_fov_tracker.regions._region import Moments
 
 # Of the original variance. It covers the rounding error of subtracting nearly all of that variance.
@@ -19,15 +19,18 @@ def truncated(means: Floats, covariances: Floats, moments: Moments) -> tuple[Flo
     identity = np.eye(dimension)
     shift = moments.first / moments.mass[:, None]
     change = moments.second / moments.mass[:, None, None] - outer(shift, shift)
-    slight = np.flatnonzero(moments.mass < 1e-3)
-    if len(slight):
+    slivers = np.flatnonzero(moments.mass < 1e-4)
+    if len(slivers):
         # In a sliver rounding error can exceed the variance, and then stands in for it.
-        spread = change[slight] + identity
-        broken = np.einsum("nii->ni", cholesky(spread, dimension)).min(axis=1) < 1e-6
-        if broken.any():
-            variances, vectors = np.linalg.eigh(spread[broken])
-            change[slight[broken]] = (vectors * np.abs(variances)[:, None]) @ transposed(vectors) - identity
+        variances, vectors = np.linalg.eigh(change[slivers] + identity)
+        change[slivers] = (vectors * np.abs(variances)[:, None]) @ transposed(vectors) - identity
     gains = cholesky_columns(covariances, dimension)
     update = gains @ change @ transposed(gains).copy()
-    padded = covariances * (1 + (moments.mass < 1)[:, None, None] * (_LEAST_VARIANCE * np.eye(means.shape[1])))
-    return means + np.einsum("nij,nj->ni", gains, shift), padded + (update + transposed(update)) / 2
+    diagonals = np.einsum("nii->in", update)
+    diagonals += np.einsum("nii->in", covariances) * (_LEAST_VARIANCE * (moments.mass < 1))
+    return means + np.einsum("nij,nj->ni", gains, shift), covariances + (update + transposed(update)) / 2
+
+
+def tidied(covariances: Floats) -> Floats:
+    """Products that should be covariances, made symmetric and, in spite of rounding, positive definite."""
+    return (covariances + transposed(covariances)) * (0.5 + _LEAST_VARIANCE * np.eye(covariances.shape[1]))
