@@ -42,7 +42,8 @@ class ImpreciseMeasurement:
             as_region(self.region)
         if self.likelihood is not None and not callable(self.likelihood):
             raise ValueError("likelihood must be a function of states")
-        if not 0 <= as_number(self.clutter_intensity, "clutter_intensity") < math.inf:
+        object.__setattr__(self, "clutter_intensity", as_number(self.clutter_intensity, "clutter_intensity"))
+        if not 0 <= self.clutter_intensity < math.inf:
             raise ValueError(f"clutter_intensity must be finite and not negative, not {self.clutter_intensity}")
 
 

@@ -46,7 +46,7 @@ def weighted(mixture: GaussianMixture, function: Callable[[Floats], Floats], tol
 def _white_moments(
     function: Callable[[Floats], Floats], means: Floats, roots: Floats
 ) -> tuple[Floats, Floats, Floats, Floats]:
-    """The function's mean and mean deviation (n,) under each Gaussian, and the product's whitened mean and covariance."""
+    """Under each Gaussian: the function's mean and mean deviation, and the product's whitened mean and covariance."""
     count, size = means.shape
     points = _normal_points(size)
     squares = outer(points, points).reshape(len(points), -1)
