@@ -10,7 +10,7 @@ from gm_fov_tracker.sensing._labels import Identity, Labels
 
 
 class Sighting(NamedTuple):
-    """A detection of something that the scene knows: at a `position` in its message's frame, or in a `box` of pixels."""
+    """A detection that the scene knows: at a `position` in its message's frame, or in a `box` of pixels."""
 
     identity: Identity
     position: Floats | None = None

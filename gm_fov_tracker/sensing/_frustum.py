@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -85,7 +86,7 @@ class Frustum:
     def _corners(self) -> Floats:
         window = _convex_within(self._outline, self._tolerance)
         rim = unit_rays(shapely.get_coordinates(window))
-        far = [_arc(start, end) for start, end in zip(rim[:-1], rim[1:], strict=True)]
+        far = [_arc(start, end) for start, end in pairwise(rim)]
         middle = unit_rays(shapely.get_coordinates(window.centroid))[0]
         far += [_arc(ray, middle, 1.5 * _FAR_STEP)[1:] for ray in np.concatenate(far)]
         return np.vstack([self._near * rim[:-1] / rim[:-1, 2:], self.max_range * np.vstack([*far, middle])])
@@ -115,7 +116,7 @@ def _disc(centre: Floats, radius: float) -> shapely.Geometry:
 
 def _arc(start: Floats, end: Floats, step: float = _FAR_STEP) -> Floats:
     """Unit vectors from `start` up to but without `end`, about `step` radians apart at most."""
-    count = max(1, math.ceil(math.acos(min(1.0, start @ end)) / step))
+    count = max(1, math.ceil(math.acos(min(1.0, float(start @ end))) / step))
     chord = start + np.linspace(0, 1, count, endpoint=False)[:, None] * (end - start)
     rays: Floats = chord / np.linalg.norm(chord, axis=1, keepdims=True)
     return rays

@@ -1,19 +1,12 @@
-"""Furniture as a sensor meets it: a slab between two heights, which a lidar may have mapped as a wall."""
+"""Furniture as a sensor meets it: a slab between two heights, which casts a shadow."""
 
 import math
-from collections.abc import Iterable
-from functools import lru_cache
 
 import numpy as np
 import shapely
 
-from gm_fov_tracker._arrays import Floats, Mask
-from gm_fov_tracker.regions import OccupancyMap
-from gm_fov_tracker.tracking._scene import Place, Scene
-
-_SLACK = 0.1  # Metres by which a map and a place's outline may disagree.
-_WALL_RUN = 0.4  # Metres past a piece of furniture for which a wall must go on, to be known as one.
-_LARGEST_UNMEASURED = 6.0  # Square metres. A larger place without a height may be a room that does not say so.
+from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker.tracking._scene import Scene
 
 
 class Slab:
@@ -72,57 +65,6 @@ def slabs_of(scene: Scene) -> list[Slab]:
         if place.kind == "furniture" and place.height
     ]
     return sorted(slabs, key=lambda slab: slab.high)
-
-
-def without_furniture(occupancy_map: OccupancyMap, places: Iterable[Place]) -> OccupancyMap:
-    """The map with the cells of known furniture freed, but not those of a wall that it stands against."""
-    return _without_furniture(occupancy_map, tuple(places))
-
-
-@lru_cache(maxsize=2)  # The tracker and each query of a scene share one map, and so one index of its walls.
-def _without_furniture(occupancy_map: OccupancyMap, places: tuple[Place, ...]) -> OccupancyMap:
-    outlines = [
-        place.region.footprint
-        for place in places
-        if place.kind == "furniture" and (place.height is not None or place.region.measure <= _LARGEST_UNMEASURED)
-    ]
-    if not outlines:
-        return occupancy_map
-    slack = max(_SLACK, 1.5 * occupancy_map.resolution)
-    furniture = shapely.union_all(shapely.buffer(outlines, slack, join_style="mitre"))
-    shapely.prepare(furniture)
-    rows, columns = np.nonzero(occupancy_map._occupied)
-    centres = occupancy_map._to_world(np.column_stack([columns, rows]) + 0.5)
-    freed = shapely.intersects_xy(furniture, centres)
-    if not freed.any():
-        return occupancy_map
-    for outline in outlines:
-        left, bottom, right, top = outline.bounds
-        reach = 2 * (slack + _WALL_RUN)
-        near = np.all((centres > (left - reach, bottom - reach)) & (centres < (right + reach, top + reach)), axis=1)
-        beyond = ~shapely.intersects_xy(furniture, centres[near])
-        freed[near] &= ~_in_line_with_walls(outline, centres[near], beyond, slack, occupancy_map.resolution)
-    cells = occupancy_map.cells.copy()
-    cells[rows[freed], columns[freed]] = 0
-    return OccupancyMap(cells, occupancy_map.resolution, occupancy_map.origin)
-
-
-def _in_line_with_walls(outline: shapely.Geometry, cells: Floats, beyond: Mask, slack: float, step: float) -> Mask:
-    """Which occupied `cells` (n, 2) line a side of `outline` along which a wall goes on, in cells `beyond` it."""
-    kept = np.zeros(len(cells), bool)
-    corners = shapely.get_coordinates(outline.convex_hull)
-    stride = 1.5 * step  # A wall at any angle has a cell in every stride.
-    strides = max(2, round(_WALL_RUN / stride))
-    for start, side in zip(corners, np.diff(corners, axis=0), strict=False):
-        length = math.hypot(*side)
-        along, across = np.array([side, (-side[1], side[0])]) @ (cells - start).T / length
-        # A round table's sides are short, and its slack reaches along the wall well past their ends.
-        clear = slack + max(0.0, math.sqrt(slack * outline.length / math.pi) - length / 2) * (length < 2 * slack)
-        for band in ((across >= 0) & (across <= slack), (across < 0) & (across >= -slack)):
-            for past in (along - length - clear, -along - clear):
-                if np.isin(np.arange(strides), past[band & beyond] // stride).all():
-                    kept |= band
-    return kept
 
 
 def _convex_pieces(outline: shapely.Geometry) -> list[shapely.Geometry]:

@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker.regions import ConvexPolyhedron, DisjointUnion, Polygon, Prism, Region
-from gm_fov_tracker.regions._visibility import areas_of, in_front_of, visible_part
-from gm_fov_tracker.tracking._furniture import Slab, slabs_of, without_furniture
+from gm_fov_tracker.regions._visibility import areas_of, in_front_of
+from gm_fov_tracker.tracking._furniture import Slab, slabs_of
 from gm_fov_tracker.tracking._scene import Scene
+from gm_fov_tracker.tracking._walls import walls_of
 
 # A cut 3-D view is a stack of layers, in metres: thin on the floor and on tops, where things stand.
 _THINNEST, _THICKEST = 0.15, 0.5
@@ -26,7 +27,7 @@ class Occlusion:
 
     def __init__(self, scene: Scene) -> None:
         self._scene = scene
-        self._map = without_furniture(scene.map, scene.places.values()) if scene.map else None
+        self._walls = walls_of(scene.map, tuple(scene.places.values())) if scene.map else None
         self._slabs = slabs_of(scene)
         self._slab_index = shapely.STRtree([slab.outline for slab in self._slabs])
         # The classes of one scan share its walls, and those of one height share its furniture too.
@@ -44,12 +45,12 @@ class Occlusion:
         """
         kind = self._scene.classes[class_name]
         crowded = bodies is not None and kind.radius > 0 and np.size(bodies) > 0
-        if origin is None or not (self._map or self._slabs or crowded):
+        if origin is None or not (self._walls or self._slabs or crowded):
             return view
         sensor = np.asarray(origin, dtype=float)
         eye, height = sensor[:2], float(sensor[2]) if len(sensor) > 2 and sensor[2] > 0 else None
         if self._latest is None or self._latest[0] is not view or self._latest[1] != sensor.tolist():
-            self._between_walls = visible_part(view.footprint, eye, self._map) if self._map else view.footprint
+            self._between_walls = self._walls.visible(view.footprint, eye) if self._walls else view.footprint
             self._latest, self._by_height = (view, sensor.tolist()), {}
         if crowded:
             plan = in_front_of(self._between_walls, eye, _screens(np.asarray(bodies, float)[:, :2] - eye, kind.radius))

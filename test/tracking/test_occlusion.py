@@ -111,6 +111,25 @@ def test_furniture_opens_no_window_in_the_thin_wall_behind_it(region):
     assert cut.visible(ROOM, [7, middle[1], 1.5], "mug").bounds[0, 0] > 3.99
 
 
+@pytest.mark.parametrize("mapped", [False, True])
+@pytest.mark.parametrize("gap", [0, 0.05, 0.1, 0.15])
+@pytest.mark.parametrize("spans", [[(1.1, 2.5)], [(3.5, 4.9)], [(1.1, 4.9)], [(1.1, 2.5), (2.5, 3.5)]])
+@pytest.mark.parametrize("turn", [0, 0.4])
+def test_no_sight_leaves_a_room_with_furniture_in_a_corner_an_alcove_or_a_row(mapped, gap, spans, turn):
+    cells = np.full((42, 42), 100)
+    cells[1:-1, 1:-1] = 0
+    rotation = np.array([[np.cos(turn), -np.sin(turn)], [np.sin(turn), np.cos(turn)]])
+    counters = [box(left - 1, 3.5 - gap, right - 1, 4.1 - gap) for left, right in spans]
+    for counter in counters * mapped:
+        cells[counter.contains((np.stack(np.indices(cells.shape)[::-1], axis=-1) + 0.5) / 10)] = 100
+    counters = [counter.transformed(rotation, [0, 0]) for counter in counters]
+    places = {str(index): Place(region=counter, height=0.85) for index, counter in enumerate(counters)}
+    cut = occlusion(places=places, map=OccupancyMap(cells, 0.1, (0, 0, turn)))
+    seen = cut.visible(box(-9, -9, 9, 9), [*rotation @ [2, 1], 1.5], "person")
+    assert box(0, 0, 4.2, 4.2).transformed(rotation, [0, 0]).footprint.contains(seen.footprint)
+    assert seen.contains([counter.bounds.mean(axis=0) for counter in counters]).all()
+
+
 def test_a_large_place_without_a_height_keeps_its_walls():
     cut = occlusion(places={"flat": Place(region=ROOM)}, map=walled((4, 1, 4.1, 5)))
     assert not cut.visible(ROOM, [1, 3], "mug").contains([6, 3])
@@ -181,3 +200,19 @@ def test_in_space_walls_reach_the_ceiling():
     near = frustum(eye, 0, reach=2.0)
     assert cut.visible(near, eye, "mug") is near
     assert cut.visible(Prism(box(5, 2, 6, 4), 0, 2), eye, "mug").measure == 0
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_cut_is_the_same_at_utm_coordinates_where_outlines_and_heights_coincide(seed):
+    def measures(shift):
+        rng = np.random.default_rng(seed)
+        corners, heights = rng.integers(0, 12, (8, 2)) / 2 + shift, rng.choice([0.04, 0.75, 0.78, 1.0, 2.0], 8)
+        places = {
+            str(index): Place(region=box(*corner, *corner + 1), height=height, clearance=height * rng.integers(3) / 2)
+            for index, (corner, height) in enumerate(zip(corners, heights, strict=True))
+        }
+        cut, view = occlusion(places=places, dimensions=2 + seed % 2), ROOM.transformed(np.eye(2), shift)
+        origins = np.column_stack([rng.integers(0, 12, (4, 2)) / 2 + shift, [0, 0.75, 1, 2.4]])
+        return [cut.visible(view, origin, name).measure for origin in origins for name in CLASSES]
+
+    np.testing.assert_allclose(measures(np.array([500_000.0, 9_000_000.0])), measures(np.zeros(2)), atol=1e-3)
