@@ -108,8 +108,8 @@ def draw_airport(
 ) -> Figure:
     """The floor plan, the `truth` (steps, 4) with each filter's estimates, and densities by step, counted from 1."""
     figure = _figure(11, 7.5)
-    rows = figure.add_gridspec(2, 1, height_ratios=[1.45, 1])
-    plan, paths = rows[0].subgridspec(1, 2).subplots(sharey=True)
+    grid = figure.add_gridspec(2, 6, height_ratios=[1.45, 1])
+    plan, paths = (figure.add_subplot(grid[0, left : left + 3]) for left in (0, 3))
     extent = shapely.bounds(floor).reshape(2, 2) + np.array([[-4], [4]])
     for axes, title in ((plan, "Anchors, what is near each, and barriers"), (paths, "Path, estimates and densities")):
         _style(axes, title)
@@ -127,7 +127,7 @@ def draw_airport(
         paths.plot(*truth[step - 1, :2], "o", color=INK, markeredgecolor="white", zorder=5)
         add_label(paths, f"{step * period:g} s", truth[step - 1, :2], (0, -11))
 
-    existence, *spreads = rows[1].subgridspec(1, 3).subplots()
+    existence, *spreads = (figure.add_subplot(grid[1, left : left + 2]) for left in (0, 2, 4))
     times = period * np.arange(1, len(truth) + 1)
     for (name, track), colour in zip(tracks.items(), _LINE_COLOURS, strict=True):
         paths.plot(*track.means[:, :2].T, ".-", color=colour, linewidth=0.5, markersize=3, label=name)
