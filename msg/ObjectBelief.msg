@@ -19,3 +19,7 @@ float64[9] covariance
 
 # The whole density. Its weights sum to one.
 GaussianMixture mixture
+
+# The mixture's last `unsighted` components say where else the object may be, and the others where it was seen.
+# While those others hold nine tenths of the weight, `position` and `covariance` are theirs alone.
+uint32 unsighted

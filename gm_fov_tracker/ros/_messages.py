@@ -177,6 +177,7 @@ def belief_to_message(belief: Belief, frame: str, dimensions: int) -> msg.Belief
                 position=point_to_message(known.position),
                 covariance=_covariance_to_message(known.covariance),
                 mixture=_mixture_to_message(known.mixture),
+                unsighted=int(known.unsighted),
             )
             for known in belief.objects
         ],
@@ -228,6 +229,7 @@ def _object_from_message(known: msg.ObjectBelief, size: int) -> ObjectBelief:
         position=position,
         covariance=covariance,
         mixture=mixture,
+        unsighted=min(known.unsighted, len(mixture)),
     )
 
 

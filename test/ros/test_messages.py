@@ -38,6 +38,7 @@ def belief():
         position=walker.mean[:2],
         covariance=walker.covariance[:2, :2],
         mixture=walker,
+        unsighted=1,
     )
     unseen = {
         "mug": GaussianMixture([2.0], [[5e5, 5e6]], [COVARIANCE]),
@@ -115,7 +116,7 @@ def test_a_belief_comes_back(belief):
     back = messages.belief_from_message(wire(messages.belief_to_message(belief, "map", 2)))
     (got,), (sent,) = back.objects, belief.objects
     assert (back.time, back.next_id, list(back.unseen)) == (12.5, 9, ["mug", "key"])
-    for name in ("id", "class_name", "name", "existence", "position", "covariance"):
+    for name in ("id", "class_name", "name", "existence", "position", "covariance", "unsighted"):
         np.testing.assert_array_equal(getattr(got, name), getattr(sent, name))
     for one, other in zip([got.mixture, *back.unseen.values()], [sent.mixture, *belief.unseen.values()]):
         for name in ("weights", "means", "covariances"):
