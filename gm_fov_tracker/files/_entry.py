@@ -13,6 +13,7 @@ from gm_fov_tracker.files._errors import FileError, FilePath
 
 MAX_NAME = 200  # Characters.
 MAX_NESTING = 32
+MAX_KEYS = 200  # In a mapping that may hold keys of the user's own.
 
 _FLAGS = dict.fromkeys(("true", "yes", "on", "1", "1.0"), True)
 _FLAGS |= dict.fromkeys(("false", "no", "off", "0", "0.0"), False)
@@ -73,6 +74,8 @@ class Entry:
             if key is None:
                 if on_other is None or closest(spelling, known, cutoff=0.75):
                     raise Entry(self.path, None, entry.line, self.key).error(_unknown_key(spelling, known))
+                if len(self.value) > MAX_KEYS:
+                    raise self.error(f"has more than the limit of {MAX_KEYS} keys")
                 on_other(spelling)
             elif key in entries:
                 raise entry.error(f"repeats the key {quote(key)}")

@@ -20,6 +20,7 @@ from gm_fov_tracker.regions._occupancy import MAX_MAP_CELLS
 from gm_fov_tracker.tracking import Belief, Detection, Report, Scan, Speech
 from gm_fov_tracker.tracking._screening import RawDetection, Screen
 
+MAX_FRINGES = 64
 LOG_VERSION = 1
 HEADER = {"type": "header", "version": LOG_VERSION}
 
@@ -132,6 +133,11 @@ class RecordDecoder:
     def _region(self, entry: Entry) -> Region:
         return read_region(entry, self._screen.outline)
 
+    def _fringes(self, entry: Entry) -> tuple[Region, ...]:
+        if len(fringes := entry.items()) > MAX_FRINGES:
+            raise ValueError(f"a report has at most {MAX_FRINGES} fringes, not {len(fringes)}")
+        return tuple(map(self._region, fringes))
+
     def _scan(self, fields: Mapping[str, Entry]) -> Scan:
         time, sensor = fields["t"].number(), fields["sensor"].name() if "sensor" in fields else "default"
         origin = self._optional(fields, "origin", lambda entry: entry.array(1))
@@ -178,7 +184,7 @@ class RecordDecoder:
             "text": Entry.text,
             "region": self._region,
             "view": self._region,
-            "fringes": lambda entry: tuple(map(self._region, entry.items())),
+            "fringes": self._fringes,
         }
         time, subject = fields["t"].number(), fields["subject"].name()
         values = {key: read(fields[key]) for key, read in readers.items() if key in fields}

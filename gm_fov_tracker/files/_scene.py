@@ -1,8 +1,9 @@
 """Reads a scene file. Its numbers and switches are the `setting` fields of the scene's dataclasses."""
 
 import dataclasses
+import functools
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -73,7 +74,7 @@ def _setting(entry: Entry, default: object) -> bool | int | float:
     return entry.integer() if isinstance(default, int) else entry.number()
 
 
-def _build(entry: Entry, kind: type[_Built], values: Mapping[str, Any]) -> _Built:
+def _build(entry: Entry, kind: Callable[..., _Built], values: Mapping[str, Any]) -> _Built:
     with entry.blamed():
         return kind(**values)
 
@@ -126,12 +127,13 @@ def _sensors(entries: Mapping[str, Entry], classes: Collection[str]) -> dict[str
     layers = {name: _sensor_layers(entry, classes) for name, entry in entries.items()}
     default, default_by_class = layers.get("default", ({}, {}))
     sensors = {}
+    model_of = functools.cache(Sensor)  # Most pairs of sensor and class share their settings with others.
     # The default is built first, so that a fault in it is not blamed on a sensor that inherits it.
     for name in sorted(entries, key=lambda name: name != "default"):
         entry, (own, own_by_class) = entries[name], layers[name]
         sensor = _build(entry, Sensor, default | own)
         models = {
-            kind: _build(entry, Sensor, default | default_by_class.get(kind, {}) | own | own_by_class.get(kind, {}))
+            kind: _build(entry, model_of, default | default_by_class.get(kind, {}) | own | own_by_class.get(kind, {}))
             for kind in default_by_class | own_by_class
         }
         sensors[name] = dataclasses.replace(sensor, classes=models)

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from gm_fov_tracker._names import quote
 from gm_fov_tracker.files._errors import FileError, FilePath, explained
 
-MAX_TEXT_SIZE = 16 * 2**20  # Characters in a file that is read whole.
+MAX_TEXT_SIZE = 16 * 2**20  # Of a file that is read whole.
 
 _logger = logging.getLogger(__name__)
 _BYTE_ORDER_MARKS = (
@@ -30,11 +30,14 @@ _CUT_LETTER = re.compile(r"[\udc80-\udcff]{1,3}\Z")
 
 def read_text(path: FilePath, max_size: int = MAX_TEXT_SIZE) -> str:
     """The whole text of a file, with `\\n` line ends and composed accents."""
+    too_large = FileError(path, f"is larger than the limit of {max_size / 2**20:g} MiB")
+    if os.path.isfile(path) and os.path.getsize(path) > max_size:
+        raise too_large
     lines, size = [], 0
     for line in TextLines(path, max_size):
         size += len(line)
-        if size > max_size:
-            raise FileError(path, f"is larger than the limit of {max_size / 2**20:g} MiB")
+        if size > max_size:  # A pipe or a compressed file shows its size only now.
+            raise too_large
         lines.append(line)
     return "".join(lines)
 

@@ -50,7 +50,9 @@ def test_size_limits_count_unpacked_text(saved):
     with pytest.raises(FileError, match="larger than the limit of 1 MiB"):
         read_text(saved(gzip.compress((b"a" * 999 + b"\n") * 2000)), 2**20)
     with pytest.raises(FileError, match="file:1: the line is longer than the limit"):
-        read_text(saved(b"a" * 2000), 1000)
+        list(TextLines(saved(b"a" * 2000), 1000))
+    with pytest.raises(FileError, match="file: is larger than the limit"):
+        read_text(saved(b"\n" * 2000), 1000)
 
 
 def test_what_is_no_file_is_named(tmp_path):
