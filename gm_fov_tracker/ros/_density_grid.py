@@ -5,14 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker._arrays import Floats, Indices
 from gm_fov_tracker.planning._query import select
 from gm_fov_tracker.planning._targets import Targets
+from gm_fov_tracker.regions._region import normal_density
 from gm_fov_tracker.tracking import Belief, Scene
 
 FAINTEST, BRIGHTEST = 1e-4, 10.0  # Objects per square metre at the ends of the scale.
 
 _REACH = 4.0  # Standard deviations to which a component is drawn.
+_UNCORRELATED = 0.01
 _MOST_VALUES = 250_000  # In one array.
 
 
@@ -50,7 +52,10 @@ def density_grid(belief: Belief, scene: Scene, subject: str, resolution: float, 
     # A component thinner than a cell is widened until the centres of the cells sample it fairly.
     spread = covariances / resolution**2
     spread += np.maximum(0.3 - np.linalg.eigvalsh(spread)[:, :1, None], 1 / 12) * np.eye(2)
-    counts = _sum_over_cells(weights, (means - corner) / resolution - 0.5, spread, size.astype(int))
+    centres, shape = (means - corner) / resolution - 0.5, size.astype(int)
+    upright = spread[:, 0, 1] ** 2 <= _UNCORRELATED**2 * spread[:, 0, 0] * spread[:, 1, 1]
+    counts = _sum_of_products(weights[upright], centres[upright], spread[upright], shape)
+    counts += _sum_of_patches(weights[~upright], centres[~upright], spread[~upright], shape)
     return DensityGrid(corner, resolution, counts / resolution**2)
 
 
@@ -62,11 +67,22 @@ def _extent(weights: Floats, means: Floats, covariances: Floats) -> Floats:
     return np.array([(means - _REACH * sigmas)[shown].min(axis=0), (means + _REACH * sigmas)[shown].max(axis=0)])
 
 
-def _sum_over_cells(weights: Floats, means: Floats, covariances: Floats, size: np.ndarray) -> Floats:
-    """A mixture's density at the whole-numbered points of a grid of `size` (columns, rows).
+def _sum_of_products(weights: Floats, means: Floats, covariances: Floats, size: Indices) -> Floats:
+    """The density of axis-aligned components at the whole-numbered points of a grid of `size` (columns, rows)."""
+    total, batch = np.zeros(size[::-1]), max(1, _MOST_VALUES // size.max())
+    for first in range(0, len(weights), batch):
+        some = slice(first, first + batch)
+        sigmas = np.sqrt(covariances[some].diagonal(axis1=1, axis2=2))
+        along_x, along_y = (
+            normal_density(((np.arange(length)[:, None] - means[some, axis]) / sigmas[:, axis]).clip(-10, 10))
+            for axis, length in enumerate(size)
+        )
+        total += (along_y * (weights[some] / sigmas.prod(axis=1))) @ along_x.T
+    return total
 
-    Each component is evaluated on a patch around it, and patches of like size in one array.
-    """
+
+def _sum_of_patches(weights: Floats, means: Floats, covariances: Floats, size: Indices) -> Floats:
+    """The same for any components, each on a patch around it. Patches of like size share one array."""
     reach = _REACH * np.sqrt(covariances.diagonal(axis1=1, axis2=2))
     near = ((means + reach > 0) & (means - reach < size)).all(axis=1)
     weights, means, covariances, reach = weights[near], means[near], covariances[near], reach[near]

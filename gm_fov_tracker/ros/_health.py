@@ -113,7 +113,7 @@ class Health:
         return [self._evidence_status(values, now), *sensors]
 
     def _evidence_status(self, extra: dict[str, str], now: float) -> Status:
-        values = {}
+        values: dict[str, str] = {}
         for kind, pulse in self._applied.items():
             values |= {kind: str(pulse.count), f"{kind} per second": pulse.rate(now)}
         if self._latencies:

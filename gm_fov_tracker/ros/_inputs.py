@@ -221,8 +221,8 @@ class Inputs:
         header = Header(frame_id=message.header.frame_id)  # A map's stamp is when it was loaded.
         self._locate([header], "map", partial(self._set_map, message))
 
-    def _set_map(self, message: OccupancyGrid, pose: Pose) -> None:
-        if message is not self._map:
+    def _set_map(self, message: Any, pose: Pose) -> None:
+        if self._map is not message:  # It has been set already, or a newer one has come.
             return
         self._map = None
         corner = moved_heading(*planar_pose(message.info.origin), pose)

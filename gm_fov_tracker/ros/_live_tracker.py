@@ -15,6 +15,7 @@ from gm_fov_tracker.tracking import Belief, Report, Scan, Scene, Tracker
 from gm_fov_tracker.tracking._screening import RawDetection, Screen
 from gm_fov_tracker.tracking._sequencer import MAX_GAP, Jump, Sequencer
 
+_TRUE_ZERO = 1e-9  # The stamp that stands for a time of 0 s.
 _SAME_CLOCK = 5.0  # Seconds. Stamps that come further than this from the node's clock follow another.
 
 
@@ -47,7 +48,8 @@ class LiveTracker:
         clock: Callable[[], float] = time.time,
         steady: Callable[[], float] = time.monotonic,
     ) -> None:
-        self.tracker = Tracker(scene, snapshot.belief if snapshot else None)
+        first = snapshot.belief if snapshot else Belief(time=None)
+        self.tracker = Tracker(scene, first)
         self.screen = Screen(scene, health.fault)
         self.snapshot = snapshot  # Until the first evidence tells what the time is.
         self.revision = 0  # Rises whenever the belief may have changed.
@@ -59,7 +61,7 @@ class LiveTracker:
         self._backlog: Backlog[Frame | Report | Jump] = Backlog(max_lag, self._on_shed)
         self._clock_lead = 0.0  # Of the node's clock over the stamps.
         self._belief: Belief | None = None
-        self._record_belief()
+        self._record(first)
 
     @property
     def belief(self) -> Belief:
@@ -80,7 +82,7 @@ class LiveTracker:
         return Snapshot(belief=self.belief, saved_at=time.time())
 
     def is_silent_when_empty(self, sensor: str) -> bool:
-        scene = self.tracker.scene
+        scene, sensor = self.tracker.scene, self.screen._sensors.find(sensor) or sensor
         return all(scene.sensor(sensor, class_name).silent_when_empty for class_name in scene.classes)
 
     def add(self, event: Frame | Report) -> None:
@@ -96,6 +98,8 @@ class LiveTracker:
                 return
             else:
                 event = replace(event, time=newest if self._clock_lead else max(newest, self._clock()))
+        elif event.time == _TRUE_ZERO:
+            event = replace(event, time=0.0)
         self._sequencer.push(event, self._steady())
         if self._sequencer.newest == event.time != newest:
             lead = self._clock() - event.time
@@ -181,19 +185,16 @@ class LiveTracker:
         self._restart(jump)
 
     def _restart(self, jump: Jump) -> None:
-        self.tracker = jump.applied_to(self.tracker)
+        kept = jump.kept_of(self.tracker)
+        self.tracker = Tracker(self.tracker.scene, kept)
         self.snapshot, self.scans = None, {}
         self.report = None if jump.forget else self.report
         self._changed()
-        self._record_belief()
+        self._record(kept)
 
     def _changed(self) -> None:
         self._belief = None
         self.revision += 1
-
-    def _record_belief(self) -> None:
-        if self._recorder:
-            self._record(self.tracker.belief())
 
     def _record(self, record: Scan | Report | OccupancyMap | Belief) -> None:
         if self._recorder:

@@ -1,9 +1,9 @@
 """The tracker's topics. All but `belief` are built only while someone listens."""
 
 import importlib.util
-import math
-import time
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -24,33 +24,12 @@ from gm_fov_tracker.ros._messages import belief_to_message, make_header, point_t
 from gm_fov_tracker.ros._messages_region import flat_array
 from gm_fov_tracker.ros._qos import qos
 from gm_fov_tracker.ros._queries import cardinality_rows
+from gm_fov_tracker.ros._slow_topic import SlowTopic
 from gm_fov_tracker.tracking import Scan
 
 MAX_GRID_CELLS = 65_536
 
-_DUTY = 0.1  # The largest share of the time that one slow topic may take.
 _VIEW_LIFE = 2.0  # Seconds by which a view may trail the newest and still be drawn.
-
-
-class _SlowTopic:
-    """Publishes what `build` yields when the belief or the audience has changed, at most at `rate`."""
-
-    def __init__(self, publisher: Any, build: Callable[[], Iterator[Any]], rate: float) -> None:
-        self._publisher, self._build, self._period = publisher, build, 1 / rate
-        self._due, self._revision, self._listeners = -math.inf, -1, 0
-
-    def publish_if_due(self, revision: int) -> bool:
-        now, work = time.monotonic(), time.thread_time()
-        if now < self._due:
-            return False
-        before, self._listeners = self._listeners, self._publisher.get_subscription_count()
-        if not self._listeners or (revision == self._revision and self._listeners <= before):
-            return False
-        self._revision, self._due = revision, now + self._period
-        for message in self._build():
-            self._publisher.publish(message)
-        self._due = max(self._due, now + (time.thread_time() - work) / _DUTY)
-        return True
 
 
 class Outputs:
@@ -83,19 +62,20 @@ class Outputs:
 
         self._belief = node.create_publisher(msg.Belief, "belief", **qos(1, latched=True))
         self._counts = node.create_publisher(msg.FovCardinality, "fov_cardinality", **qos(1000))
-        self._markers = Markers(scene.frame)
-        builders = [
+        self._markers, self._place_figures = Markers(scene.frame), list(drawing.draw_places(scene))
+        builders: list[tuple[Any, Any]] = [
             (node.create_publisher(MarkerArray, "markers", **qos(5)), self._marker_array),
             (node.create_publisher(OccupancyGrid, "belief_grid", **qos(1, latched=True)), self._grid),
-            *[(self._counts, self._place_counts)] * bool(self._places),
         ]
+        if self._places:
+            builders.append((self._counts, self._place_counts))
         if importlib.util.find_spec("vision_msgs"):
             from vision_msgs.msg import Detection3DArray
 
             builders.append((node.create_publisher(Detection3DArray, "objects", **qos(1, latched=True)), self._objects))
         else:
             node.get_logger().info("vision_msgs is not installed, so there is no objects topic.")
-        self._slow_topics = [_SlowTopic(publisher, build, rate) for publisher, build in builders]
+        self._slow_topics = deque(SlowTopic(publisher, build, rate) for publisher, build in builders)
         self._revision = -1
         self._counted: dict[str, Scan] = {}
 
@@ -109,24 +89,28 @@ class Outputs:
         scans = [scan for sensor, scan in self._live.scans.items() if self._counted.get(sensor) is not scan]
         if scans and self._counts.get_subscription_count():
             self._counted = dict(self._live.scans)
+            header = make_header(self._live.belief.time, self._live.tracker.scene.frame)
             for scan in sorted(scans, key=lambda each: each.time):
                 origin = flat_array(() if scan.origin is None else scan.origin)
                 for class_name, counts in self._counts_in_view(scan).items():
-                    fields = next(cardinality_rows(counts))
-                    self._counts.publish(self._count(class_name, sensor_id=scan.sensor, origin=origin, **fields))
+                    fields = {"sensor_id": scan.sensor, "origin": origin, **next(cardinality_rows(counts))}
+                    self._counts.publish(msg.FovCardinality(header=header, class_id=class_name, **fields))
 
-    def publish_summary(self) -> None:
-        """At most one of the slow topics, so that a frame never waits for all of them."""
-        for topic in list(self._slow_topics):
-            self._slow_topics.append(self._slow_topics.pop(0))
-            if topic.publish_if_due(self._live.revision):
-                return
+    def work_on_summaries(self) -> bool:
+        """Do a slice of one of the slow topics, in turn. Returns whether there was anything to do."""
+        for _ in range(len(self._slow_topics)):
+            self._slow_topics.rotate()
+            if self._slow_topics[0].work(self._live.revision):
+                return True
+        return False
 
-    def _header(self) -> Any:
-        return make_header(self._live.belief.time, self._live.tracker.scene.frame)
-
-    def _count(self, class_name: str, **fields: Any) -> msg.FovCardinality:
-        return msg.FovCardinality(header=self._header(), class_id=class_name, **fields)
+    def _place_counts(self) -> Iterator[msg.FovCardinality]:
+        belief, scene = self._live.belief, self._live.tracker.scene
+        header = make_header(belief.time, scene.frame)
+        for class_name in scene.classes:
+            counts = query_cardinality(belief, scene, self._places, subject=class_name)
+            for place, fields in zip(self._places, cardinality_rows(counts)):
+                yield msg.FovCardinality(header=header, place=place, class_id=class_name, **fields)
 
     def _counts_in_view(self, scan: Scan) -> dict[str, Cardinality]:
         belief, tracker = self._live.belief, self._live.tracker
@@ -135,30 +119,27 @@ class Outputs:
             for class_name, region in tracker.last_views.get(scan.sensor, {}).items()
         }
 
-    def _place_counts(self) -> Iterator[msg.FovCardinality]:
-        scene = self._live.tracker.scene
-        for class_name in scene.classes:
-            counts = query_cardinality(self._live.belief, scene, self._places, subject=class_name)
-            for place, fields in zip(self._places, cardinality_rows(counts)):
-                yield self._count(class_name, place=place, **fields)
-
-    def _marker_array(self) -> Iterator[MarkerArray]:
-        live, scene = self._live, self._live.tracker.scene
-        grid = density_grid(live.belief, scene, self._subject, self._resolution, drawing.HEAT_MAP_CELLS)
-        figures = [*drawing.draw_heat_map(grid), *drawing.draw_objects(live.belief), *drawing.draw_places(scene)]
+    def _marker_array(self) -> Iterator[MarkerArray | None]:
+        live, belief, scene = self._live, self._live.belief, self._live.tracker.scene
+        figures = list(drawing.draw_report(live.report)) if live.report else []
         newest = max((scan.time for scan in live.scans.values()), default=0.0)
         for index, scan in enumerate(live.scans.values()):
             if newest - scan.time <= _VIEW_LIFE:
                 means = {name: float(counts.mean[0]) for name, counts in self._counts_in_view(scan).items()}
                 figures += drawing.draw_view(index, live.tracker.last_views.get(scan.sensor, {}).values(), means)
-        if live.report:
-            figures += drawing.draw_report(live.report)
-        yield self._markers.array(figures)
+        yield None
+        grid = density_grid(belief, scene, self._subject, self._resolution, drawing.HEAT_MAP_CELLS)
+        yield None
+        markers = []
+        for figure in chain(figures, drawing.draw_heat_map(grid), drawing.draw_objects(belief), self._place_figures):
+            markers.append(self._markers.marker(figure))
+            yield None
+        yield self._markers.array(markers)
 
     def _grid(self) -> Iterator[OccupancyGrid]:
         belief, scene = self._live.belief, self._live.tracker.scene
         grid = density_grid(belief, scene, self._subject, self._resolution, MAX_GRID_CELLS)
-        message = OccupancyGrid(header=self._header())
+        message = OccupancyGrid(header=make_header(belief.time, scene.frame))
         message.info.map_load_time, message.info.resolution = message.header.stamp, grid.resolution
         message.info.height, message.info.width = grid.density.shape
         message.info.origin.position = point_to_message(grid.corner)
@@ -168,5 +149,4 @@ class Outputs:
     def _objects(self) -> Iterator[Any]:
         from gm_fov_tracker.ros._objects import confident_objects
 
-        scene = self._live.tracker.scene
-        yield confident_objects(self._live.belief, scene, self._min_existence, self._max_sigma)
+        yield confident_objects(self._live.belief, self._live.tracker.scene, self._min_existence, self._max_sigma)

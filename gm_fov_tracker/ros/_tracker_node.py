@@ -1,5 +1,6 @@
 """The `tracker` node: evidence in, belief out."""
 
+import gc
 import os
 from typing import Any
 
@@ -59,7 +60,6 @@ class TrackerNode(Node):
             say=lambda words: self.get_logger().warning(words),
             clock=lambda: self.get_clock().now().nanoseconds / 1e9,
         )
-        self._was_quiet = False
         self._outputs = Outputs(self, self._live)
         self._outputs.publish_belief()
         self._inputs = Inputs(self, self._live, self._health, self._work)
@@ -70,13 +70,14 @@ class TrackerNode(Node):
         self.create_service(Trigger, "save", self._on_save)
 
         steady = Clock(clock_type=ClockType.STEADY_TIME)  # Simulated time may be paused.
-        self.create_timer(_TICK, self._tick, clock=steady)
+        self.create_timer(_TICK, self._work, clock=steady)
         self.create_timer(_DIAGNOSTICS_PERIOD, self._diagnose, clock=steady)
         if self._memory and period:
             self.create_timer(period, self._save_if_changed, clock=steady)
         if self.get_parameter("use_sim_time").value:
             threshold = JumpThreshold(min_forward=None, min_backward=_REWIND, on_clock_change=False)
             self._rewinds = self.get_clock().create_jump_callback(threshold, post_callback=self._on_rewind)
+        gc.freeze()  # Or every full collection would walk all that the imports made, while a frame waits.
         self.get_logger().info(f"Tracking {len(scene.classes)} classes in the frame {quote(scene.frame)}.")
 
     def destroy_node(self) -> None:
@@ -92,22 +93,16 @@ class TrackerNode(Node):
         """One turn: frames first, then a slice of whatever else is wanted."""
         self._inputs.deliver()
         frames = self._live.work(_BATCH)
+        busy = False
         with self._health.guard("not published"):
             self._outputs.publish_belief()
             for frame in frames:
                 self._health.published(frame.arrival)
             self._outputs.publish_counts()
-            # Just after a frame is when the next is furthest off.
-            if frames or self._was_quiet:
-                self._outputs.publish_summary()
-        self._was_quiet = False
+            busy = self._outputs.work_on_summaries()
         self._queries.work()
-        if self._live.queued or len(self._queries):
+        if busy or self._live.queued or len(self._queries):
             self._again.trigger()
-
-    def _tick(self) -> None:
-        self._work()
-        self._was_quiet = True
 
     def _on_rewind(self, _: Any) -> None:
         # What waits in DDS may already be of the new run, so it stays.

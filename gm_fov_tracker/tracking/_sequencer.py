@@ -4,12 +4,11 @@ import math
 from bisect import bisect_right, insort
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Generic, TypeVar
+from typing import Generic, TypeVar
 
+from gm_fov_tracker.tracking._belief import Belief
 from gm_fov_tracker.tracking._evidence import Report, Scan, Speech
-
-if TYPE_CHECKING:
-    from gm_fov_tracker.tracking._tracker import Tracker
+from gm_fov_tracker.tracking._tracker import Tracker
 
 MAX_GAP = 30 * 86_400.0  # Seconds. A longer step forward is a clock being set, not time passing.
 LOG_WINDOW = 2.0  # Seconds by which the lines of a log may be out of order.
@@ -35,12 +34,13 @@ class Jump:
     time: float
     forget: bool
 
-    def applied_to(self, tracker: "Tracker") -> "Tracker":
-        """The tracker to go on with, which may be a new one."""
-        if self.forget:
-            tracker.reset()
-            return tracker
-        return type(tracker)(tracker.scene, replace(tracker.belief(), time=self.time))
+    def kept_of(self, tracker: Tracker) -> Belief:
+        """The belief to go on from."""
+        return Belief(time=None) if self.forget else replace(tracker.belief(), time=self.time)
+
+    def applied_to(self, tracker: Tracker) -> Tracker:
+        """The tracker to go on with."""
+        return Tracker(tracker.scene, self.kept_of(tracker))
 
 
 class Sequencer(Generic[Event]):

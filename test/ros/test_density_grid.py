@@ -16,8 +16,8 @@ def belief(weights, means, covariances):
 
 
 def test_it_matches_scipy_also_where_the_floor_cuts_a_component():
-    weights, means = [2.0, 0.5, 1.0], [[1, 3], [7.8, 6.5], [50, 50]]
-    covariances = [[[4, 1.5], [1.5, 1]], [[0.3, -0.1], [-0.1, 0.2]], np.eye(2)]
+    weights, means = [2.0, 0.5, 1.0, 1.0], [[1, 3], [7.8, 6.5], [50, 50], [5, 1.5]]
+    covariances = [[[4, 1.5], [1.5, 1]], [[0.3, -0.1], [-0.1, 0.2]], np.eye(2), np.diag([2, 0.2])]
     grid = density_grid(belief(weights, means, covariances), ROOM, "", 0.1, 10_000)
     assert grid.density.shape == (60, 100)
     centres = grid.corner + 0.1 * (np.stack(np.meshgrid(np.arange(100), np.arange(60)), axis=-1) + 0.5)

@@ -36,7 +36,7 @@ class Robot:
         return self.live.belief
 
     def look(self, start, count, view=HERE, sees=True):
-        return self.send(*(frame(start + step / 10, view, sees) for step in range(count)))
+        return self.send(*(frame(round(start + step / 10, 6), view, sees) for step in range(count)))
 
 
 def frame(stamp, view=HERE, sees=True):
@@ -125,4 +125,4 @@ def test_a_recording_replays_to_the_same_belief(seen, tmp_path):
     *_, replayed = Replay(LogReader(path, SCENE), SCENE).beliefs(1.0)
     assert [each.id for each in replayed.objects] == [each.id for each in expected.objects]
     for ours, theirs in zip(replayed.objects, expected.objects):
-        np.testing.assert_allclose([ours.existence, *ours.position], [theirs.existence, *theirs.position], atol=1e-6)
+        assert [ours.existence, *ours.position] == [theirs.existence, *theirs.position]
