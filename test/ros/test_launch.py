@@ -95,7 +95,8 @@ def test_a_detection_and_a_sentence_reach_the_belief(ros, tmp_path, exit_codes):
     mug = ros.wait_for(lambda: views and believed("mug"), "the mug")
     assert (mug.x, mug.y) == pytest.approx((2.5, 0.5), abs=0.05)
     assert (views[-1].sensor_id, list(views[-1].origin)) == ("007", [0, 0, 1])
-    recogniser.publish(String(data="there is a bag on the table"))
+    # Said again and again, since the speech node may not have discovered the tracker yet.
+    ros.node.create_timer(0.5, lambda: recogniser.publish(String(data="there is a bag on the table")))
     bag = ros.wait_for(lambda: believed("bag"), "the bag")
     assert (bag.x, bag.y) == pytest.approx((5, 2), abs=0.5)
     (rate,) = ros.call(GetParameters, "tracker/get_parameters", GetParameters.Request(names=["summary_rate"])).values
