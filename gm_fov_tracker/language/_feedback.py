@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from gm_fov_tracker.language._claim import Chain, Claim, Entity, Kind, Location
+from gm_fov_tracker.language._vocabulary import plural
 
 NO_STATEMENT = "I didn't hear where anything is."
 QUESTION = "That sounds like a question. I only take in where things are."
@@ -53,9 +54,9 @@ def named(entity: Entity) -> str:
 def _claim(claim: Claim) -> str:
     subject, name = claim.subject, _spoken(claim.subject.name)
     probably = " probably" * claim.hedged
-    verb = "are" if name.endswith("s") and not name.endswith("ss") and name.islower() else "is"
+    verb = "are" if name.islower() and plural(name) == name else "is"
     if claim.count > 1:
-        return f"{claim.count} of {named(subject)} kind are{probably} {_where(claim.options)}"
+        return f"{claim.count} {plural(name)} are{probably} {_where(claim.options)}"
     if subject.kind is Kind.CLASS and subject.human:
         return f"{'nobody' if claim.negated else 'someone'} is{probably} {_where(claim.options)}"
     return f"{named(subject)} {verb}{probably}{' not' * claim.negated} {_where(claim.options)}"

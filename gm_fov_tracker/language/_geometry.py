@@ -78,7 +78,7 @@ class Geometry:
         else:
             shapes = [_grown(body, share * landmark.reach) for share in _REACHES]
         # A room's surroundings are all beyond its walls.
-        reachable = shapes[-1] if landmark.is_room else self._walls.reach(shapes[-1], body)
+        reachable = (self._walls.in_workspace if landmark.is_room else self._walls.reach)(shapes[-1], body)
         if relation in ("in", "on", "under", "near"):
             reachable |= body
         return Zone([[Block(shape & reachable, low, high)] for shape in shapes])
@@ -89,7 +89,10 @@ class Geometry:
         start, end = (np.array(body.centroid.coords[0]) for body in (a, b))
         span = max(math.dist(start, end), _INSET)
         width = min(first.reach, second.reach, span) / 2
-        band = shapely.LineString([start, end]).buffer(both.length + width, cap_style="flat")
+        # The band between the two starts halfway from each one's middle to its edge, or they would be flanked.
+        line = shapely.LineString([start, end])
+        ends = [line.interpolate(distance) for distance in ((line & a).length / 2, span - (line & b).length / 2)]
+        band = shapely.LineString(ends).buffer(both.length + width, cap_style="flat")
         seam = _grown(a, _INSET) & _grown(b, _INSET)  # All that is between two things that touch.
         shapes = [((_grown(both.convex_hull, width * level / 2) & band) - both) | seam for level in range(LEVELS)]
         reachable = shapes[-1]

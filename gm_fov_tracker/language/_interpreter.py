@@ -1,5 +1,6 @@
 """Text in, reports out."""
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -79,7 +80,8 @@ class Interpreter:
         is what the speaker can see, and goes into each report.
         """
         situation = Situation(robot=robot, speaker=speaker, pointed=pointed, belief=belief)
-        if len(text) > MAX_SENTENCE:
+        # One character may stand for a whole phrase, so the limit also holds once those are spelt out.
+        if len(text) > MAX_SENTENCE or len(unicodedata.normalize("NFKC", text)) > MAX_SENTENCE:
             problem = f"That is too long for me. Please keep it within {MAX_SENTENCE} characters."
             return Understanding(reports=(), feedback=problem, problem=problem)
         claims, problems = understand(map(self._speller.mend, sentences(text)), self._names)

@@ -31,6 +31,9 @@ def read_locations(cursor: Cursor) -> list[Item]:
     """Read a list of locations. It is empty if none is next."""
     ahead = cursor.fork()
     opener = ahead.take_word("either", "neither", "both")
+    if shared := _shared_object(ahead, "neither" if opener == "neither" else ""):
+        cursor.join(ahead)
+        return shared
     phrases = _chain(ahead)
     if not phrases:
         return []
@@ -44,6 +47,18 @@ def read_locations(cursor: Cursor) -> list[Item]:
         items.append(Item(phrases, joiner))
         cursor.join(ahead)
     return items
+
+
+def _shared_object(cursor: Cursor, opener: str) -> list[Item]:
+    """Read "on or under the table"."""
+    ahead = cursor.fork()
+    preposition = ahead.take(english.PREPOSITIONS)
+    joiner = ahead.take_word("or", "nor") if preposition else None
+    phrases = _chain(ahead) if joiner else ()
+    if not (preposition and joiner and phrases) or preposition == "between" or len(phrases[0].nouns) != 1:
+        return []
+    cursor.join(ahead)
+    return [Item((replace(phrases[0], preposition=preposition), *phrases[1:]), opener), Item(phrases, joiner)]
 
 
 def _opens_clause(cursor: Cursor, phrase: Phrase) -> bool:

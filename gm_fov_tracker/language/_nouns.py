@@ -62,18 +62,30 @@ def _determiners(cursor: Cursor) -> Noun:
         if meaning := cursor.take(english.DETERMINERS):
             noun = replace(
                 noun,
-                count=2 if meaning == "two" else noun.count,
+                count=english.NUMBERS.get(meaning, noun.count),
                 negative=noun.negative or meaning == "no",
                 indefinite=noun.indefinite or meaning == "indefinite",
                 partial=noun.partial or meaning == "some" or word in ("all", "every"),
             )
         elif word in english.NUMBERS or (word.isdecimal() and len(word) <= _MOST_DIGITS and int(word)):
-            cursor.at += 1
-            cursor.take_word("of")
-            noun = replace(noun, count=english.NUMBERS.get(word) or int(word), partial=True)
+            noun = replace(noun, count=_count(cursor), partial=True)
         else:
             break
     return noun
+
+
+def _count(cursor: Cursor) -> int:
+    """Read "12", "twenty-two", "two dozen" or "two or three", which is at least two."""
+    count = english.NUMBERS.get(cursor.word) or int(cursor.word)
+    cursor.at += 1
+    if cursor.take_word("dozen"):
+        count *= 12
+    elif count >= 20 and english.NUMBERS.get(cursor.word, 10) < 10:
+        count += _count(cursor)
+    elif cursor.word == "or" and cursor.fork(1).word in (*english.NUMBERS, "more"):
+        cursor.at += 2
+    cursor.take_word("of")
+    return count
 
 
 def _head(cursor: Cursor, noun: Noun, *, landmark: bool, determined: bool) -> Noun | None:

@@ -67,7 +67,7 @@ class Vocabulary:
             self.spellings.setdefault(words, entity)
             stem, last = "".join(words[:-1]), words[-1]
             forms = [(stem + last, Form.EXACT), (stem + _singular(last), Form.SINGULAR)]
-            forms += [(stem + plural, Form.PLURAL) for plural in _plurals(last)]
+            forms += [(stem + form, Form.PLURAL) for form in _plurals(last)]
             if "'s" in stem:
                 forms.append((stem.replace("'s", "s") + last, Form.EXACT))
             if stem and entity.is_place and last not in english.VAGUE_NOUNS and last.isalpha() and len(last) > 2:
@@ -111,6 +111,13 @@ class Vocabulary:
         close = difflib.get_close_matches(heard, names, n=_MOST_SUGGESTIONS, cutoff=0.65)
         close += [name for name in names if set(name.split()) & set(heard.split()) - {"room", "one"}]
         return list(dict.fromkeys(names[name].name for name in close if names[name] != ROBOT))[:_MOST_SUGGESTIONS]
+
+
+def plural(name: str) -> str:
+    """The plural of a name, which may be one already."""
+    *stem, last = name.split() or [name]
+    is_plural = last in _ALWAYS_PLURAL or _singular(last) != last
+    return name if is_plural else " ".join([*stem, _plurals(last)[0]])
 
 
 def _plurals(word: str) -> list[str]:

@@ -1,8 +1,11 @@
 """How far the surroundings of a landmark reach before a wall stops them."""
 
+from itertools import pairwise
+
 import numpy as np
 import shapely
 
+from gm_fov_tracker._arrays import Floats, Indices
 from gm_fov_tracker.regions import OccupancyMap
 from gm_fov_tracker.regions._visibility import areas_of, in_front_of
 from gm_fov_tracker.tracking import Scene
@@ -18,7 +21,7 @@ class Walls:
 
     def __init__(self, scene: Scene) -> None:
         self._scene = scene
-        outlines = {"room": [], "furniture": []}  # type: dict[str, list[shapely.Geometry]]
+        outlines: dict[str, list[shapely.Geometry]] = {"room": [], "furniture": []}
         for place in scene.places.values():
             outlines[place.kind].append(place.region.footprint)
         self._rooms, self._furniture = (np.array(outlines[kind], dtype=object) for kind in ("room", "furniture"))
@@ -29,15 +32,19 @@ class Walls:
             shape = self._in_room(shape, body)
         if self._scene.map is not None:
             shape = self._in_sight(shape, body, self._scene.map)
+        return self.in_workspace(shape, body)
+
+    def in_workspace(self, shape: shapely.Geometry, body: shapely.Geometry) -> shapely.Geometry:
+        """The part of `shape` within the workspace, unless `body` itself lies outside."""
         workspace = self._scene.workspace
-        if workspace is not None and workspace.footprint.intersects(body):
-            shape = areas_of(shape & workspace.footprint)
-        return shape
+        if workspace is None or not (workspace.footprint & body).area:
+            return shape
+        return areas_of(shape & workspace.footprint)
 
     def share_a_room(self, first: shapely.Geometry, second: shapely.Geometry) -> bool:
         return bool(np.array_equal(self._homes(first), self._homes(second)))
 
-    def _homes(self, body: shapely.Geometry) -> np.ndarray:
+    def _homes(self, body: shapely.Geometry) -> Indices:
         return np.flatnonzero(shapely.area(shapely.intersection(self._rooms, body)) >= _LEAST_SHARE * body.area)
 
     def _in_room(self, shape: shapely.Geometry, body: shapely.Geometry) -> shapely.Geometry:
@@ -53,9 +60,10 @@ class Walls:
         window = shapely.box(*(shape | body).bounds).buffer(1.0, join_style="mitre")
         walls = areas_of(shapely.make_valid(shapely.clip_by_rect(grid.walls, *window.bounds)))
         # A map shows furniture as walls, but a sofa does not cut the lamp off from the table.
-        bodies = [body, *self._furniture[shapely.intersects(self._furniture, window)]]
-        solid = shapely.union_all([_with_rim(each, grid) for each in bodies])
-        walls = areas_of(walls.buffer(grid.resolution / 20, join_style="mitre") - solid)
+        bodies = {body, *self._furniture[shapely.intersects(self._furniture, shape)]}
+        furniture = shapely.union_all([_as_mapped(each, grid) for each in bodies])
+        # The slight swelling joins cells that touch only at a corner.
+        walls = areas_of(walls.buffer(grid.resolution / 20, join_style="mitre") - furniture)
         rings = shapely.get_rings(shapely.get_parts(shapely.normalize(walls)))
         corners, ring = shapely.get_coordinates(rings, return_index=True)
         edges = np.stack([corners[:-1], corners[1:]], axis=1)[ring[:-1] == ring[1:]]
@@ -64,19 +72,39 @@ class Walls:
         return areas_of(shape & seen.simplify(grid.resolution / 5))
 
 
-def _with_rim(body: shapely.Geometry, grid: OccupancyMap) -> shapely.Geometry:
-    """`body`, grown until some side of it is in the open. A wall that it stands against is thicker than that."""
-    for rim in np.arange(0, _MOST_RIM, max(grid.resolution / 2, _MOST_RIM / 12)):
-        outline = body.buffer(rim + grid.resolution / 10, join_style="mitre").boundary
-        points = shapely.line_interpolate_point(outline, np.linspace(0, 1, 32, endpoint=False), normalized=True)
-        if np.mean(~shapely.intersects(grid.walls, points)) >= _OPEN_SHARE:
-            return body.buffer(rim + grid.resolution / 10, join_style="mitre")
+def _as_mapped(body: shapely.Geometry, grid: OccupancyMap) -> shapely.Geometry:
+    """Where the map may show `body`: grown until a side of it is in the open, but not into a wall at its back."""
+    steps = np.arange(0, _MOST_RIM, max(grid.resolution / 2, _MOST_RIM / 12)) + grid.resolution / 10
+    backing = _backing(body, grid, steps)
+    for rim in steps:
+        grown = body.buffer(rim, join_style="mitre") - backing
+        if grid.is_free(_along(grown.boundary, 32)).mean() >= _OPEN_SHARE:
+            return grown
     return body
 
 
-def _eyes(body: shapely.Geometry) -> np.ndarray:
+def _backing(body: shapely.Geometry, grid: OccupancyMap, offsets: Floats) -> shapely.Geometry:
+    """What lies beyond the sides of `body` that have a wall along them. Unlike a rim, a wall runs on past an end."""
+    corners = shapely.get_coordinates(shapely.normalize(shapely.oriented_envelope(body)))  # Clockwise.
+    strips = []
+    for start, end in pairwise(corners):
+        along = (end - start) / np.linalg.norm(end - start)
+        outward, beyond = np.array([-along[1], along[0]]), 1.5 * _MOST_RIM * along
+        runs = np.linspace([start - beyond, start, end], [start, end, end + beyond], 8, axis=1)
+        points = runs + offsets[:, None, None, None] * outward
+        before, beside, after = (shapely.intersects_xy(grid.walls, *np.moveaxis(points, -1, 0)).mean(axis=2) > 0.85).T
+        for offset in offsets[beside & (before | after)][:1]:
+            face = shapely.LineString(np.array([start - beyond, end + beyond]) + offset * outward)
+            strips.append(face.buffer(2 * _MOST_RIM, single_sided=True))
+    return shapely.union_all(strips)
+
+
+def _eyes(body: shapely.Geometry) -> Floats:
     """Points (n, 2) spread over `body`, from which to look around."""
     core = body.buffer(-0.15 * np.sqrt(body.area))
-    outline = (body if core.is_empty else core).boundary
-    points = shapely.line_interpolate_point(outline, np.linspace(0, 1, _EYES, endpoint=False), normalized=True)
-    return np.asarray(shapely.get_coordinates(points))
+    return _along((body if core.is_empty else core).boundary, _EYES)
+
+
+def _along(outline: shapely.Geometry, count: int) -> Floats:
+    shares = np.linspace(0, 1, count, endpoint=False)
+    return np.asarray(shapely.get_coordinates(shapely.line_interpolate_point(outline, shares, normalized=True)))

@@ -5,11 +5,13 @@ from gm_fov_tracker.language._phrases import Phrases
 # Noun phrases
 
 DETERMINERS = Phrases(
-    definite="the | this | that | these | those | my | your | our | his | her | their | only | all [of] | every | each [of]",
+    definite="""the | this | that | these | those | my | your | our | his | her | their | only | all [of] | every
+        | each [of]""",
     indefinite="a | an | any [of] | [a] single | [a] (pair|set|bunch|pile|stack) of",
     some="""some [of] | another | several [of] | [a] few [of] | many [of] | most [of] | [a] (lot|load) of | more | other
-        | (lots|loads|plenty) of | at least | about | half a dozen""",
+        | (lots|loads|plenty) of | at least | about""",
     no="no [more] | none of | neither of | not (a|any|one) | zero | 0 | no (sign|trace) of",
+    six="half a dozen [of]",
     two="both [of] | [a] couple [of]",
 )
 NUMBERS = {
@@ -171,7 +173,8 @@ OPENERS = Phrases(
         | i (could|might|may) be wrong [,] but | last [time] i (checked|looked)""",
 )
 DISBELIEF = Phrases(
-    "(i|we) [really] do not (think|believe|reckon) [that] | it does not (look|seem) like | [there ('s|is)] no (way|chance) [that]"
+    """(i|we) [really] do not (think|believe|reckon) [that] | it does not (look|seem) like
+    | [there ('s|is)] no (way|chance) [that]"""
 )
 CLOSERS = Phrases(
     f"""{_ASIDES} | {_CHATTER} | anymore | any more | any longer | either | too | as well | though | at all | today
@@ -272,7 +275,7 @@ CONDITIONS = Phrases(
 )
 # These only give the reason for speaking: "if you need the keys, they are on the table".
 PRETEXTS = Phrases(
-    """(if|in case|when) (you|anyone) (need|needs|want|wants|are looking for|are after|were wondering|are wondering|asks)
+    """(if|in case|when) (you|anyone) (need|needs|want|wants|are (looking for|after)|(are|were) wondering|asks)
     | as for | about | regarding | speaking of | looking for"""
 )
 # What follows one of these is not asserted by the speaker.
@@ -286,10 +289,12 @@ ATTITUDES = Phrases(
 )
 SUBORDINATORS = Phrases("that | who | which | where | when | until | till | before | after | so | while | once | why")
 HABITS = Phrases(
-    "now and (then|again) | usually | normally | always | sometimes | often | typically | generally | every | tomorrow | never"
+    """now and (then|again) | usually | normally | always | sometimes | often | typically | generally | every | tomorrow
+    | never"""
 )
 UNDOINGS = Phrases(
-    "took | taken | moved | gone | removed | picked | grabbed | threw | disappeared | vanished | ago | yesterday | stole"
+    """took | taken | moved | gone | removed | picked | grabbed | threw | disappeared | vanished | ago | yesterday
+    | stole"""
 )
 CORRECTIONS = Phrases(
     """no | nope | wait | sorry | oops | actually | i (mean|meant) | or rather | rather | make that | correction

@@ -1,8 +1,9 @@
 """Space with a soft edge, in a form that can be intersected and united."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import shapely
@@ -32,21 +33,22 @@ class Zone:
         return Zone([[*mine, *theirs] for mine, theirs in zip(self.levels, other.levels, strict=True)])
 
     def __and__(self, other: "Zone") -> "Zone":
-        return Zone(
-            [
-                [
-                    Block(areas_of(a.outline & b.outline), max(a.low, b.low), min(a.high, b.high))
-                    for a in mine
-                    for b in theirs
-                ]
-                for mine, theirs in zip(self.levels, other.levels, strict=True)
-            ]
-        )
+        return Zone([_common(mine, theirs) for mine, theirs in zip(self.levels, other.levels, strict=True)])
 
     def regions(self, dimensions: int) -> list[Region]:
         """The core and then its fringes. There are none if the zone is empty, and one if its edge is hard."""
         regions = [region for blocks in self.levels if (region := _region(blocks, dimensions))]
         return regions[:1] if regions and regions[-1].measure <= regions[0].measure * (1 + 1e-6) else regions
+
+
+def _common(firsts: Sequence[Block], seconds: Sequence[Block]) -> list[Block]:
+    """One block for each span of heights, or their number would multiply with every relation."""
+    outlines = defaultdict(list)
+    for a, b in product(firsts, seconds):
+        low, high = max(a.low, b.low), min(a.high, b.high)
+        if a.outline.intersects(b.outline):
+            outlines[low, high].append(areas_of(a.outline & b.outline))
+    return [Block(shapely.union_all(pieces), low, high) for (low, high), pieces in outlines.items()]
 
 
 def _region(blocks: Sequence[Block], dimensions: int) -> Region | None:
