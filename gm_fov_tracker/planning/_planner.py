@@ -164,19 +164,19 @@ class Planner:
 
     def _gains(self, belief: Belief, subject: str, reachable: Mask) -> tuple[Floats, float]:
         """The objective for each view and full turn (stations, headings + 1), and the most that is left to gain."""
-        objective, stations = self._objective, np.flatnonzero(reachable)
-        gains, everywhere = np.zeros((len(reachable), len(self._viewpoints.headings) + 1)), np.zeros(())
+        objective, viewpoints = self._objective, self._viewpoints
+        gains, everywhere = np.zeros((len(reachable), len(viewpoints.headings) + 1)), np.zeros(())
         # A view whose edge runs through a well-placed object has a doubtful count, but nothing to teach.
         pinned = 0.0 if self._finds else self._settings.found_radius
         for class_name, name in select(self._scene, subject):
-            samples = Samples.of(Targets.of(belief, self._scene, class_name, name), pinned)
-            for known, inside, detected in self._viewpoints.chances(samples):
+            binned = viewpoints.binned(Samples.of(Targets.of(belief, self._scene, class_name, name), pinned))
+            for known, inside, detected in viewpoints.chances(binned, class_name):
                 gains += (objective.known if known else objective.unseen)(inside, detected).sum(axis=0)
-            anywhere = self._viewpoints.chances_anywhere(samples, stations)
+            anywhere = viewpoints.chances_anywhere(binned, class_name, reachable)
             everywhere += objective.known(anywhere[:-1], anywhere[:-1]).sum()
             everywhere += objective.unseen(anywhere[-1:], anywhere[-1:]).sum()
         gains = objective.total(gains)
-        return gains, max(float(objective.total(everywhere)), gains[stations].max(initial=0))
+        return gains, max(float(objective.total(everywhere)), gains[reachable].max(initial=0))
 
     def _finish_goal(self, here: Floats | None) -> Pose | None:
         """Drop the goal once the robot has had its look, whose pose is returned, or has failed to get there."""
@@ -206,7 +206,8 @@ class Planner:
         settings = self._settings
         facing = self._viewpoints.pose(*self._goal.view) if self._goal else self._last_pose
         turns = turn_between(self._viewpoints.headings, facing[2]) / settings.turn_rate if facing else 0.0
-        single, all_round, effort = gains[:, :-1], gains[:, -1:], seconds[:, None] + settings.look_time
+        single, all_round = gains[:, :-1], gains[:, -1:]
+        effort = settings.travel_weight * seconds[:, None] + settings.look_time
         # A station is also worth what a full turn there would bring, and its best heading comes first.
         shares = single / single.max(axis=1, keepdims=True).clip(1e-300)
         rates = np.maximum(single / (effort + turns), shares * all_round / (effort + 2 * math.pi / settings.turn_rate))

@@ -12,7 +12,7 @@ from gm_fov_tracker._names import quote, unknown
 from gm_fov_tracker.planning._targets import Targets
 from gm_fov_tracker.regions import Region
 from gm_fov_tracker.rfs._pmf import count_pmf
-from gm_fov_tracker.tracking import Belief, Scene
+from gm_fov_tracker.tracking import Belief, Scene, Tracker
 from gm_fov_tracker.tracking._evidence import _point
 from gm_fov_tracker.tracking._occlusion import Occlusion
 
@@ -123,8 +123,6 @@ def predicted(belief: Belief, scene: Scene, ahead: float) -> Belief:
         raise ValueError(f"ahead must lie between 0 and {MAX_TIME:g} seconds, not {ahead}")
     if ahead == 0:
         return belief
-    from gm_fov_tracker.tracking import Tracker
-
     tracker, now = Tracker(scene, belief), belief.time or 0.0
     tracker.advance(now)
     return tracker.belief(now + ahead)

@@ -71,18 +71,31 @@ class Targets:
         Detection probability falls with range as a Gaussian does, so its product with a component
         is another Gaussian, whose mass in the region is exact however wide the component is.
         """
-        if origin is None or math.isinf(sensor.half_range) or not inside.any():
+        fades = sensor.edge_width > 0 and region.dimension == 2
+        if not inside.any() or not (fades or (origin is not None and sensor.half_range < math.inf)):
             return sensor.detection_probability * inside
+        shares, means, covariances = self._in_range(sensor.half_range, origin)
+        # The even fade across the rim is taken in two steps.
+        depths = (sensor.edge_width / 4, 3 * sensor.edge_width / 4)
+        cores = [Polygon.from_shapely(region.footprint.buffer(-depth, 2)) for depth in depths] if fades else [region]
+        masses = np.mean([core._masses(means, covariances) for core in cores], axis=0)
+        return sensor.detection_probability * self._by_owner(self.weights * shares * masses)
+
+    def _in_range(self, half_range: float, origin: Floats | None) -> tuple[Floats, Floats, Floats]:
+        """Each component times the fall-off with range: the share that is left, its mean and its covariance."""
+        if origin is None or math.isinf(half_range):
+            return np.ones(len(self.weights)), self.means, self.covariances
         axes = min(len(origin), self.means.shape[1])
-        variance = sensor.half_range**2 / math.log(4)
+        variance = half_range**2 / math.log(4)
         offsets = origin[:axes] - self.means[:, :axes]
         inverses = np.linalg.inv(self.covariances[:, :axes, :axes] + variance * np.eye(axes))
         gains = self.covariances[:, :, :axes] @ inverses
-        means = self.means + np.einsum("nij,nj->ni", gains, offsets)
-        covariances = self.covariances - gains @ self.covariances[:, :axes]
         distances = np.einsum("ni,nij,nj->n", offsets, inverses, offsets)
-        shares = sensor.detection_probability * np.sqrt(np.linalg.det(variance * inverses)) * np.exp(-distances / 2)
-        return self._by_owner(self.weights * shares * region._masses(means, covariances))
+        return (
+            np.sqrt(np.linalg.det(variance * inverses)) * np.exp(-distances / 2),
+            self.means + np.einsum("nij,nj->ni", gains, offsets),
+            self.covariances - gains @ self.covariances[:, :axes],
+        )
 
     def _by_owner(self, values: Floats) -> Floats:
         # The zero at the end stands for the unseen intensity when that has no component.

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from scipy.sparse import csr_array
 
-from gm_fov_tracker._arrays import Floats, Indices
+from gm_fov_tracker._arrays import Floats, Indices, Mask
 from gm_fov_tracker.planning._roadmap import Roadmap
 from gm_fov_tracker.planning._samples import Samples
 from gm_fov_tracker.planning._settings import PlannerSettings, Pose, turn_between
@@ -43,7 +43,8 @@ class Viewpoints:
         extent = self.positions.max(axis=0) + settings.max_range - self._corner
         self._cell = max(settings.max_range / _CELLS_PER_RANGE, math.sqrt(extent.prod() / _MOST_CELLS))
         self._shape = (extent / self._cell).astype(np.intp) + 1
-        self._sights: dict[str, tuple[csr_array, csr_array, Floats]] = {}
+        self._sights: dict[str, tuple[csr_array, csr_array]] = {}
+        self._in_sight: dict[tuple[str, bytes], Mask] = {}  # By class and connected piece of the roadmap.
         # Each heading has a sector of the compass, and a view is the three or more sectors that fit into it.
         count = max(_FEWEST_HEADINGS, math.ceil(3 * 360 / settings.field_of_view))
         self.headings = np.linspace(-math.pi, math.pi, count, endpoint=False)
@@ -56,41 +57,37 @@ class Viewpoints:
         x, y = self.positions[station].tolist()
         return x, y, float(self.headings[heading])
 
-    def chances(self, samples: Samples) -> Iterator[tuple[bool, Floats, Floats]]:
+    def binned(self, samples: Samples) -> csr_array:
+        """The weight (owners, cells) that each owner has in each cell. The last owner is the unseen objects."""
+        x, y = np.floor((samples.points - self._corner) / self._cell).T
+        on_grid = (x >= 0) & (x < self._shape[0]) & (y >= 0) & (y < self._shape[1])
+        cells = (x * self._shape[1] + y)[on_grid].astype(np.intp)
+        # Samples come in order of owner, and products add up those that share a cell, so nothing needs sorting.
+        starts = np.searchsorted(samples.owners[on_grid], np.arange(samples.owner_count + 1))
+        return csr_array((samples.weights[on_grid], cells, starts), shape=(samples.owner_count, self._shape.prod()))
+
+    def chances(self, binned: csr_array, class_name: str) -> Iterator[tuple[bool, Floats, Floats]]:
         """The chances of being in each view and of being detected there, for a few owners at a time.
 
         Both have the shape (owners, stations, headings + 1), where the last is a full turn. Before
         them comes whether these are known objects, or else the unseen, whose chances are mean numbers.
         """
-        binned, (seen, detected, _) = self._binned(samples), self._sight(samples.class_name)
-        edges = [*range(0, samples.owner_count - 1, _OWNERS_AT_ONCE), samples.owner_count - 1, samples.owner_count]
-        for first, last in pairwise(edges):
+        (seen, detected), known = self._sight(class_name), binned.shape[0] - 1
+        for first, last in pairwise([*range(0, known, _OWNERS_AT_ONCE), known, known + 1]):
             some, shape = binned[first:last], (last - first, len(self.nodes), len(self.headings))
-            yield (
-                last < samples.owner_count,
-                (some @ seen).toarray().reshape(shape) @ self._windows,
-                (some @ detected).toarray().reshape(shape) @ self._windows,
-            )
+            if some.nnz:
+                inside, found = ((some @ sight).toarray().reshape(shape) @ self._windows for sight in (seen, detected))
+                yield first < known, inside, found
 
-    def chances_anywhere(self, samples: Samples, stations: Indices) -> Floats:
+    def chances_anywhere(self, binned: csr_array, class_name: str, stations: Mask) -> Floats:
         """Each owner's chance (owners,) of being where at least one of `stations` can see."""
-        chosen = np.zeros((len(self.nodes), len(self.headings)))
-        chosen[stations] = 1
-        seen, _, anywhere = self._sight(samples.class_name)
-        if len(stations) < len(self.nodes):
-            anywhere = (seen @ chosen.ravel() > 0).astype(float)
-        return np.asarray(self._binned(samples) @ anywhere)
+        key = (class_name, stations.tobytes())
+        if key not in self._in_sight:
+            self._in_sight[key] = self._sight(class_name)[0] @ stations.repeat(len(self.headings)) > 0
+        return np.asarray(binned @ self._in_sight[key])
 
-    def _binned(self, samples: Samples) -> csr_array:
-        """The weight (owners, cells) that each owner has in each cell."""
-        places = (samples.points - self._corner) / self._cell
-        on_grid = ((places >= 0) & (places < self._shape)).all(axis=1)
-        cells = np.ravel_multi_index(tuple(places[on_grid].astype(np.intp).T), tuple(self._shape))
-        shape = (samples.owner_count, self._shape.prod())
-        return csr_array((samples.weights[on_grid], (samples.owners[on_grid], cells)), shape=shape)
-
-    def _sight(self, class_name: str) -> tuple[csr_array, csr_array, Floats]:
-        """Which sector of which station sees each cell, with what detection probability, and whether any does."""
+    def _sight(self, class_name: str) -> tuple[csr_array, csr_array]:
+        """Which sector of which station sees each cell, and with what detection probability."""
         if class_name not in self._sights:
             occlusion = Occlusion(self._scene)
             found = [self._look_around(position, occlusion, class_name) for position in self.positions]
@@ -105,7 +102,6 @@ class Viewpoints:
             self._sights[class_name] = (
                 csr_array((np.ones(len(cells)), (cells, sectors)), shape=shape),
                 csr_array((chances, (cells, sectors)), shape=shape),
-                (np.bincount(cells, minlength=shape[0]) > 0).astype(float),
             )
         return self._sights[class_name]
 

@@ -6,6 +6,7 @@ from functools import partial
 
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import OccupancyGrid
+from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from std_msgs.msg import String
 
@@ -29,7 +30,7 @@ class PlannerNode(Node):
         objective = parameters.text(self, "objective", "find", "What a view is worth.", choices=list(OBJECTIVES))
         subject = parameters.text(self, "subject", "", "Object or class. Empty: the least certain named object.")
         self._sensor = parameters.text(self, "sensor", "", "The robot's sensor_id. Empty: the first one heard.")
-        self._period = parameters.number(self, "period", 1.0, "Least time between plans, s.", high=1e4)
+        self._period = parameters.number(self, "period", 1.0, "Least time between plans, s.", low=0.01, high=1e4)
         select(self._scene, subject)
         self._make = partial(
             Planner, settings=self._settings(), objective=objective, subject=subject, sensor=self._sensor
@@ -39,12 +40,15 @@ class PlannerNode(Node):
         self._plan: Plan | None = None
         self._planned_at = -math.inf
         self._belief: Belief | None = None
+        self._news = False
 
         self._goals = self.create_publisher(PoseStamped, "next_view", **qos(1, latched=True))
         self._statuses = self.create_publisher(String, "search_status", **qos(1, latched=True))
         self.create_subscription(FovCardinality, "fov_cardinality", self._on_counts, **qos(50))
         self.create_subscription(Belief, "belief", self._on_belief, **qos(1, latched=True))
         self.create_subscription(OccupancyGrid, "map", self._on_map, **qos(1, latched=True))
+        # A belief that comes too soon after the last is still used, even if no other follows it.
+        self._catch_up = self.create_timer(self._period, self._replan, clock=Clock(clock_type=ClockType.STEADY_TIME))
         if not self._planner:
             self.get_logger().info("Waiting for a map, since the scene has neither a map nor a workspace.")
 
@@ -68,20 +72,21 @@ class PlannerNode(Node):
             scene = replace(self._scene, map=map_from_message(message, self._scene.map))
             if scene.map is not self._scene.map:
                 self._planner = self._make(scene)
-                self._scene = scene
+                self._scene, self._news = scene, True
                 self._replan()
         except ValueError as error:
             self.get_logger().warning(f"Ignored a map: {error}", throttle_duration_sec=5.0)
 
     def _on_belief(self, message: Belief) -> None:
-        self._belief, time = message, stamp_from_message(message.header.stamp) or -math.inf
-        if not self._planned_at <= time < self._planned_at + self._period:
-            self._planned_at = time
+        self._belief, self._news = message, True
+        if not self._planned_at <= (stamp_from_message(message.header.stamp) or 0.0) < self._planned_at + self._period:
             self._replan()
 
     def _replan(self) -> None:
-        if not (self._planner and self._belief):
+        if not (self._planner and self._belief and self._news):
             return
+        self._news, self._planned_at = False, stamp_from_message(self._belief.header.stamp) or 0.0
+        self._catch_up.reset()
         try:
             check_frame(self._belief.header, self._scene.frame)
             plan = self._planner.update(belief_from_message(self._belief), self._position)

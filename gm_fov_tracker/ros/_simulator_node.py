@@ -1,19 +1,16 @@
 """The `simulator` node: a robot in the demo's flat that drives to `next_view` and publishes what it sees."""
 
-import numpy as np
-from geometry_msgs.msg import PoseStamped
+from geometry_msgs.msg import PoseStamped, Vector3
 from nav_msgs.msg import OccupancyGrid
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock as ClockMessage
-from std_msgs.msg import String
-from visualization_msgs.msg import MarkerArray
+from std_msgs.msg import ColorRGBA, String
+from visualization_msgs.msg import Marker, MarkerArray
 
 from gm_fov_tracker.msg import DetectionArray, FieldOfView
 from gm_fov_tracker.ros import _parameters as parameters
-from gm_fov_tracker.ros._drawing import TILES, Figure
-from gm_fov_tracker.ros._markers import Markers
-from gm_fov_tracker.ros._messages import make_header, scan_to_messages, yaw_to_message
+from gm_fov_tracker.ros._messages import make_header, point_to_message, scan_to_messages, yaw_to_message
 from gm_fov_tracker.ros._navigation import check_frame, map_to_message, planar_pose, pose_to_message
 from gm_fov_tracker.ros._qos import qos
 from gm_fov_tracker.ros._run import run
@@ -28,7 +25,7 @@ class SimulatorNode(Node):
         scene = parameters.scene(self)
         speed = parameters.number(self, "speed", 1.0, "Multiple of real time.", low=0.01, high=100)
         seed = parameters.integer(self, "seed", 0, "Of the detector's misses and false alarms.")
-        self._story, self._frame, self._markers = Story(scene, seed), scene.frame, Markers(scene.frame)
+        self._story, self._frame = Story(scene, seed), scene.frame
 
         self._ticks = self.create_publisher(ClockMessage, "/clock", 1)
         self._views = self.create_publisher(FieldOfView, "fov", **qos(100))
@@ -43,6 +40,7 @@ class SimulatorNode(Node):
         # The first hears a goal that was latched before this node started; the second hears planners that do not latch.
         self.create_subscription(PoseStamped, "next_view", self._on_goal, qos(1, latched=True)["qos_profile"])
         self.create_subscription(PoseStamped, "next_view", self._on_goal, 1)
+        self.create_subscription(String, "search_status", self._on_status, **qos(1, latched=True))
         self.create_timer(FRAME_PERIOD / speed, self._step, clock=Clock(clock_type=ClockType.STEADY_TIME))
         self._show_truth()
 
@@ -52,6 +50,9 @@ class SimulatorNode(Node):
             self._story.go_to(planar_pose(message.pose))
         except ValueError as error:
             self.get_logger().warning(f"Ignored a goal: {error}", throttle_duration_sec=5.0)
+
+    def _on_status(self, message: String) -> None:
+        self._story.status = message.data
 
     def _step(self) -> None:
         scan, event = self._story.step()
@@ -67,8 +68,10 @@ class SimulatorNode(Node):
             (self._speech if event.spoken else self._narration).publish(String(data=event.text))
 
     def _show_truth(self) -> None:
-        figure = Figure("mug", 0, TILES, np.append(self._story.mug.position, 0.9)[None], 0.15, (1.0, 1.0, 1.0, 1.0))
-        self._truth.publish(self._markers.array([figure]))
+        mug = Marker(header=make_header(None, self._frame), ns="mug", type=Marker.CYLINDER)
+        mug.pose.position = point_to_message([*self._story.mug.position, 0.9])
+        mug.scale, mug.color = Vector3(x=0.15, y=0.15, z=0.2), ColorRGBA(r=1.0, g=1.0, b=1.0, a=1.0)
+        self._truth.publish(MarkerArray(markers=[mug]))
 
 
 def main() -> int:

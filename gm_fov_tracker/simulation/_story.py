@@ -17,6 +17,7 @@ MOVED = "Behind its back, someone moves the mug to the sofa."
 _START = (2.9, 5.9, -2.5)
 _CALLER = (6.2, 5.9, np.pi)
 _ON_TABLE, _ON_SOFA = (9.6, 5.2), (9.0, 0.6)
+_LONGEST_STARE = 30.0  # Seconds after which the story goes on, for a planner that never says "found".
 _PLACES = ("bedroom", "table", "sofa")
 
 
@@ -29,13 +30,14 @@ class Event:
 
 
 class Story:
-    """Runs the world. It watches only what truly happens, so any tracker and planner can take part."""
+    """Runs the world. Set `status` to what the planner says, if it says anything."""
 
     def __init__(self, scene: Scene, seed: int = 0) -> None:
         if "mug" not in scene.classes or not scene.places.keys() >= set(_PLACES):
             raise ValueError(f"the story needs the demo's flat, with a mug and the places {', '.join(_PLACES)}")
         self.mug = Thing(class_name="mug", position=np.array(_ON_TABLE))
         self.world = World(scene, [self.mug], _START, seed=seed)
+        self.status = ""
         self._bedroom = scene.places["bedroom"].region
         self._errand = False
         self._goal: Pose | None = None
@@ -62,9 +64,10 @@ class Story:
         yield Event(SENTENCE, spoken=True)
 
         watched = 0.0
-        while watched < 8.0 or self.mug.sightings < 10:
+        while not (self.mug.sightings and self.status.startswith("found")) and watched < _LONGEST_STARE:
             watched = watched + FRAME_PERIOD if robot.idle and self.mug.sightings else 0.0
             yield None
+        yield from self._pause(2.0)
         self._errand, self._goal = True, None
         robot.go_to(_CALLER)
         yield Event("The robot is called to the kitchen door.")

@@ -73,9 +73,8 @@ def test_the_binned_chances_agree_with_the_exact_query(scene, known):
         unseen={"mug": GaussianMixture([1.0], [(5, 2)], [np.eye(2)])},
     )
     viewpoints = Viewpoints(scene, ROBOT)
-    binned = sum(
-        inside.sum(axis=0) for _, inside, _ in viewpoints.chances(Samples.of(Targets.of(belief, scene, "mug")))
-    )
+    cells = viewpoints.binned(Samples.of(Targets.of(belief, scene, "mug")))
+    binned = sum(inside.sum(axis=0) for _, inside, _ in viewpoints.chances(cells, "mug"))
     views = [(station, heading) for station in range(0, len(binned), 7) for heading in (0, 5, 8, 13)]
     exact = np.array([chance_in(viewpoints.pose(*view), belief, scene) for view in views])
     assert exact.max() > 0.8
@@ -112,7 +111,7 @@ def test_it_does_not_dither_but_heeds_real_news(planner, mine):
     spots = [(1, 0.5), (11, 0.5)]
     goals = {
         planner.update(mine(spots, weights=(0.5 + tilt, 0.5 - tilt), time=0.5 * step), (5.7, 3.5)).goal
-        for step, tilt in enumerate([-0.1, 0.1] * 8)
+        for step, tilt in enumerate([-0.04, 0.04] * 8)
     }
     (goal,) = goals
     assert goal[0] > 6

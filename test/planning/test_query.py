@@ -77,6 +77,16 @@ def test_detections_fall_with_range_across_a_wide_component(scene, known, box, o
     assert counts.detection_pmf[0, 1] == pytest.approx(chances @ mug.mixture.density(points) * 1e-4, rel=1e-4)
 
 
+def test_detections_fade_across_the_rim(known, box):
+    scene = Scene(classes={"mug": ObjectClass()}, sensors={"default": Sensor(edge_width=0.5)})
+    mug = known("mug", (0.4, 1.5), 0.4)
+    counts = query_cardinality(Belief(time=0, objects=[mug]), scene, [box(0, 0, 4, 3)])
+    x, y = np.meshgrid(np.arange(0.005, 4, 0.01), np.arange(0.005, 3, 0.01))
+    chances = 0.9 * np.minimum.reduce([x, y, 4 - x, 3 - y]).clip(0, 0.5).ravel() / 0.5
+    density = mug.mixture.density(np.column_stack([x.ravel(), y.ravel()]))
+    assert counts.detection_pmf[0, 1] == pytest.approx(chances @ density * 1e-4, abs=0.005)
+
+
 def test_a_wall_hides_only_from_a_view_with_an_origin(known, box):
     cells = np.zeros((40, 40))
     cells[:, 20] = 100

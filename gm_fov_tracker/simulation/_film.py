@@ -1,0 +1,137 @@
+"""Tells the story as it happens, and keeps it as an animation."""
+
+import argparse
+import math
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker._names import printable
+from gm_fov_tracker.simulation._story import MOVED
+from gm_fov_tracker.tracking import Belief, Report, Scan, Scene
+from gm_fov_tracker.tracking._occlusion import Occlusion
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+TIME_LIMIT = 900.0  # Simulated seconds after which the story is called off.
+_SHOT_PERIOD = 2.0  # Simulated seconds.
+_MOST_SHOTS = 80
+_REPORT_SHOWN = 15.0  # Simulated seconds.
+_SHOT_SECONDS, _READING_SECONDS = 0.25, 1.6
+_NEAR = 0.5  # Metres. The story is over when the mug that was moved is found this near its true place.
+_HEAT_BANDS = 9
+
+
+@dataclass(frozen=True, eq=False)
+class _Shot:
+    belief: Belief
+    scan: Scan
+    mug: Floats
+    report: Report | None
+    caption: str
+    seconds: float
+
+
+class Film:
+    """Hears what an onlooker would, prints a line for each turn of the story, and knows when it is `over`."""
+
+    def __init__(self, scene: Scene) -> None:
+        self.over = False
+        self.time = 0.0
+        self.report: Report | None = None
+        self._scene = scene
+        self._shots: list[_Shot] = []
+        self._period, self._caption, self._status, self._moved = _SHOT_PERIOD, "", "", False
+
+    def tell(self, line: str) -> None:
+        """Print a line, and caption the pictures with it from now on."""
+        self._caption, self._moved = line, self._moved or line == MOVED
+        print(f"{self.time:4.0f} s  {printable(line)}", flush=True)
+
+    def hear_person(self, text: str) -> None:
+        self.tell(f'Person: "{text}"')
+
+    def hear_robot(self, text: str) -> None:
+        print(f'{self.time:4.0f} s  Robot: "{printable(text)}"', flush=True)
+
+    def hear_planner(self, status: str) -> None:
+        """Tell the planner's status if it is news."""
+        if status.split()[:1] != self._status.split()[:1]:
+            again = self._status.startswith("found") and status.startswith("searching")
+            self.tell(f"Planner: no longer sure, {status} again." if again else f"Planner: {status}.")
+        self._status = status
+
+    def watch(self, belief: Belief, scan: Scan, mug: Floats) -> None:
+        """Take a shot if it is time for one, or if there is a new caption."""
+        self.time, last = scan.time, self._shots[-1] if self._shots else None
+        if self._moved and self._status.startswith("found"):
+            self.over |= any(math.dist(each.position, mug) < _NEAR for each in belief.objects)
+        news = last is None or last.caption != self._caption
+        # Little happens while the robot stands still.
+        still = last is not None and np.array_equal(last.scan.view.bounds, scan.view.bounds)
+        if last is None or news or not 0 <= scan.time - last.scan.time < self._period * (4 if still else 1):
+            report = self.report if self.report and scan.time - self.report.time < _REPORT_SHOWN else None
+            self._shots.append(
+                _Shot(belief, scan, mug, report, self._caption, _READING_SECONDS if news else _SHOT_SECONDS)
+            )
+        if len(self._shots) > _MOST_SHOTS:  # A long story is told faster.
+            self._shots, self._period = self._shots[::-2][::-1], 2 * self._period
+
+    def finish(self, path: Path) -> int:
+        """Write the GIF, and return the exit code: 0 if the story came to its end."""
+        from gm_fov_tracker.plots._animation import write_gif
+
+        try:
+            write_gif(path, self._figures(), [*(shot.seconds for shot in self._shots[:-1]), 3.0], dpi=90)
+        except (ValueError, OSError) as error:
+            print(f"error: no picture saved: {printable(str(error))}", file=sys.stderr)
+            return 1
+        print(f"Saved {printable(str(path))}", flush=True)
+        if not self.over:
+            print("error: the story did not come to its end", file=sys.stderr)
+        return 0 if self.over else 1
+
+    def _figures(self) -> Iterator["Figure"]:
+        from gm_fov_tracker.plots import draw_belief
+        from gm_fov_tracker.plots._picture import new_figure
+        from gm_fov_tracker.plots._style import HEAT, INK, MUTED, shortened
+
+        occlusion = Occlusion(self._scene)
+        key = "Warm: where the mug may be.   Blue: what the camera sees.   Star: where the mug truly is."
+        for shot in self._shots:
+            figure = new_figure(7.0, 5.1)
+            axes = figure.add_axes((0.0, 0.04, 1.0, 0.89))
+            view = occlusion.visible(shot.scan.view, shot.scan.origin, "mug")
+            image = draw_belief(axes, self._scene, shot.belief, [view], scans=[shot.scan], report=shot.report)
+            # A few flat bands keep the file small.
+            image.set(cmap=HEAT.resampled(_HEAT_BANDS), interpolation_stage="data")
+            axes.set_axis_off()
+            axes.plot(*shot.mug, "*", color=INK, mfc="none", ms=13, mew=0.9, zorder=8)
+            figure.text(0.03, 0.95, shortened(shot.caption, 72), fontsize=11.5, color=INK, parse_math=False)
+            figure.text(0.03, 0.02, key, fontsize=9, color=MUTED)
+            yield figure
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """The options that the demo has with ROS and without."""
+    parser.add_argument("--out", type=_gif_path, default="demo.gif", metavar="FILE", help="default: demo.gif")
+    parser.add_argument("--seed", type=_seed, default=0, help="of the detector's misses and false alarms")
+
+
+def _gif_path(text: str) -> Path:
+    path = Path(text)
+    if path.suffix.lower() != ".gif" or not path.parent.is_dir():
+        raise argparse.ArgumentTypeError("must be a .gif in a folder that exists")
+    return path
+
+
+def _seed(text: str) -> int:
+    if not text.isdecimal() or int(text) >= 2**31:
+        raise argparse.ArgumentTypeError(f"must be a whole number below {2**31}")
+    return int(text)
