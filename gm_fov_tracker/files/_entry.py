@@ -17,6 +17,7 @@ MAX_KEYS = 200  # In a mapping that may hold keys of the user's own.
 
 _FLAGS = dict.fromkeys(("true", "yes", "on", "1", "1.0"), True)
 _FLAGS |= dict.fromkeys(("false", "no", "off", "0", "0.0"), False)
+_SMALLEST = 1e-50  # Anything less is zero: its powers would underflow, and dividing by it would overflow.
 _YAML_NUMBERS = {".inf": "inf", "+.inf": "inf", "-.inf": "-inf", ".nan": "nan"}
 
 
@@ -171,7 +172,8 @@ class Entry:
         if isinstance(value, str):
             text = value.strip().lower().replace("\N{MINUS SIGN}", "-")
             try:
-                return float(_YAML_NUMBERS.get(text, text))
+                number = float(_YAML_NUMBERS.get(text, text))
+                return 0.0 if abs(number) < _SMALLEST else number
             except ValueError:
                 if re.fullmatch(r"[-+]?\d+,\d+", text):
                     raise self.error(f"{quote(value)} has a comma; write numbers as 1234.5") from None

@@ -43,10 +43,12 @@ def write_snapshot(path: FilePath, belief: Belief, *, frame: str | None = None, 
     but a sound snapshot that this release can read.
     """
     check_replaceable(path)
+    content = belief_data(belief)
     try:
-        body = json.dumps(belief_data(belief), separators=(",", ":"), allow_nan=False).encode()
-    except ValueError as error:
-        raise FileError(path, "not written, because the belief holds numbers that are not finite") from error
+        read_belief(Entry(path, content))
+    except FileError as error:
+        raise FileError(path, f"not written, because it could not be read back: {error.cause}") from error
+    body = encode_json(content).encode()
     header = {"saved_at": time.time() if saved_at is None else saved_at, "frame": frame, "crc32": zlib.crc32(body)}
     data = f'{_OPENING}{encode_json(header)[1:-1]},"belief":\n'.encode() + body + b"\n}\n"
     if len(data) > MAX_SNAPSHOT_SIZE:

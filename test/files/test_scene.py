@@ -90,6 +90,12 @@ def test_spellings_that_people_use(saved):
     assert scene.tuning == Tuning(splitting=False, max_components=100)
 
 
+def test_a_number_that_would_underflow_is_zero(saved):
+    assert read_scene(saved("classes: {mug: {motion: {speed: 1e-320}}}")).classes["mug"].motion.speed == 0
+    with pytest.raises(FileError, match="position_sigma must"):
+        read_scene(saved(MUG + "sensors: {default: {position_sigma: 1e-320}}"))
+
+
 def test_pieces_may_touch(saved):
     pieces = "[{polygon: [[0, 0], [2, 0], [2, 1], [0, 1]]}, {polygon: [[0, 1], [1, 1], [1, 2], [0, 2]]}]"
     assert read_scene(saved(f"{MUG}workspace: {{pieces: {pieces}}}")).workspace.measure == 3

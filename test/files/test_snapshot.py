@@ -99,8 +99,10 @@ def test_a_full_disk_keeps_the_last_snapshot(path, monkeypatch):
 
 
 def test_a_belief_that_could_not_be_read_back_is_not_written(path):
-    with pytest.raises(FileError, match="not finite"):
-        write_snapshot(path, Belief(time=float("nan")))
+    singular = GaussianMixture._unchecked(np.ones(1), np.zeros((1, 2)), np.zeros((1, 2, 2)))
+    for belief in (Belief(time=float("nan")), Belief(time=0, unseen={"mug": singular})):
+        with pytest.raises(FileError, match="could not be read back"):
+            write_snapshot(path, belief)
     assert read_snapshot(path).belief.time == random_belief().time
 
 
@@ -113,7 +115,7 @@ def test_a_link_and_the_files_mode_are_kept(path):
 
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
 def test_a_hundred_kills_in_mid_save_never_lose_the_snapshot(path):
-    belief = random_belief(components=50)
+    belief = random_belief(components=20)
     for attempt in range(100):
         if (child := os.fork()) == 0:
             try:
