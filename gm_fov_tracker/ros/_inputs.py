@@ -22,6 +22,7 @@ from gm_fov_tracker.ros._health import Health
 from gm_fov_tracker.ros._live_tracker import Frame, LiveTracker
 from gm_fov_tracker.ros._messages import (
     detections_from_message,
+    pose_from_message,
     report_from_message,
     stamp_from_message,
     view_from_message,
@@ -42,6 +43,7 @@ class _SeenView(NamedTuple):
     header: Header
     region: Region
     origin: Floats | None
+    heading: tuple[float, float, float] | None
     arrival: float
 
 
@@ -75,6 +77,7 @@ class Inputs:
             self._transforms.listen()
         self._frames: list[Frame] = []
         self._reports: list[Report] = []
+        self._robot: tuple[float, float, float] | None = None  # The x, y and yaw of the latest sensor.
         self._map: OccupancyGrid | None = None  # While it waits for a transform.
         self._map_due, self._map_retry = math.inf, timeout + 1.0
         self._subscriptions = [
@@ -159,7 +162,9 @@ class Inputs:
         self._health.heard(message.sensor_id, "fov")
         with self._health.guard("view dropped"):
             now = time.monotonic()
-            view = _SeenView(message.header, *view_from_message(message, self._live.screen), now)
+            view = _SeenView(
+                message.header, *view_from_message(message, self._live.screen), pose_from_message(message), now
+            )
             self._pairing.add_view(message.sensor_id, _seconds(message.header), view, now)
 
     def _take_detections(self, message: msg.DetectionArray) -> None:
@@ -180,6 +185,8 @@ class Inputs:
             arrival=arrival,
         )
         self._frames.append(frame)
+        if pair.view.heading:
+            self._robot = moved_heading(*pair.view.heading, view_pose)
 
     def _take_report(self, message: msg.RegionReport) -> None:
         if not (message.region.shapes or message.view.shapes or message.viewpoint):
@@ -199,10 +206,11 @@ class Inputs:
         if len(message.viewpoint) not in (0, 3):
             raise ValueError("viewpoint must be x, y and yaw, or empty")
         x, y, yaw = message.viewpoint or (0.0, 0.0, 0.0)
-        robot = moved_heading(x, y, yaw, pose) if message.viewpoint else None
+        speaker = moved_heading(x, y, yaw, pose) if message.viewpoint else None
+        robot = self._robot if len(self._live.scans) == 1 else None  # Of several sensors, any could be "you".
         subject, view = self._live.screen.subject(message.subject), region_from_message(message.view)
         region, fringes = Interpreter(self._live.tracker.scene).locate(
-            message.relation, list(message.places), robot=robot, belief=self._live.belief
+            message.relation, list(message.places), robot=robot, speaker=speaker, belief=self._live.belief
         )
         return Report(
             time=_seconds(message.header),
@@ -221,8 +229,8 @@ class Inputs:
         header = Header(frame_id=message.header.frame_id)  # A map's stamp is when it was loaded.
         self._locate([header], "map", partial(self._set_map, message))
 
-    def _set_map(self, message: Any, pose: Pose) -> None:
-        if self._map is not message:  # It has been set already, or a newer one has come.
+    def _set_map(self, message: OccupancyGrid, pose: Pose) -> None:
+        if self._map is None or self._map is not message:  # It has been set already, or a newer one has come.
             return
         self._map = None
         corner = moved_heading(*planar_pose(message.info.origin), pose)

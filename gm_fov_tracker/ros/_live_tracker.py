@@ -16,6 +16,8 @@ from gm_fov_tracker.tracking._screening import RawDetection, Screen
 from gm_fov_tracker.tracking._sequencer import MAX_GAP, Jump, Sequencer
 
 _TRUE_ZERO = 1e-9  # The stamp that stands for a time of 0 s.
+_REGRET = 10.0  # Seconds for which the belief from before a loop is kept, in case it was none.
+_LEAP = 1.0  # Seconds.
 _SAME_CLOCK = 5.0  # Seconds. Stamps that come further than this from the node's clock follow another.
 
 
@@ -60,6 +62,8 @@ class LiveTracker:
         self._sequencer: Sequencer[Frame | Report] = Sequencer(reorder_window, self._on_drop)
         self._backlog: Backlog[Frame | Report | Jump] = Backlog(max_lag, self._on_shed)
         self._clock_lead = 0.0  # Of the node's clock over the stamps.
+        self._undated = False  # A report came before any stamp, and before simulated time had begun.
+        self._before_loop: tuple[Belief, float] | None = None  # With the `steady` time at which to let it go.
         self._belief: Belief | None = None
         self._record(first)
 
@@ -94,7 +98,9 @@ class LiveTracker:
                 event = replace(event, time=self._clock() - self._clock_lead)
             elif newest is None:
                 # With no stamp heard yet there is no order to keep, and no telling which clock the sensors follow.
-                self._backlog.push(replace(event, time=self._clock()), Worth.REPORTS, self._steady())
+                event = replace(event, time=self._clock())
+                self._undated = event.time == 0
+                self._backlog.push(event, Worth.REPORTS, self._steady())
                 return
             else:
                 event = replace(event, time=newest if self._clock_lead else max(newest, self._clock()))
@@ -136,7 +142,8 @@ class LiveTracker:
         """Go back to the scene's priors, and drop all evidence that is on its way. The map stays."""
         self._sequencer, self._clock_lead = Sequencer(self._window, self._on_drop), 0.0
         self._backlog.clear()
-        self._restart(Jump(0.0, forget=True))
+        self._before_loop = None
+        self._restart(Belief(time=None))
 
     def _enqueue(self, items: Sequence[Frame | Report | Jump]) -> None:
         for item in items:
@@ -151,6 +158,7 @@ class LiveTracker:
         kind = "scan" if isinstance(event, Frame) else "report"
         with self._health.guard(f"{kind} dropped"):
             evidence = self._read(event) if isinstance(event, Frame) else event
+            self._undo_false_loop(evidence.time)
             self._adopt_clock(evidence.time)
             self._record(evidence)  # First, so that the log also repeats what goes wrong.
             self.tracker.update(evidence)
@@ -172,23 +180,37 @@ class LiveTracker:
         then = self.tracker.time
         if then is None:
             return
+        longest_gap = 0.0 if self._undated and then == 0 else MAX_GAP
         present = present_of(self.snapshot, time.time()) if self.snapshot else None
         if present is not None and not then <= stamp <= present + MAX_GAP:
             self.tracker.advance(present)
-            self._restart(Jump(stamp, forget=False))
-        elif present is None and (stamp < then or (stamp > then + MAX_GAP and not self.scans)):
-            self._restart(Jump(stamp, forget=False))
+            self._restart(Jump(stamp, forget=False).kept_of(self.tracker))
+        elif present is None and (stamp < then or (not self.scans and stamp > then + longest_gap)):
+            self._restart(Jump(stamp, forget=False).kept_of(self.tracker))
 
     def _follow(self, jump: Jump) -> None:
         outcome = "a loop or a restart, so the belief starts afresh" if jump.forget else "a clock being set"
         self._say(f"The stamps jumped from {self.tracker.time or 0:.3f} to {jump.time:.3f}: taken for {outcome}.")
-        self._restart(jump)
+        self._before_loop = (self.tracker.belief(), self._steady() + _REGRET) if jump.forget else None
+        self._restart(jump.kept_of(self.tracker))
 
-    def _restart(self, jump: Jump) -> None:
-        kept = jump.kept_of(self.tracker)
+    def _undo_false_loop(self, stamp: float) -> None:
+        """A burst of stale messages looks like a loop, until the stamps leap back to where they had left off."""
+        if self._before_loop is None:
+            return
+        (belief, expiry), present = self._before_loop, self.tracker.time
+        if belief.time is None or self._steady() > expiry:
+            self._before_loop = None
+        elif stamp > belief.time:
+            self._before_loop = None
+            if present is not None and stamp - present > _LEAP:
+                self._say(f"The stamps are back at {stamp:.3f}: that was no loop, so the belief is restored.")
+                self._restart(belief)
+
+    def _restart(self, kept: Belief) -> None:
         self.tracker = Tracker(self.tracker.scene, kept)
         self.snapshot, self.scans = None, {}
-        self.report = None if jump.forget else self.report
+        self.report = None if kept.time is None else self.report
         self._changed()
         self._record(kept)
 

@@ -18,7 +18,7 @@ class Memory:
     """
 
     def __init__(self, path: str, scene: Scene, say: Callable[[Status], None]) -> None:
-        self.path, self._scene, self._say = os.path.expanduser(path), scene, say
+        self.path, self._scene, self._say = path, scene, say
         self.saved_revision = 0
         self.status = Status("snapshot", OK, f"nothing saved to {self.path} yet")
         self._refusal: FileError | None = None

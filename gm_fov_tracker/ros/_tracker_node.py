@@ -41,11 +41,8 @@ class TrackerNode(Node):
         snapshot = parameters.text(self, "snapshot", "", "File that keeps the belief across restarts. Empty: none.")
         period = parameters.number(self, "save_period", 30.0, "Seconds between snapshots. 0: none by time.", high=1e6)
         record = parameters.text(self, "record", "", "Event log to which all applied evidence is added. Empty: none.")
-        if (
-            snapshot
-            and record
-            and len({os.path.realpath(os.path.expanduser(each)) for each in (snapshot, record)}) == 1
-        ):
+        snapshot, record = os.path.expanduser(snapshot), os.path.expanduser(record)
+        if snapshot and record and os.path.realpath(snapshot) == os.path.realpath(record):
             raise ValueError("the parameters snapshot and record name the same file")
 
         self._health = Health(lambda words: self.get_logger().warning(words), timeout)
@@ -56,7 +53,7 @@ class TrackerNode(Node):
             reorder_window=window,
             max_lag=max_lag,
             snapshot=self._memory.load() if self._memory else None,
-            recorder=LogWriter(os.path.expanduser(record)) if record else None,
+            recorder=LogWriter(record) if record else None,
             say=lambda words: self.get_logger().warning(words),
             clock=lambda: self.get_clock().now().nanoseconds / 1e9,
         )
@@ -78,7 +75,7 @@ class TrackerNode(Node):
             threshold = JumpThreshold(min_forward=None, min_backward=_REWIND, on_clock_change=False)
             self._rewinds = self.get_clock().create_jump_callback(threshold, post_callback=self._on_rewind)
         gc.freeze()  # Or every full collection would walk all that the imports made, while a frame waits.
-        self.get_logger().info(f"Tracking {len(scene.classes)} classes in the frame {quote(scene.frame)}.")
+        self.get_logger().info(f"Tracking {quote(list(scene.classes))} in the frame {quote(scene.frame)}.")
 
     def destroy_node(self) -> None:
         self._inputs.deliver()

@@ -63,6 +63,20 @@ def test_a_loop_forgets_but_a_stamp_years_ahead_does_not():
     assert (belief.time, existence_here(belief)) == (pytest.approx(100.3), 0)
 
 
+def test_a_burst_of_stale_messages_costs_no_memory():
+    robot = Robot()
+    robot.look(100, 40)
+    robot.look(50, 6, ELSEWHERE, sees=False)
+    belief = robot.look(104, 4, ELSEWHERE, sees=False)
+    assert (belief.time, existence_here(belief)) == (104.3, pytest.approx(1, abs=0.05))
+
+
+def test_a_second_run_that_outlasts_the_first_does_not_bring_it_back():
+    robot = Robot()
+    robot.look(100, 30)
+    assert existence_here(robot.look(100, 40, ELSEWHERE, sees=False)) == 0
+
+
 def test_zero_stamps_take_the_time_of_arrival_and_say_so():
     robot = Robot()
     assert robot.send(*[frame(0.0)] * 20).time == pytest.approx(robot.clock_start + 2, abs=1e-3)
@@ -78,6 +92,13 @@ def test_an_unstamped_report_follows_the_clock_of_a_recording(scans_before):
     assert belief.time == 7.5
     assert existence_here(belief) > 0.5
     assert not robot.health.faults
+
+
+def test_a_report_from_before_the_simulated_clock_began_is_not_aged_away():
+    robot = Robot()
+    robot.clock_start = -0.1
+    robot.send(Report(time=0.0, subject="mug", region=HERE))
+    assert existence_here(robot.look(10 * HOUR, 1, ELSEWHERE, sees=False)) > 0.5
 
 
 @pytest.mark.parametrize(

@@ -217,6 +217,16 @@ def test_reports_by_name_and_by_shape_then_queries_and_a_reset(ros, start):
     for fields, words in [({"places": ["tabel"]}, "'table'"), ({"views": [*views, msg.FieldOfView()]}, "views[2]")]:
         answer = ask(**fields)
         assert (answer.success, words in answer.message, answer.views) == (False, True, [])
+    view, found = scan_to_messages(scan(10.2, origin=(5, 6)), "map", yaw_to_message(0.0))
+    bench.fov.publish(view)
+    bench.detections.publish(found)
+    bench.belief_at(10.2)
+    header = make_header(10.3, "")
+    bench.reports.publish(msg.RegionReport(header=header, subject="mug", relation="behind", places=["you"]))
+    bench.belief_at(10.3)
+    views = [view_to_message(Disc([x, 6], 1), make_header(None, ""), "") for x in (4, 6)]
+    behind, ahead = ask(views=views, subject="mug").views
+    assert behind.mean > 2 * ahead.mean
     assert not ros.call(Trigger, "save").success
     assert ros.call(Trigger, "reset").success
     assert ask(places=["table"], subject="Tom").places[0].mean < 0.1
