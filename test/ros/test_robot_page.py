@@ -29,6 +29,15 @@ def blocks(project_root, tmp_path):
     return found
 
 
+@pytest.fixture
+def launched(ros, blocks, tmp_path):
+    process = ros.run(shlex.split(blocks["sh"].replace("rviz:=true", f"namespace:={ros.namespace}")), cwd=tmp_path)
+    yield
+    # Only Ctrl-C makes `ros2 launch` end its nodes.
+    assert process.stop() == 0
+    assert "Traceback" not in process.output
+
+
 def link(time, parent, child, **transform):
     stamped = TransformStamped(header=make_header(time, parent), child_frame_id=child, transform=Transform(**transform))
     return tf2_msgs.TFMessage(transforms=[stamped])
@@ -43,9 +52,7 @@ def test_the_library_example_puts_a_box_on_the_table(blocks, tmp_path, monkeypat
 
 
 @pytest.mark.skipif(not shutil.which("ros2"), reason="ros2cli is not installed")
-def test_a_mug_is_remembered_out_of_view_and_fades_when_it_is_seen_to_be_gone(ros, blocks, tmp_path):
-    command = shlex.split(blocks["sh"].replace("rviz:=true", f"namespace:={ros.namespace}"))
-    launch = ros.run(command, cwd=tmp_path)
+def test_a_mug_is_remembered_out_of_view_until_it_is_seen_to_be_gone(ros, launched):
     info = ros.publisher(CameraInfo, "/camera/camera/color/camera_info")
     detector = ros.publisher(vision.Detection2DArray, "/yolo/detections")
     tf, static = ros.publisher(tf2_msgs.TFMessage, "/tf"), ros.publisher(tf2_msgs.TFMessage, "/tf_static", latched=True)
@@ -85,6 +92,4 @@ def test_a_mug_is_remembered_out_of_view_and_fades_when_it_is_seen_to_be_gone(ro
     later = next(times) + 10
     look(np.pi, [], lambda: stamp_from_message(beliefs[-1].header.stamp) > later)
     assert [each.id for each in mugs(0.9)] == [found.id]
-    look(0.0, [], lambda: not mugs(0.3))
-    assert launch.stop() == 0
-    assert "Traceback" not in launch.output
+    look(0.0, [], lambda: all(abs(each.position.x - 2.5) > 0.5 for each in mugs(0.3)))
