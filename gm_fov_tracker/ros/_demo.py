@@ -65,7 +65,7 @@ class Nodes:
 
 
 class Onlooker(Node):
-    """Starts the nodes, listens to them for the film, and passes on what is typed."""
+    """Keeps the nodes alive, listens to them for the film, and passes on what is typed."""
 
     def __init__(self, namespace: str, scene: Scene, film: Film, nodes: Nodes, options: argparse.Namespace) -> None:
         super().__init__("demo", namespace=namespace)
@@ -75,26 +75,25 @@ class Onlooker(Node):
         self._mug = np.full(2, np.nan)
         self._heard_at = time.monotonic()
         self._speech = self.create_publisher(String, "speech", 10)
-        self._feedback = self.create_subscription(String, "speech_feedback", lambda m: film.hear_robot(m.data), 10)
+        self.create_subscription(String, "speech_feedback", lambda m: film.hear_robot(m.data), 10)
         self.create_subscription(String, "speech", lambda message: film.hear_person(message.data), 10)
         self.create_subscription(String, "story", lambda message: film.tell(message.data), **qos(10, latched=True))
-        self._status = self.create_subscription(
+        self.create_subscription(
             String, "search_status", lambda message: film.hear_planner(message.data), **qos(10, latched=True)
         )
         self.create_subscription(msg.RegionReport, "reports", self._on_report, 10)
         self.create_subscription(MarkerArray, "truth", self._on_truth, **qos(1, latched=True))
         self.create_subscription(msg.FieldOfView, "fov", lambda message: setattr(self, "_view", message), 1)
         self.create_subscription(msg.DetectionArray, "detections", lambda m: setattr(self, "_detections", m), 1)
-        self._beliefs = self.create_subscription(msg.Belief, "belief", self._on_belief, **qos(1, latched=True))
+        self.create_subscription(msg.Belief, "belief", self._on_belief, **qos(1, latched=True))
+        self._typist = threading.Thread(target=self._pass_on_typing, daemon=True)
         self.create_timer(0.2, self._supervise)
 
     def _supervise(self) -> None:
         for name in self._nodes.revive():
             self._film.tell(f"The {name} node was killed, and starts again.")
-        ready = all(each.get_publisher_count() for each in (self._feedback, self._status, self._beliefs))
-        if ready and "simulator" not in self._nodes.running:
-            self._nodes.start("simulator", f"speed:={self._options.speed}", f"seed:={self._options.seed}")
-            threading.Thread(target=self._pass_on_typing, daemon=True).start()
+        if self._typist.ident is None and self._view and self._speech.get_subscription_count() > 1:
+            self._typist.start()
         if time.monotonic() - self._heard_at > _PATIENCE:
             raise OSError(f"no belief for {_PATIENCE:g} s: is DDS allowed to use the loopback interface?")
 
@@ -144,6 +143,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     def begin() -> Onlooker:
         for name in ("tracker", "speech", "planner"):
             nodes.start(name, "use_sim_time:=true")
+        nodes.start("simulator", f"speed:={options.speed}", f"seed:={options.seed}", "listeners:=2")
         return Onlooker(namespace, scene, film, nodes, options)
 
     try:

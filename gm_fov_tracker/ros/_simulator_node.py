@@ -25,6 +25,9 @@ class SimulatorNode(Node):
         scene = parameters.scene(self)
         speed = parameters.number(self, "speed", 1.0, "Multiple of real time.", low=0.01, high=100)
         seed = parameters.integer(self, "seed", 0, "Of the detector's misses and false alarms.")
+        self._listeners = parameters.integer(
+            self, "listeners", 0, "Subscribers to wait for, on each of detections and speech, before the clock starts."
+        )
         self._story, self._frame = Story(scene, seed), scene.frame
 
         self._ticks = self.create_publisher(ClockMessage, "/clock", 1)
@@ -55,6 +58,9 @@ class SimulatorNode(Node):
         self._story.status = message.data
 
     def _step(self) -> None:
+        if min(self._detections.get_subscription_count(), self._speech.get_subscription_count()) < self._listeners:
+            return
+        self._listeners = 0
         scan, event = self._story.step()
         pose = self._story.world.robot.pose
         view, detections = scan_to_messages(scan, self._frame, yaw_to_message(pose[2]))
