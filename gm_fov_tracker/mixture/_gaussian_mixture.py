@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker.mixture._checks import as_finite, as_points
-from gm_fov_tracker.mixture._linalg import blocks, cholesky, transposed, whiten
+from gm_fov_tracker.mixture._linalg import blocks, cholesky, transposed, whiten_axes
 
 # Of a correlation: forgives covariances that were written out in single precision.
 _ASYMMETRY = 1e-6
@@ -77,9 +77,14 @@ class GaussianMixture:
         roots = cholesky(self.covariances, dimension)
         peaks = self.weights / np.prod(np.sqrt(2 * np.pi) * np.diagonal(roots, axis1=1, axis2=2), axis=1)
         total = np.zeros(len(flat))
-        for rows in blocks(len(self), len(flat)):
-            white = whiten(roots[rows], flat - self.means[rows, None, :dimension])
-            total += peaks[rows] @ np.exp(-0.5 * np.einsum("nki,nki->nk", white, white))
+        for columns in blocks(len(flat), 1):
+            axes = flat[columns].T.copy()
+            for rows in blocks(len(self), axes.shape[1]):
+                offsets = [axis - self.means[rows, j, None] for j, axis in enumerate(axes)]
+                exponents = -0.5 * np.add.reduce([white * white for white in whiten_axes(roots[rows], offsets)])
+                # An exponential that underflows is many times slower than one that is skipped.
+                near = ~(exponents < -700)
+                total[columns] += peaks[rows] @ np.exp(exponents, out=np.zeros(near.shape), where=near)
         return total.reshape(points.shape[:-1])
 
     def _shares(self) -> Floats:

@@ -57,13 +57,17 @@ def cholesky(covariances: Floats, dimension: int) -> Floats:
 
 def whiten(roots: Floats, offsets: Floats) -> Floats:
     """Solve L z = x for lower factors (n, d, d) and `offsets` (n or 1, k, d), giving (n, k, d)."""
+    return np.stack(whiten_axes(roots, [offsets[..., j] for j in range(roots.shape[1])]), axis=-1)
+
+
+def whiten_axes(roots: Floats, offsets: list[Floats]) -> list[Floats]:
+    """`whiten` with one array (n or 1, k) for each coordinate, which is faster when k is large."""
     solved: list[Floats] = []
-    for j in range(roots.shape[1]):
-        rest = offsets[..., j]
+    for j, rest in enumerate(offsets):
         for k in range(j):
             rest = rest - roots[:, j, k, None] * solved[k]
         solved.append(rest / roots[:, j, j, None])
-    return np.stack(solved, axis=-1)
+    return solved
 
 
 def log_determinants(matrices: Floats) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 from gm_fov_tracker._arrays import Floats, Indices
 from gm_fov_tracker.mixture._checks import as_count, as_number
 from gm_fov_tracker.mixture._gaussian_mixture import GaussianMixture
-from gm_fov_tracker.mixture._linalg import blocks, cholesky, log_determinants, outer, whiten
+from gm_fov_tracker.mixture._linalg import blocks, cholesky, log_determinants, outer, whiten_axes
 from gm_fov_tracker.mixture._neighbours import distinct_pairs, neighbour_pairs
 
 # Stands in for a weight of zero, so that weightless components merge as equals.
@@ -42,12 +42,12 @@ def merge_close(mixture: GaussianMixture, threshold: float) -> GaussianMixture:
     waiting = np.argsort(-mixture.weights, kind="stable")
     while len(waiting):
         leaders = waiting[next(blocks(len(waiting), len(waiting)))]
-        white = whiten(roots[waiting], means[leaders] - means[waiting, None])
-        close = np.einsum("nki,nki->kn", white, white) <= threshold
+        offsets = [axis[leaders] - axis[waiting, None] for axis in means.T]
+        close = np.add.reduce([white * white for white in whiten_axes(roots[waiting], offsets)]) <= threshold
         free = np.ones(len(waiting), bool)
         for row, leader in enumerate(leaders):
             if free[row]:
-                taken = close[row] & free
+                taken = close[:, row] & free
                 labels[waiting[taken]] = leader
                 free ^= taken
         waiting = waiting[free]

@@ -7,6 +7,7 @@ import shapely
 
 from gm_fov_tracker._arrays import Floats, Mask
 from gm_fov_tracker.mixture._linalg import blocks, cholesky, outer, transposed, whiten
+from gm_fov_tracker.regions._edge_set import MANY_EDGES
 from gm_fov_tracker.regions._edges import as_pairs
 from gm_fov_tracker.regions._interval import Interval
 from gm_fov_tracker.regions._polygon import Polygon
@@ -14,6 +15,7 @@ from gm_fov_tracker.regions._polyhedron import ConvexPolyhedron
 from gm_fov_tracker.regions._quadrature import rule
 from gm_fov_tracker.regions._region import (
     REACH,
+    RESOLUTION,
     Moments,
     Region,
     check_coordinates,
@@ -91,8 +93,15 @@ class Prism(Region):
         result.second[:, :2, 2] = result.second[:, 2, :2] = flat.first * tall.first
         result.second[:, 2, 2] = flat.mass * tall.second[:, 0, 0]
         coupled = self._coupled(means, covariances) & (result.mass > 0)
+        clear = coupled & (flat.mass > 1 - RESOLUTION)
+        if clear.any():
+            # Clear of the walls only the height is cut, which in whitened coordinates lies along this axis.
+            axis, _ = unit_vectors(cholesky(covariances[clear], 3)[:, 2])
+            result.first[clear], result.second[clear] = tall.first[clear] * axis, tall.second[clear] * outer(axis, axis)
+            coupled &= ~clear
         if coupled.any():
-            integrate = self._surface.moments if isinstance(self.base, Polygon) else self._by_slices
+            faceted = isinstance(self.base, Polygon) and len(self.base._edges) <= MANY_EDGES
+            integrate = self._surface.moments if faceted else self._by_slices
             for whole, part in zip(result, integrate(means[coupled], covariances[coupled]), strict=True):
                 whole[coupled] = part
         return result

@@ -46,7 +46,7 @@ def partition(
     """The part of `mixture` inside `region` and the part outside. Neither is normalised.
 
     The weight, mean and covariance of each part are exact, whatever the `tolerance`. That sets how
-    sharp the cut is: a component is split across the boundary until no fragment has more than this
+    sharp the cut is: a component is split across the boundary until no fragment has much more than this
     share of the mixture's weight on its far side. `indices` names the coordinates of the state that
     the region applies to, if not the first.
     """
@@ -64,7 +64,7 @@ def partition(
     shares[shares < _LEAST_SHARE] = 0
     masses = shares * weights
     exact = masses.take(parents, axis=1)
-    counts = (masses > _NEGLIGIBLE * exact / np.bincount(parents)[parents]) & (exact > 0)
+    matters = (masses > _NEGLIGIBLE * exact / np.bincount(parents)[parents]) & (exact > 0)
 
     def cut(sides: Indices, rows: Indices, means: Floats, covariances: Floats) -> tuple[Floats, Floats, Floats]:
         sign = 1.0 - 2 * sides[:, None]
@@ -72,9 +72,9 @@ def partition(
         moments = Moments(shares[sides, rows], first, second)
         return masses[sides, rows], *truncated(means.take(rows, axis=0), covariances.take(rows, axis=0), moments)
 
-    sides, rows = np.nonzero(counts[:, :count])
+    sides, rows = np.nonzero(matters[:, :count])
     parts = cut(sides, rows, mixture.means, mixture.covariances)
-    fragment_sides, fragment_rows = np.nonzero(counts[:, count:])
+    fragment_sides, fragment_rows = np.nonzero(matters[:, count:])
     if len(fragment_rows):
         fragment_rows += count
         families = (sides * count + rows).searchsorted(fragment_sides * count + parents[fragment_rows])
@@ -131,9 +131,12 @@ def _replaced(wholes: _Arrays, fragments: _Arrays, families: Indices) -> tuple[_
     totals, centres, spreads = merge(weights, means, covariances, labels)
     size, full_size = means.shape[1], wholes[1].shape[1]
     colours = cholesky(wholes[2][broken], full_size)
-    # Row vectors times these are whitened by the fragments' covariance, then coloured by the whole's.
-    stretches = whiten(cholesky(spreads, size), np.eye(size)[None]) @ transposed(colours[:, :, :size])
-    stretches = stretches.take(labels, axis=0)
+    # Row vectors times these are whitened as the whole, set right, and coloured again. Of all the maps
+    # that would set them right, only the symmetric one is the same in every frame.
+    whitening = whiten(colours[:, :size, :size], np.eye(size)[None])
+    variances, vectors = np.linalg.eigh(transposed(whitening) @ spreads @ whitening)
+    corrections = (vectors / np.sqrt(np.maximum(variances, 1e-6))[:, None]) @ transposed(vectors)
+    stretches = (whitening @ corrections @ transposed(colours[:, :, :size])).take(labels, axis=0)
     unexplained = colours[:, :, size:] @ transposed(colours[:, :, size:])
 
     replacements = (
