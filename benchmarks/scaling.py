@@ -22,7 +22,7 @@ HALL, RANGE, HALF_ANGLE, RATE = 20.0, 6.0, 0.6, 10
 
 @dataclass(frozen=True)
 class Job:
-    seconds: float = 120
+    seconds: float = 60
     objects: int = 30
     sensors: int = 1
     classes: int = 2
