@@ -66,7 +66,7 @@ def _rows(understanding: Understanding) -> Iterator[dict[str, Any]]:
             yield {
                 "subject": claim.subject.name,
                 "relation": " or ".join(dict.fromkeys(location.relation for location in locations)),
-                "places": [entity.name for location in locations for entity in location.entities],
+                "places": list(dict.fromkeys(entity.name for location in locations for entity in location.entities)),
                 "negated": claim.negated,
                 "hedged": claim.hedged,
                 "count": claim.count,

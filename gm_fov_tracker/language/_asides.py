@@ -15,7 +15,7 @@ from gm_fov_tracker.language._clauses import read_statement
 from gm_fov_tracker.language._cursor import Cursor
 from gm_fov_tracker.language._fillers import take_opener
 from gm_fov_tracker.language._locations import read_locations
-from gm_fov_tracker.language._nouns import read_noun
+from gm_fov_tracker.language._nouns import is_answer, read_noun
 from gm_fov_tracker.language._phrases import Phrases
 from gm_fov_tracker.language._statement import Noun, Phrase, Statement
 from gm_fov_tracker.language._tokens import COMMA
@@ -109,7 +109,7 @@ def _take_address(cursor: Cursor) -> bool:
     if name and name.entities[0].human and cursor.fork_at(name.end).word == COMMA:
         cursor.at = name.end
         return True
-    return cursor.fork(1).sees(*english.NOT_NOUNS) and bool(cursor.take_word("no"))
+    return is_answer(cursor) and bool(cursor.take_word("no"))
 
 
 def _mood(cursor: Cursor) -> Mood:
@@ -160,7 +160,7 @@ def _ends(cursor: Cursor, mood: Mood, body: int, is_personal: bool) -> bool:
         # A statement may begin after this clause's object: "get my keys they're on the desk".
         follows_object = said[-1] in _OBJECTS or said[-1] in cursor.names or bool({"the", "my"} & set(said[-2:-1]))
         may_end = follows_object and (is_personal or mood is not Mood.REMARK)
-        may_end &= not cursor.sees(english.PREPOSITIONS, english.AUXILIARIES)
+        may_end &= not cursor.sees(english.PREPOSITIONS, english.AUXILIARIES, english.SUBORDINATORS)
     statement = read_statement(cursor.fork()) if may_end else None
     return bool(statement and statement.finite and statement.items)
 
@@ -170,7 +170,8 @@ def _mentions(cursor: Cursor) -> tuple[list[Noun], tuple[Phrase, ...]]:
     topics: list[Noun] = []
     phrases: tuple[Phrase, ...] = ()
     while cursor.word:
-        if items := read_locations(cursor):
+        is_infinitive = cursor.word == "to" and cursor.fork(1).sees(english.REQUESTS)
+        if not is_infinitive and (items := read_locations(cursor)):
             first = items[0].phrases[0]
             topics += [noun for noun in first.nouns if any(entity.human for entity in noun.entities)]
             if first.preposition != "there":

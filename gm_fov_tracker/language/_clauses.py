@@ -32,7 +32,9 @@ _Form = Callable[[Cursor], Statement | None]
 _POINTING = Phrases("(that|this) (is|'s) | (those|these) are")
 _LIKEWISE = Phrases(so="(so|as) (is|are|'s) | same (for|with|goes for)", neither="(neither|nor) (is|are|'s) | not")
 _IS_WHERE = Phrases("[that] (is|'s) where")
-_HOLDS = Phrases(yes="(has|have) [got] | contains | holds", no="(does not|do not|no longer) (have|has|contain|hold)")
+_HOLDS = Phrases(
+    yes="has | have | (has|have|'s) got | contains | holds", no="(does not|do not|no longer) (have|has|contain|hold)"
+)
 
 
 def read_statement(cursor: Cursor, *, after_event: bool = False) -> Statement | None:
@@ -86,7 +88,7 @@ def _about_place(cursor: Cursor) -> Statement | None:
     if cursor.take(_IS_WHERE):
         statement = _first(cursor, (read_witnessed, read_full_clause), lambda found: not found.items)
         return replace(statement, items=there) if statement else None
-    if cursor.take(english.BE):
+    if not cursor.sees(_HOLDS) and cursor.take(english.BE):
         cursor.skip(english.ADVERBS)
         is_empty = place.is_room and people and cursor.take(english.EMPTY)
         return Statement(subjects=[Noun(entities=people, negative=True)], items=there) if is_empty else None
@@ -101,10 +103,13 @@ def _about_place(cursor: Cursor) -> Statement | None:
 
 
 def _fronted(cursor: Cursor) -> Statement | None:
+    cursor.take(english.POSTURES)
     items = [] if cursor.word == "there" else read_locations(cursor)
-    if len(items) != 1 or items[0].phrases[0].preposition in ("to", "into", "onto", "off"):
+    phrases = tuple(phrase for item in items for phrase in item.phrases)
+    if not items or items[0].joiner or any(item.joiner != COMMA for item in items[1:]):
         return None
-    phrases = items[0].phrases
+    if phrases[0].preposition in ("to", "into", "onto", "off"):
+        return None
     if cursor.word == COMMA and any(noun.is_unknown for phrase in phrases for noun in phrase.nouns):
         return None  # "In my dream, ..."
     cursor.skip(english.ADVERBS, commas=True)
@@ -112,7 +117,8 @@ def _fronted(cursor: Cursor) -> Statement | None:
     forms = (_existential, read_witnessed, _inverted, partial(read_full_clause, fronted=True))
     statement = _first(cursor, forms, lambda found: found.finite and len(found.items) <= 1)
     if statement:
-        statement.items = [Item(phrases + (statement.items[0].phrases if statement.items else ()))]
+        rest = (phrase for item in statement.items for phrase in item.phrases if phrase.preposition != "there")
+        statement.items = [Item((*phrases, *rest))]
     return statement
 
 

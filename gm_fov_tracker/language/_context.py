@@ -8,6 +8,7 @@ from gm_fov_tracker.language._claim import SPOT, Kind, NotUnderstoodError
 from gm_fov_tracker.language._statement import Item, Noun, Phrase, Statement, only
 from gm_fov_tracker.language._vocabulary import Vocabulary
 
+_SIDES = ("left_of", "right_of", "in_front_of", "behind")
 _POINTED = (Phrase("near", (Noun(entities=(SPOT,)),)),)
 
 
@@ -43,7 +44,7 @@ class Context:
         if not noun.pronoun:
             return [noun]
         if noun.refers_back:
-            return [replace(found, negative=False, indefinite=False) for found in self._antecedents(noun)]
+            return [replace(found, negative=False, indefinite=False, open=False) for found in self._antecedents(noun)]
         if not self._topics and len(self._names.classes) == 1 and not noun.heard:
             return [replace(noun, entities=self._names.classes, pronoun=None)]
         (found,) = self._antecedents(noun)
@@ -55,6 +56,11 @@ class Context:
         """The nouns that fit `pronoun` in the latest clause that has any."""
         for nouns in reversed(self._topics):
             fitting = list(dict.fromkeys(noun for noun in nouns if _agrees(pronoun, noun, len(nouns))))
+            people = [noun for noun in fitting if any(entity.human for entity in noun.entities)]
+            if pronoun.pronoun == "they" and 0 < len(people) < len(fitting):  # "Tom needs his glasses, they ..."
+                fitting = [noun for noun in fitting if noun.plural]
+                if len(fitting) != 1:
+                    break
             if len(fitting) == 1 or (fitting and pronoun.pronoun == "they"):
                 return fitting
             if fitting:
@@ -74,7 +80,8 @@ class Context:
         places = list(self._phrases[0].nouns) if self._phrases and pronoun.pronoun == "it" else []
         # After "the mug is on the table", "under it" is the table, and "next to it" is the mug.
         of_places = ("in",) if all(noun.is_room for noun in places) else ("in", "on", "under", "behind")
-        found = (places or things) if preposition in of_places else (things or places)
+        is_side = bool(places) and self._phrases[0].preposition in _SIDES and preposition in _SIDES
+        found = (places or things) if preposition in of_places or is_side else (things or places)
         if len(found) != 1 or not pronoun.refers_back or found[0].pronoun:
             raise _unclear(pronoun)
         return found[0]

@@ -8,7 +8,7 @@ from gm_fov_tracker.language._clauses import read_statement
 from gm_fov_tracker.language._cursor import Cursor
 from gm_fov_tracker.language._fillers import skip_closers
 from gm_fov_tracker.language._locations import read_locations
-from gm_fov_tracker.language._nouns import read_noun
+from gm_fov_tracker.language._nouns import is_answer, read_noun
 from gm_fov_tracker.language._statement import Item, Statement
 
 _SOFT = {"sorry", "actually", "oops"}  # These also open new statements, and correct only what they repeat.
@@ -42,7 +42,7 @@ def read_correction(cursor: Cursor, last: Statement) -> Correction | None:
         if ahead.take(english.RETRACTIONS):
             cursor.join(ahead)
             return Correction(withdrawn=True)
-        if _opens_noun(ahead) or not (marker := ahead.take(english.CORRECTIONS)):
+        if (ahead.word == "no" and not is_answer(ahead)) or not (marker := ahead.take(english.CORRECTIONS)):
             break
         markers.add(marker)
     markers.discard("oh")
@@ -56,12 +56,6 @@ def read_correction(cursor: Cursor, last: Statement) -> Correction | None:
     subjects = [noun.entities for noun in last.subjects]
     repeats = any(noun.pronoun or noun.entities in subjects for noun in statement.subjects)
     return Correction(repeats or bool(markers & _BLUNT) or bool(markers - _SOFT and statement.items == last.items))
-
-
-def _opens_noun(cursor: Cursor) -> bool:
-    """Whether the next word is the "no" of "no mugs" or "no one"."""
-    is_determiner = cursor.word == "no" and not cursor.fork(1).sees(english.CORRECTIONS, *english.NOT_NOUNS)
-    return cursor.sees(english.ANYONE) or (is_determiner and bool(cursor.fork(1).word))
 
 
 def _replacement(cursor: Cursor, last: Statement) -> Statement | None:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from gm_fov_tracker.language._phrases import Phrases
 from gm_fov_tracker.language._tokens import COMMA
 from gm_fov_tracker.language._vocabulary import Name, Vocabulary
+from gm_fov_tracker.language._words import AUXILIARIES
 
 
 class Cursor:
@@ -26,6 +27,8 @@ class Cursor:
     @property
     def name(self) -> Name | None:
         """The scene's name that comes next, if one does."""
+        if self.word in AUXILIARIES and self.fork(1).word in ("i", "you", "we"):  # "Will you", whoever is called Will.
+            return None
         return self.names.match(self.words, self.at)
 
     @property

@@ -1,5 +1,8 @@
 """Everyday English words. One of these is never taken for a misspelling of a name."""
 
+import re
+
+_SHORT = re.compile("[^aeiou]*[aeiou][^aeiouwxy]")
 _ENDINGS = ("s", "es", "ed", "ing", "er", "ers", "ly")
 _STEMS = """
 abacus able ace ache acid acne acorn acre act adapter add admit adult age agent ago aid aim air airer aisle alarm album
@@ -180,5 +183,6 @@ def is_word(word: str) -> bool:
         elif ending == "es":
             stems += [stem] * stem.endswith(("s", "x", "z", "h", "o")) + [stem[:-1] + "y"] * stem.endswith("i")
         else:
-            stems += [stem, stem + "e"] + [stem[:-1]] * (stem[-1:] == stem[-2:-1])
+            doubles = _SHORT.fullmatch(stem) is not None  # "Slip" makes "slipper", not "sliper".
+            stems += [stem + "e"] + [stem] * (not doubles) + [stem[:-1]] * (stem[-1:] == stem[-2:-1])
     return not _WORDS.isdisjoint(stems)

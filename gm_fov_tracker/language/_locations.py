@@ -22,6 +22,7 @@ _JOINERS = Phrases(
 )
 _RELATIVE = Phrases("[,] (that|which) (is|'s|are)")
 _SLIP = Phrases("[,] [no|sorry] [,] [i mean] [,]")
+_AT_LEAST = Phrases("at least")
 _FEW = Phrases("a | one | two | 1 | 2 | half a | a few | a couple [of]")
 _PATHS = ("to", "into", "onto")  # These open a location only after a verb of motion.
 _ENTRANCES = ("door of", "doorway of", "entrance of")
@@ -39,7 +40,7 @@ def read_locations(cursor: Cursor) -> list[Item]:
         return []
     items = [Item(phrases, "neither" if opener == "neither" else "")]
     cursor.join(ahead)
-    while (joiner := ahead.take(_JOINERS)) and not ahead.sees(english.CORRECTIONS):
+    while (joiner := ahead.take(_JOINERS)) and not ahead.sees(english.CORRECTIONS, _AT_LEAST):
         ahead.skip(english.ADVERBS, commas=True)
         phrases = _chain(ahead) or _bare_landmark(ahead, items[-1].phrases[0], joiner)
         if not phrases or _opens_clause(ahead, phrases[0]):
@@ -168,6 +169,8 @@ def _prepositional(cursor: Cursor) -> Phrase | None:
         preposition = "near"
     elif part and noun.is_room and preposition == "on":
         preposition = "in"
+    elif part and noun.is_place and preposition == "in":  # "In the middle of the table" is on it.
+        preposition = "resting"
     ahead = cursor.fork()
     other = read_noun(ahead, landmark=True) if preposition == "between" and ahead.take_word("and") else None
     if other and not ahead.sees(english.BE):

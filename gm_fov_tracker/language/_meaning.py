@@ -55,8 +55,8 @@ class _Reading:
         asserted, denied = self._sorted(statement.items, bool(negations))
         if denied and (noun.partial or (noun.indefinite and not covers_subject)):
             raise NotUnderstoodError("I can't use what is denied of only some.")
-        if asserted and noun.every:
-            raise NotUnderstoodError(feedback.NO_STATEMENT)
+        if (noun.open and not negations) or (noun.every and asserted):
+            raise NotUnderstoodError(feedback.QUESTION if noun.open else feedback.NO_STATEMENT)
         claim = Claim(subject=self._subject, options=(), hedged=statement.hedged)
         # A denial of "the red mug" falls on every mug, so it is less sure.
         denial = replace(claim, negated=True, hedged=claim.hedged or (noun.qualified and is_class))

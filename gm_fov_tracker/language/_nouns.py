@@ -1,6 +1,7 @@
 """Noun phrases: "my two red mugs", "Felice's keys", "the kitchen table", "nobody", "it"."""
 
 from dataclasses import replace
+from typing import Any
 
 from gm_fov_tracker.language import _words as english
 from gm_fov_tracker.language._claim import ROBOT, SPEAKER, Entity, Kind
@@ -33,24 +34,41 @@ def read_noun(cursor: Cursor, *, landmark: bool = False) -> Noun | None:
     return noun
 
 
+def is_answer(cursor: Cursor) -> bool:
+    """Whether the next word is the "no" of "no, the mug is ...", with or without its comma, and not of "no mug is"."""
+    ahead = cursor.fork(1)
+    if cursor.word != "no" or cursor.sees(english.ANYONE) or ahead.word in ("more", "other", "longer"):
+        return False
+    if (name := ahead.name) and not ahead.sees(english.ANYONE):
+        return name.entities[0].kind is Kind.OBJECT and cursor.fork_at(name.end).sees(english.BE, english.MODALS)
+    return not ahead.word or ahead.sees(english.CORRECTIONS, *english.NOT_NOUNS)
+
+
 def _pro_form(cursor: Cursor) -> Noun | None:
     start, name = cursor.at, cursor.name
     if meaning := cursor.take(english.ANYONE):
         people = name.entities if name and name.end == cursor.at else cursor.names.people
         other = bool(cursor.take_word("else"))
         if not _owns(cursor):
-            return Noun(heard="person", entities=people, negative=meaning == "no", indefinite=True, partial=other)
+            return _quantified(meaning, heard="person", entities=people, partial=other)
     elif meaning := cursor.take(english.ANYTHING):
         things = tuple(entity for entity in cursor.names.classes if not entity.walks) or cursor.names.classes
-        return Noun(entities=things, every=True, negative=meaning == "no", indefinite=True)
-    elif not name and (pronoun := cursor.take(english.PRONOUNS)):
+        return _quantified(meaning, entities=things, every=True)
+    elif not (name or (cursor.word == "the" and cursor.fork(1).name)) and (pronoun := cursor.take(english.PRONOUNS)):
         if pronoun in ("you", "me"):
             return Noun(entities=(ROBOT if pronoun == "you" else SPEAKER,))
         return Noun(heard=cursor.words[start], pronoun=pronoun, plural=pronoun == "they")
+    elif cursor.word in ("that", "those") and cursor.fork(1).sees(english.BE):
+        pronoun = "it" if cursor.take_word("that", "those") == "that" else "they"
+        return Noun(heard=cursor.last_word, pronoun=pronoun, plural=pronoun == "they")
     elif cursor.take_word("her") and cursor.sees(*english.NOT_NOUNS) and not cursor.sees(english.ACTIVITIES):
         return Noun(heard="her", pronoun="he")
     cursor.at = start
     return None
+
+
+def _quantified(meaning: str, **fields: Any) -> Noun:
+    return Noun(negative=meaning == "no", open=meaning == "any", indefinite=True, **fields)
 
 
 def _determiners(cursor: Cursor) -> Noun:
@@ -59,12 +77,15 @@ def _determiners(cursor: Cursor) -> Noun:
         word = cursor.word
         if word == "that" and cursor.fork(1).sees(english.DETERMINERS):  # "See that the mug is ..."
             break
+        if is_answer(cursor) or (word == "no" and cursor.sees(english.OPENERS)):
+            break
         if meaning := cursor.take(english.DETERMINERS):
             noun = replace(
                 noun,
                 count=english.NUMBERS.get(meaning, noun.count),
                 negative=noun.negative or meaning == "no",
-                indefinite=noun.indefinite or meaning == "indefinite",
+                indefinite=noun.indefinite or meaning in ("indefinite", "any"),
+                open=noun.open or meaning == "any",
                 partial=noun.partial or meaning == "some" or word in ("all", "every"),
             )
         elif word in english.NUMBERS or (word.isdecimal() and len(word) <= _MOST_DIGITS and int(word)):
@@ -93,10 +114,12 @@ def _head(cursor: Cursor, noun: Noun, *, landmark: bool, determined: bool) -> No
     start, is_other = cursor.at, cursor.last_word == "other"
     strangers = 0  # Modifiers that are not known to be harmless.
     rooms: tuple[Entity, ...] = ()
-    while cursor.word:
+    while cursor.word and not cursor.sees(english.ANYONE):
         if (name := cursor.name) is None:
             if cursor.take(english.ADJECTIVES):
                 continue
+            if not determined and cursor.at == start and cursor.sees(english.OPENERS):
+                break
             if strangers == _MOST_UNKNOWN_WORDS or not _is_noun(cursor, determined and cursor.at == start):
                 break
             strangers += 1
@@ -139,11 +162,12 @@ def _owns(cursor: Cursor) -> bool:
     if cursor.word != "'s":
         return False
     if owned.name:
-        return True
+        return not owned.sees(english.ANYONE)
     if owned.take(english.ACTIVITIES):  # "Felice's reading glasses are", but "Felice's reading books in bed".
         name = owned.name
         return bool(name and owned.fork_at(name.end).sees(english.BE))
-    return _is_noun(owned, False)
+    is_participle = owned.word.endswith(("ing", "ed")) and owned.fork(1).sees(english.PREPOSITIONS, english.DEGREES)
+    return _is_noun(owned, False) and not is_participle
 
 
 def _modifies(cursor: Cursor, name: Name, following: Name, *, landmark: bool, determined: bool) -> bool:

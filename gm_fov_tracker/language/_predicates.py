@@ -86,5 +86,8 @@ def _where(cursor: Cursor, verbs: Verbs) -> list[Item]:
     if verbs.event and preposition in ("off", "outside") and ahead.sees(_ONWARD):
         items = read_locations(ahead)
     read_postures(ahead, Verbs())
+    purpose = ahead.fork()
+    if purpose.take_word("for") and purpose.sees(english.DETERMINERS) and read_noun(purpose) and purpose.at_pause:
+        ahead.join(purpose)
     cursor.join(ahead)
     return items

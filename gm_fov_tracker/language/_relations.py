@@ -21,8 +21,10 @@ def location_of(phrase: Phrase, subject: Entity, names: Vocabulary) -> Location:
     landmarks, *others = (as_landmarks(noun.entities) for noun in phrase.nouns)
     first = landmarks[0]
     relation = (DENYING | _AT_REST).get(phrase.preposition, phrase.preposition)
-    if relation in ("at", "to"):
-        relation = usual_relation(first, resting=relation == "to" and not subject.human)
+    if relation == "at_end":  # At the bottom of a drawer is in it, but not at the bottom of the stairs.
+        relation = "in" if first.is_tracked or _head(first) in english.CONTAINERS else "at"
+    if relation in ("at", "to", "resting"):
+        relation = usual_relation(first, resting=relation != "at" and not subject.human)
     if relation == "in" and _head(first) in english.OPENINGS:
         relation = "near"
     if subject in landmarks:

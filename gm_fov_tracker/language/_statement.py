@@ -16,6 +16,7 @@ class Noun:
     plural: bool = False
     negative: bool = False  # "No mugs".
     indefinite: bool = False  # "A mug".
+    open: bool = False  # "Any mugs", which can only be denied or asked about.
     partial: bool = False  # "One of the mugs": to deny it of these is not to deny it of all.
     qualified: bool = False  # "The red mug": the tracker cannot tell which that is.
     every: bool = False  # "Nothing": all of `entities` are meant.

@@ -11,7 +11,7 @@ from gm_fov_tracker.language._statement import Statement
 from gm_fov_tracker.language._tokens import COMMA
 
 _JOINERS = Phrases(
-    also="[,] (and [also]|plus|as well as|along with|together with)",
+    also="[,] (and [also]|but|plus|as well as|along with|together with)",
     comma=COMMA,
     either="[,] or",
     nor="[,] nor",
@@ -42,9 +42,21 @@ def read_subjects(cursor: Cursor, *, qualifiers: bool = False) -> Statement | No
             continue
         ahead = cursor.fork()
         joiner = ahead.take(_JOINERS)
+        if joiner is None and _goes_on_listing(cursor):
+            joiner = "comma"
         is_bare = not ahead.sees(english.DETERMINERS)
+        if ahead.last_word == "no" and ahead.word not in ("the", "my", "your", "a"):  # "No keys" corrects nothing.
+            ahead, joiner = cursor.fork(1), "comma" if cursor.word == COMMA else None
+        contrasts = ahead.last_word == "but"
+        if joiner == "also" and ahead.word == "i" and ahead.fork(1).word == "are":  # "Felice and I are".
+            cursor.at = ahead.at + 1
+            continue
         noun = read_noun(ahead) if joiner else None
         if noun is None or (joiner == "nor" and not (neither or first.negative)):
+            break
+        if contrasts and not noun.negative:  # "A mug but no book" is a list, and "no one but Felice" is not.
+            break
+        if joiner == "but_not" and not ahead.past_comma().sees(english.AUXILIARIES, english.MODALS):
             break
         if joiner == "instead":
             subjects[-1] = noun
@@ -60,6 +72,15 @@ def read_subjects(cursor: Cursor, *, qualifiers: bool = False) -> Statement | No
     return statement
 
 
+def _goes_on_listing(cursor: Cursor) -> bool:
+    """Whether things and an "and" come next, as in a list that a recogniser gave no commas."""
+    ahead = cursor.fork()
+    while (noun := read_noun(ahead)) and noun.entities and noun.entities[0].is_tracked and not noun.negative:
+        if ahead.word == "and":
+            return True
+    return False
+
+
 def _qualifier(cursor: Cursor) -> bool:
     """Read words that only say which one is meant: "from the kitchen", "that was on the desk", "you wanted"."""
     if cursor.take(_OWNED) or read_locations(cursor) or _parenthesis(cursor):
@@ -71,7 +92,7 @@ def _qualifier(cursor: Cursor) -> bool:
     if cursor.sees(english.ADVERBS) or not cursor.take(_CONTACT):
         return False
     for _ in range(_MOST_CONTACT_WORDS):
-        if not cursor.word or (cursor.sees(english.ATTITUDES) and not cursor.sees(_ASKED)):
+        if cursor.word in ("", COMMA) or (cursor.sees(english.ATTITUDES) and not cursor.sees(_ASKED)):
             return False
         cursor.at += 1
         if cursor.sees(english.BE):

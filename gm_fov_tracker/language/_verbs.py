@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from gm_fov_tracker.language import _words as english
+from gm_fov_tracker.language._claim import RELATIONS
 from gm_fov_tracker.language._cursor import Cursor
 from gm_fov_tracker.language._nouns import read_noun
 from gm_fov_tracker.language._phrases import Phrases
@@ -51,7 +52,27 @@ def read_verbs(cursor: Cursor, *, bare: bool = False) -> Verbs | None:
     _adverbs(cursor, verbs)
     if not bare and not verbs.crossed:
         read_postures(cursor, verbs)
-    return None if verbs.event and verbs.negations else verbs
+        if verbs.finite and not (verbs.posture or verbs.event):
+            _participle(cursor, verbs)
+    # "Isn't working in the study" denies the work, and "didn't go in" leaves open where it is.
+    is_active = verbs.event or (verbs.posture and not english.POSTURES.occur_in(verbs.posture.split()))
+    return None if is_active and verbs.negations else verbs
+
+
+def _participle(cursor: Cursor, verbs: Verbs) -> None:
+    """Read a participle that the grammar does not list, where only a location can follow: "barking in the hall"."""
+    word, ahead = cursor.word, cursor.fork(1)
+    if not word.endswith(("ing", "ed")) or word.endswith("thing") or cursor.name:
+        return
+    if cursor.sees(english.ELSEWHERE, english.PREPOSITIONS, english.ATTITUDES):
+        return
+    if ahead.word in ("out", "up", "down", "away") and not ahead.sees(english.PREPOSITIONS):
+        ahead.at += 1
+    # "Shouting at", "chewed by" and "scared of" give no location.
+    preposition = ahead.fork().take(english.PREPOSITIONS)
+    if preposition in RELATIONS and not (ahead.word in ("by", "around") and word.endswith("ed")):
+        verbs.posture = word
+        cursor.join(ahead)
 
 
 def read_postures(cursor: Cursor, verbs: Verbs) -> None:
@@ -115,6 +136,10 @@ def _perfect(cursor: Cursor, verbs: Verbs) -> bool:
     if not ahead.take(english.HAVE):
         return False
     _adverbs(ahead, found)
+    if ahead.fork().take(english.PREPOSITIONS) == "off" and ahead.word != "off":  # "Has vanished from".
+        cursor.join(ahead)
+        verbs.finite, verbs.negations = True, found.negations
+        return True
     if not (ahead.take(english.PLACED) if ahead.take_word("been") else _happened(ahead, found)):
         return False
     cursor.join(ahead)

@@ -84,10 +84,12 @@ def _perceives(act: _Act) -> bool:
     """Whether a verb of seeing, finding or having tells what the speaker knows at first hand."""
     if act.agent is not None:
         return False
+    if act.verb == "seeing":
+        return act.speaker and act.auxiliaries in ({"am"}, {"are"})
     if act.verb == "has":
         return act.speaker and act.auxiliaries <= {"do", "have"}
     if act.verb in ("saw", "found"):  # Without "I", "have seen" would open a question.
         return act.auxiliaries <= {"have", "might", "may"} and (act.speaker or not act.auxiliaries or act.negations > 0)
     if act.negations:
-        return act.auxiliaries <= {"can", "could", "did"} | ({"do", "am"} if act.speaker else set())
+        return act.auxiliaries <= {"can", "could", "did"} | ({"do"} if act.speaker else set())
     return act.speaker and act.verb == "sees" and act.auxiliaries <= {"do", "can"}

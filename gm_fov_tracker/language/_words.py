@@ -7,10 +7,11 @@ from gm_fov_tracker.language._phrases import Phrases
 DETERMINERS = Phrases(
     definite="""the | this | that | these | those | my | your | our | his | her | their | only | all [of] | every
         | each [of]""",
-    indefinite="a | an | any [of] | [a] single | [a] (pair|set|bunch|pile|stack) of",
+    indefinite="a | an | [a] single | [a] (pair|set|bunch|pile|stack|handful|heap|number) of",
     some="""some [of] | another | several [of] | [a] few [of] | many [of] | most [of] | [a] (lot|load) of | more | other
         | (lots|loads|plenty) of | at least | about""",
     no="no [more] | none of | neither of | not (a|any|one) | zero | 0 | no (sign|trace) of",
+    any="any [of]",
     six="half a dozen [of]",
     two="both [of] | [a] couple [of]",
 )
@@ -46,7 +47,7 @@ ADJECTIVES = Phrases(
     """red | blue | green | yellow | orange | purple | pink | brown | black | white | grey | gray | silver | gold
     | beige | dark | light | bright | striped | big | large | huge | small | little | tiny | tall | short | long | low
     | round | square | wide | narrow | heavy | old | new | good | nice | lovely | favourite | favorite | usual | same
-    | very | own | clean | dirty | messy | empty | full | wet | dry | broken | missing | lost | spare | wooden | metal
+    | very | own | clean | dirty | messy | empty | full | wet | dry | broken | missing | lost | wooden | metal
     | leather | comfy | poor | dear | stupid | silly | damn | damned | bloody | darn | whole | entire | main"""
 )
 # A toy cat is no cat.
@@ -59,14 +60,15 @@ PRONOUNS = Phrases(
     it="it | that one | this one",
     they="they [both|all] | them [both|all] | (both|all) of them",
     he="he | him | she",
-    you="you | yourself",
-    me="me | us | where i (am|am standing|am sitting)",
+    you="you | yourself | the robot",
+    me="me | us | myself | where i (am|am standing|am sitting)",
 )
 ANYONE = Phrases(
-    some="someone | somebody | some one | anyone | anybody | any one | a soul",
+    some="someone | somebody | some one",
+    any="anyone | anybody | any one | a soul",
     no="nobody | no one | no body | not a soul",
 )
-ANYTHING = Phrases(some="anything", no="nothing")
+ANYTHING = Phrases(any="anything", no="nothing")
 PEOPLE = Phrases("person | people | human | pedestrian | someone | somebody | anyone | anybody | nobody")
 VAGUE_NOUNS = Phrases("room | area | one | place | spot | zone | space | side | corner | end | unit | top | way")
 CONTAINERS = Phrases(
@@ -82,27 +84,28 @@ SURFACES = Phrases(
     | windowsill | sill | mantelpiece | piano | stairs | workbench | pallet | cart | trolley"""
 )
 
-# Locations. "at" and "to" become a relation once the kind of place is known.
+# Locations. "at", "at_end" and "to" become a relation once the kind of place is known.
 
 _SIDE = "[to|on|at|off to] [the] [far|immediate] {} [hand] [side] (of|from)"
 PREPOSITIONS = Phrases(
-    **{"in": "in | inside [of] | within | throughout | all over | in the (back|bottom) of | at the bottom of"},
+    **{"in": "in | inside [of] | within | throughout | all over | in the (back|bottom) of"},
     on="on | upon | atop [of] | [on] top of | ontop of | on the (top|surface) of",
     under="under | underneath | beneath | below | [in] under | under neath",
     near="""near [to|by] | nearby | next to | nextto | beside | besides | by | close (to|by) | around | alongside
         | adjacent to | [up] against | not [too|very|that] far [away] from | in the vicinity of | next door to
         | (at|by|to|down) the side of | at the foot of | (just|right) outside [of] | within reach of""",
-    between="between | in between | inbetween | (halfway|midway) between",
+    between="between | in between | inbetween | (halfway|midway) between | in the (gap|space) between",
     left_of=_SIDE.format("left"),
     right_of=_SIDE.format("right"),
     in_front_of="[in] front of | in front | infront [of] | (in|at|to) the front of | ahead of",
     behind="behind | in behind | in back of | (at|round|around|down) the (back|rear) of | to the rear of",
     at="at",
+    at_end="at the (top|bottom) of",
     to="to",
     into="into | in to",
     onto="onto | on to",
     outside="outside [of] | out of",
-    off="off [of] | (gone|missing|absent) from",
+    off="off [of] | (gone|missing|absent|disappeared|vanished) from",
     far="(far|away|far away) from | nowhere (near|close to)",
 )
 OWN_SIDES = Phrases(
@@ -124,7 +127,7 @@ SIDE_ALONE = Phrases("(on|to) the (left|right) [hand] [side] | (at|in) the (back
 HERE = Phrases("[in|on|over|up|down|right] (here|there) | (at|in|on) (this|that) (spot|point|place)")
 DEGREES = Phrases(
     """right | just | directly | immediately | straight | somewhere | someplace | anywhere | over | up | down | out
-    | back | way | very | quite | pretty | really | fairly | slightly | a (bit|little) | exactly | deep | all the way
+    | back | way | very | quite | pretty | really | fairly | slightly | a (bit|little) | exactly | deep | upstairs | downstairs | all the way
     | (over|up|down|out|right) (there|here) | there | here | safely | together | alone | somewhat""",
     hedge="roughly | about | kind of | sort of | more or less",
 )
@@ -134,31 +137,31 @@ UNITS = Phrases("metre | metres | meter | meters | m | foot | feet | step | step
 
 _SURE = "(i am|we are) [absolutely|totally|completely|100] (sure|certain|positive|confident)"
 _FAIRLY_SURE = "[i am|we are] (pretty|fairly|quite|almost|reasonably|nearly) (sure|certain|positive|confident)"
-_THINK = "(i|we) [do|really|still|would] (think|believe|guess|suppose|reckon|suspect|bet|assume|imagine|expect)"
+_THINK = "(i|we) [do|really|still|would|kind of|sort of|kinda] (think|believe|guess|suppose|reckon|suspect|bet|assume|imagine|expect)"
 _ASIDES = """actually | really | definitely | certainly | surely | clearly | obviously | literally | basically
     | honestly | still | now | right now | currently | already | also | again | indeed | in fact | of course | for sure
     | at the moment | at present | for now | by the way | btw | you know | like | as (usual|always|expected) | after all
     | (as|like) i (said|told you|thought) | no doubt | without [a] doubt | for the (time being|moment)
     | at this [very] moment"""
-_HEDGES = f"""maybe | perhaps | probably | possibly | [most|very] likely | apparently | presumably | seemingly | prolly
+_HEDGES = f"""maybe | perhaps | [most|very] probably | [quite] possibly | [most|very] likely | apparently | presumably | seemingly | prolly
     | evidently | to (my|the best of my) knowledge | from what i (can see|can tell|remember|know) | if i am right
     | as far as i (remember|recall|can see|am aware) | unless (someone|somebody) [has] moved (it|them) | in my opinion
     | almost certainly | {_THINK} | {_FAIRLY_SURE} | i would say | it (seems|appears) | as far as i (know|can tell)
     | if i (remember|recall) [correctly|right|rightly] | (if i am not|unless i am) mistaken | if memory serves"""
 ADVERBS = Phrases(f"{_ASIDES} | just | both | all | even | simply | finally", hedge=_HEDGES)
-_CHATTER = """ok | okay | oh | ooh | hey | hi | hello | well | yes | yeah | yep | yup | alright | all right | please
+_CHATTER = """ok | okay | oh | ooh | hey | hi | hiya | yo | oi | ugh | yay | huh | phew | gosh | bro | hello | well | yes | yeah | yep | yup | alright | all right | please
     | (thanks|thank you) [very much|so much|a lot] | cheers | sorry | oops | anyway | fyi
     | good (morning|afternoon|evening|job|news) | great | robot | alexa | siri | buddy | mate | dude | man | pal | honey
     | dear | guys"""
 OPENERS = Phrases(
     f"""{_ASIDES} | {_CHATTER} | so | and | but | then | plus | because | since | though | although | however | while
-    | whereas | meanwhile | right | look | listen [up] | see , | wait | hold on | hang on | nope | nah | excuse me | wow
+    | whereas | meanwhile | right | look | listen [up] | see , | wait | hold on | hang on | nope | nah | just | excuse me | wow
     | [just] [a] [quick] (heads up|update|note|reminder) | (watch|look) out | [be] careful | [just] so you know
     | just to let you know | guess what | update | for what it 's worth | believe it or not | as it happens
     | to answer your question | sadly | happily | bad news | (funnily|oddly|strangely) [enough] | found (it|them)
     | there (it is|they are) | let me (tell you|see|think)
     | i (should|forgot to|wanted to) (mention|say|tell you) [that] | i am (happy|glad|sorry) to (report|say) [that]
-    | you should know [that] | in case you (are|were) wondering | attention | next | finally | first | one more thing
+    | you should know [that] | in case you (are|were) wondering | attention | next | finally | first | firstly | second | secondly | third | lastly | thankfully | one more thing
     | for your information | for the record | to be (honest|clear) | unfortunately | luckily | no worries | today
     | do not worry | never mind | as you can see | i mean | the thing is | this time | morning | cool | fine | aha
     | [please] (note|remember|be aware|keep in mind|bear in mind|do not forget) [that] | [it] turns out [that]
@@ -166,8 +169,9 @@ OPENERS = Phrases(
     | (i|we) (know|swear|promise|confirm) | i [just] (realised|realized|remembered) | i am telling you | trust me
     | {_SURE} [that] | i am afraid [that] | i can (tell you|confirm) [that] | just letting you know [that]""",
     hedge=f"""{_HEDGES} | ({_THINK}) that | {_FAIRLY_SURE} that | i am (guessing|thinking|assuming) [that] | think
-        | [it] (looks|seems|appears|sounds) (like|as if|as though|that) | i (feel like|have a feeling) [that]
-        | my [best] (guess|hunch|bet) is [that] | i am inclined to think [that] | chances are [that] | odds are
+        | [it] (looks|seems|appears|sounds) (like|as if|as though|that) | i feel (like|that) | i (have|have got|get) (a|the) [strong] (feeling|hunch|suspicion|impression) [that]
+        | i [seem to] (remember|recall) [that] | i (dare say|daresay) | i would not be surprised if
+        | my [best] (guess|hunch|bet) (is|would be) [that] | i am inclined to think [that] | chances are [that] | odds are
         | there ('s|is) a [good] chance [that] | it ('s|is) (possible|likely|probable) [that]
         | [it] (could|might|may) be [that] | [i am] not [100|totally|entirely|quite|completely] (sure|certain) [,] but
         | i (could|might|may) be wrong [,] but | last [time] i (checked|looked)""",
@@ -179,10 +183,10 @@ DISBELIEF = Phrases(
 CLOSERS = Phrases(
     f"""{_ASIDES} | {_CHATTER} | anymore | any more | any longer | either | too | as well | though | at all | today
     | somewhere | anywhere | instead | yet | there | over there | together | alone | (i|we) (know|swear|promise)
-    | {_SURE} [of it] | for you | just now | this time | [right] where (i|you|we) left (it|them) | you see | lol
+    | {_SURE} [of it] | for you | just now | this time | [right] where (i|you|we) left (it|them) | you see | lol | somehow | thank (goodness|god|heavens) | unfortunately | luckily | sadly | thankfully | i am afraid
     | (by|all by) (himself|herself|itself) | [just] so you know | for some reason | upside down | at last | trust me
     | if that helps | just so you are aware | got it""",
-    hedge=f"""{_HEDGES} | or (so|something|thereabouts|somewhere) | [but|though] [i am] not [100|totally] (sure|certain)
+    hedge=f"""{_HEDGES} | or (so|something|thereabouts|somewhere) | [or] [at least] i think so | [but|though] [i am] not [100|totally] (sure|certain)
         | [but|though] i (could|might|may) be wrong | last [time] i (checked|looked) | by the look of it
         | i do not think""",
 )
@@ -197,8 +201,8 @@ LATELY = Phrases(
 BE = Phrases("is | are | 's | am | remains | remain")
 HAVE = Phrases("has | have | 's")
 MODALS = Phrases(
-    may="might [well] | may [well] | (seems|seem|appears|appear|looks|look) to | (is|are|'s) (likely|bound) to",
-    can="could [well] | can",
+    may="(might|may) [well|very well|easily] | (seems|seem|appears|appear|looks|look) to | (is|are|'s) (likely|bound) to",
+    can="could [well|very well|easily] | can",
     must="must | should | ought to | (has|have|'s) got to",
 )
 NEGATIONS = Phrases("not | no longer | nowhere | no more")
@@ -207,8 +211,8 @@ POSTURES = Phrases(
     """sitting [down] | sat | seated | lying [down|around] | laying | standing [still|up] | resting | hanging [out|up]
     | hiding | hidden [away] | waiting | sleeping | [fast|sound] asleep | napping | dozing | curled up | perched
     | parked | located | situated | stuck | wedged | tucked [away] | buried | propped [up] | charging | plugged in
-    | drying | stacked | piled [up] | present | visible | relaxing | chilling | lounging | lurking | home | safe | open
-    | the only one"""
+    | drying | folded [up] | stacked | piled [up] | present | visible | relaxing | chilling | lounging | lurking | home | safe | open
+    | the [only] one"""
 )
 ACTIVITIES = Phrases(
     """working | studying | cooking | baking | eating | drinking | reading | writing | playing | watching | making
@@ -216,17 +220,28 @@ ACTIVITIES = Phrases(
     | running [around] | walking [around] | moving [around] | pacing | dancing | exercising | brushing | folding
     | getting (dressed|ready|changed) | looking for | searching for | busy"""
 )
+# Any other participle, like "barking" or "squashed", leaves its subject where the preposition says.
+ELSEWHERE = Phrases(
+    """going | coming | heading | headed | leaving | arriving | meeting | planning | hoping | wanting | thinking | missing
+    | dreaming | looking | staring | gazing | pointing | aiming | aimed | peering | peeking | peeping | checking | calling
+    | appearing | showing | being | getting | putting | focusing | counting | depending | relying | insisting | lacking
+    | needed | wanted | required | requested | expected | allowed | permitted | welcomed | banned | barred | forbidden
+    | prohibited | invited | supposed | intended | destined | scheduled | booked | interested | involved | reflected
+    | pictured | depicted | featured | mentioned | described | listed | printed | painted | used | based | preferred
+    | believed | rumoured | rumored | reported | imagined | washed | cleaned | charged | fed | served | stored"""
+)
 PLACED = Phrases(
     "left | put [back|down|away] | placed | dropped | set [down] | moved | taken | stored | found | seen | spotted"
 )
 MOVED = Phrases(
-    """went | gone | came | walked | ran | moved | stepped | wandered | crawled | jumped | climbed | hopped | fell
+    """went | gone | came | come | walked | ran | moved | stepped | wandered | crawled | jumped | climbed | hopped | fell
     | fallen | rolled | slid | slipped | dropped | landed | ended up | arrived | returned | got | hid | sat [down]
     | turned up"""
 )
 CROSSED = Phrases(entered="entered", left="left | exited")
 SEE = Phrases(
-    sees="see | spot | notice | hear | am (seeing|looking at)",
+    sees="see | spot | notice | hear",
+    seeing="seeing | looking at",
     saw="saw | seen | spotted | noticed | last (saw|seen|had) | heard | remember (seeing|leaving|putting)",
     find="find | locate",
     found="found | located | discovered",
@@ -314,5 +329,7 @@ NOT_NOUNS = (
     *(PREPOSITIONS, DETERMINERS, PRONOUNS, PERSONS, AUXILIARIES, BE, MODALS, NEGATIONS, CONNECTIVES, CONDITIONS),
     *(ADVERBS, CLOSERS, DEGREES, LATELY, HABITS, STANDS, POSTURES, ACTIVITIES, MOVED, SEE, CROSSED, HOLDS),
     *(QUESTION_WORDS, SUBORDINATORS, COMMON_VERBS, ANYONE, ANYTHING, OWN_SIDES),
-    Phrases(", | of | for | from | with | without | as | nor | than | be | been | except | above | towards | through"),
+    Phrases(
+        ", | of | for | from | with | along | without | as | nor | than | be | been | except | above | towards | through"
+    ),
 )

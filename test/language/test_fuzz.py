@@ -79,6 +79,36 @@ def test_not_flips_every_report_and_a_question_or_condition_removes_it(interpret
         assert not interpreter.interpret(other).reports
 
 
+FILLERS = (_words.OPENERS, _words.CLOSERS, _words.CORRECTIONS, _words.CONNECTIVES)
+POLAR = {
+    "the mug is on the table": False,
+    "Felice is on the table": False,
+    "the mug is not on the table": True,
+    "no mug on the table": True,
+    "no more mugs on the table": True,
+    "not a mug on the table": True,
+    "nobody is on the table": True,
+    "no Felice on the table": True,
+}
+
+
+@settings(max_examples=500)
+@given(
+    st.sampled_from(sorted({" ".join(words) for phrases in FILLERS for words in phrases if len(words) <= 2})),
+    st.sampled_from([" ", ", "]),
+    st.sampled_from(sorted(POLAR)),
+)
+@example("no", " ", "the mug is on the table")
+@example("no", " ", "Felice is on the table")
+@example("nope", ", ", "no mug on the table")
+@example("all right", " ", "nobody is on the table")
+@example("Tom", ", ", "not a mug on the table")
+@example("the sofa is in the hall", ", ", "no more mugs on the table")
+def test_no_filler_turns_a_statement_into_its_opposite(interpreter, filler, pause, statement):
+    for text in (filler + pause + statement, statement + pause + filler):
+        assert all(report.negated == POLAR[statement] for report in interpreter.interpret(text).reports)
+
+
 @pytest.mark.parametrize(
     "refrain",
     [
