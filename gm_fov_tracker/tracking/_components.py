@@ -69,14 +69,15 @@ class Components(Table):
         anchors[labels[order]] = self.anchors[order]
         return Components(weights, means, covariances, owners, clarity, anchors)
 
-    def reduced(self, limits: Indices) -> "Components":
-        """Merge in each mixture that has outgrown its limit, with room to spare so that this is rare."""
-        crowded = np.bincount(self.owners, minlength=len(limits)) > limits
-        if not crowded.any():
+    def reduced(self, limits: Indices, share: float) -> "Components":
+        """If a mixture has outgrown its limit, merge all down to `share` of theirs, so that this is rare."""
+        sizes = np.bincount(self.owners, minlength=len(limits))
+        if (sizes <= limits).all():
             return self
-        chosen = crowded[self.owners]
+        targets = np.ceil(share * limits).astype(np.intp)
+        chosen = (sizes > (limits + targets) // 2)[self.owners]
         part = self.take(chosen)
-        labels = merge_labels(part.weights, part.means, part.covariances, part.owners, limits - limits // 4)
+        labels = merge_labels(part.weights, part.means, part.covariances, part.owners, targets)
         return self.take(~chosen).join(part.merged(labels))
 
     def pruned(self, share: float, count: int) -> "Components":

@@ -20,6 +20,8 @@ from gm_fov_tracker.tracking._refinement import refine
 from gm_fov_tracker.tracking._sensor import Sensor
 
 _RESOLUTION = 0.01  # Metres. No view's edge is known better.
+# Against an exact filter, a sweep ends with 4% too little at 0, and at 1 pushes 4% too much ahead of itself.
+_TAIL_SHARE = 0.4
 _SUREST = 1 - 1e-6  # Leaves a certain sensor some way to be wrong.
 _FAINTEST = 1e-3  # A detection proves that the sensor could see there, whatever its settings say.
 _LEAST_NOISE = 1e-3  # Metres.
@@ -33,6 +35,8 @@ class Look:
     sensor: Sensor
     column: int  # The sensor's column of Components.clarity.
     origin: Floats | None
+    previous: Region | None  # The same sensor's last view, less what was hidden.
+    static: bool  # Whether objects stay put, so that errors add up and do not blur away.
     splitting: bool
     misses_count: bool
 
@@ -56,30 +60,57 @@ class Look:
 
     def miss(
         self, components: Components, tolerances: Floats, unsplit: Mask | None = None
-    ) -> tuple[Components, Floats]:
+    ) -> tuple[Components, Floats | None]:
         """Split along the view's edge. Return the components, their clarity as after a miss, and its likelihood (n,).
 
+        The likelihood is None if the view says nothing of any component.
         Components that are fine enough are judged at their means. Their tails stand for mass that the
         split could not place, and judging those too would drain it frame after frame. The owners marked
         `unsplit` are about to be narrowed by a detection, so they are judged whole by their mass.
         """
         if not self.misses_count or not len(components):
-            return components, np.ones(len(components))
+            return components, None
         whole = np.zeros(len(tolerances), bool) if unsplit is None else unsplit
         tolerances = np.where(whole | (not self.splitting), np.inf, tolerances)
         edge = self.sensor.edge_width
-        components, rows, depths, sigmas = refine(components, self.view, tolerances, max(_RESOLUTION, edge / 2))
-        likelihoods = np.ones(len(components))
+        coarse = components
+        components, rows, depths, sigmas, parents = refine(coarse, self.view, tolerances, max(_RESOLUTION, edge / 2))
         if not len(rows):
-            return components, likelihoods
+            return components, None
+        likelihoods = np.ones(len(components))
         inside = np.minimum(np.maximum(depths, 0.0) * sigmas / edge, 1.0) if edge else 1.0 * (depths > 0)
         if self.splitting:
             inside = np.where(whole[components.owners[rows]] & (sigmas > edge / 2), ndtr(depths), inside)
         clear, usual = self.chances(components, rows)
+        if parents is not None and self.static:
+            self._correct_split(coarse, components, rows, parents, depths > 0, usual**2)
         hit = usual * inside
         likelihoods[rows] = missed = 1 - clear * hit
         components.clarity[rows, self.column] = clear * (1 - hit) / missed - usual
         return components, likelihoods
+
+    def _correct_split(
+        self, coarse: Components, fine: Components, rows: Indices, parents: Indices, inside: Mask, chances: Floats
+    ) -> None:
+        """Share each parent's weight afresh among its children, the `rows` of `fine`."""
+        split = np.flatnonzero(np.bincount(parents) > 1)
+        children = np.flatnonzero(np.bincount(parents)[parents] > 1)
+        rows, inside, families = rows[children], inside[children], split.searchsorted(parents[children])
+        weights, first = fine.weights[rows], np.ones(len(split), bool)
+        if self.previous is not None:
+            # The previous miss was judged at the parent's mean, so a child in ground that it had cleared is
+            # partly just the tail of a Gaussian. To judge that again would drain weight that belongs outside.
+            cleared = self.previous.contains(fine.means[rows])
+            weights *= 1 - _TAIL_SHARE * chances[children] * cleared
+            first[families[cleared]] = False
+        if first.any():
+            # A parent that is cut for the first time gives each side its exact mass.
+            masses = np.zeros(len(split))
+            masses[first] = self.view._masses(coarse.means[split[first]], coarse.covariances[split[first]])
+            sides = 2 * families + inside
+            exact = np.where(inside, masses[families], 1 - masses[families]) / np.bincount(sides, weights)[sides]
+            weights = np.where(first[families], weights * np.maximum(exact, 1e-12), weights)
+        fine.weights[rows] = weights * (coarse.weights[split] / np.bincount(families, weights))[families]
 
 
 @dataclass(frozen=True, eq=False)

@@ -25,6 +25,10 @@ class Motion:
     def __post_init__(self) -> None:
         check_settings(self)
 
+    @property
+    def _wanders(self) -> bool:
+        return bool(self.speed or self.drift)
+
     def _state_size(self, dimensions: int) -> int:
         return 2 * dimensions if self.speed else dimensions
 

@@ -9,21 +9,25 @@ import numpy as np
 from gm_fov_tracker._arrays import Floats, Indices, Mask
 from gm_fov_tracker._limits import MAX_OBJECTS
 from gm_fov_tracker.mixture import GaussianMixture
+from gm_fov_tracker.regions import Region
 from gm_fov_tracker.tracking import _identity
 from gm_fov_tracker.tracking._components import Components
+from gm_fov_tracker.tracking._detection_update import Outcome, update_tracks
 from gm_fov_tracker.tracking._evidence import Detection
 from gm_fov_tracker.tracking._look import Look, Sightings
 from gm_fov_tracker.tracking._scene import Scene
 from gm_fov_tracker.tracking._seekers import UNSEEN, Roster, Seekers
 from gm_fov_tracker.tracking._space import Space
-from gm_fov_tracker.tracking._tracks import MOST_COMPONENTS, Outcome, Records, Tracks
+from gm_fov_tracker.tracking._tracks import MOST_COMPONENTS, Records, Tracks
 
 # An object may always turn up where the model has ruled it out. These are shares of its usual density.
 SURPRISE = 0.01
 _UNMAPPED = 0.1  # Without a workspace, which records no search, all places count as mostly searched.
 _LEAST_BIRTH = 0.01  # Probability of an object or a ghost that starts a track.
 _WRONG_NAME = 1e-3  # Likelihood that a detector gives an object another's name.
-_NAMELESS_COMPONENTS = 100
+_FEW_COMPONENTS = 150  # Enough for a search that nobody asked for by name, or that walking soon blurs.
+_CARVING_PERIOD = 0.09  # Seconds, so every frame at 10 Hz and every third at 30 Hz.
+_CARVING_SHARE = 0.1  # Of the correlation time, and of the view's size.
 
 
 class Population:
@@ -33,6 +37,7 @@ class Population:
         self.kind = scene.classes[class_name]
         self.space = Space(scene, self.kind.motion)
         self.max_components = scene.tuning.max_components
+        self._carved: dict[int, tuple[float, Region]] = {}  # By sensor: the last view that the seekers missed.
         empty = self.space.at_rest(np.zeros(0), np.zeros((0, scene.dimensions)), np.eye(scene.dimensions))
         unseen = Roster.one(
             0, None, adrift=0.0, absent=0.0, usual=self.kind.expected_count, indoors=True, limit=self._limit()
@@ -75,7 +80,7 @@ class Population:
         """Add an object that is anywhere, or spread as `mixture`, and return its row."""
         seekers, records = self.seekers, self.tracks.records
         adrift = existence if mixture is None else 0.0
-        limit = self._limit() if name else min(self._limit(), _NAMELESS_COMPONENTS)
+        limit = self._limit() if name else min(self._limit(), _FEW_COMPONENTS)
         row = Roster.one(
             identifier, name, adrift=adrift, absent=1 - existence, usual=usual, indoors=indoors, limit=limit
         )
@@ -101,7 +106,7 @@ class Population:
 
     def move(self, seconds: float) -> None:
         motion = self.kind.motion
-        if motion.speed or motion.drift:
+        if motion._wanders:
             transition, noise = motion._transition(seconds, self.space.dimensions)
             self.tracks.components.move(transition, noise)
             if len(self.seekers.components):
@@ -112,13 +117,14 @@ class Population:
         tracks, seekers = self.tracks, self.seekers
         self._forget_streaks(look, since)
         if not detections:
-            self._miss_seekers(look)
+            self._miss_seekers(look, time)
             if len(tracks):
                 tracks.miss(look)
+                tracks.tidy()
             return
         sightings = Sightings.of(detections, look)
         densities = seekers.densities(sightings, self.space.volume)
-        claims = self._claims(look, sightings, densities, self._miss_seekers(look))
+        claims = self._claims(look, sightings, densities, self._miss_seekers(look, time))
         named = self._named_columns(sightings)
         fits = None
         if named.any():
@@ -129,11 +135,12 @@ class Population:
         births = claims @ _identity.freedom(tracks, seekers) if len(seekers) > 1 else claims[:, UNSEEN]
         if fits is not None:
             births = np.where(named > 0, np.maximum(births, 10 * sightings.clutter), births)
-        outcome = tracks.update(look, sightings, births, fits, time)
+        outcome = update_tracks(tracks, look, sightings, births, fits, time)
         makers = self._start_tracks(look, sightings, outcome, claims, births, time)
         for row, column in zip(makers[named > 0], named[named > 0], strict=True):
             if row >= 0:
                 _identity.insist(tracks, row, column)
+        tracks.tidy()
         self.identify()
 
     def identify(self) -> None:
@@ -148,7 +155,8 @@ class Population:
         motion = self.kind.motion
         drifts = math.isfinite(min(motion.move_time, motion.lifetime))
         spare = MOST_COMPONENTS + drifts * self.space.cover_size
-        return max(self.max_components - spare, self.max_components // 2, 1)
+        limit = max(self.max_components - spare, self.max_components // 2, 1)
+        return min(limit, _FEW_COMPONENTS) if motion._wanders else limit
 
     def _forget_streaks(self, look: Look, since: float) -> None:
         def survival(seconds: float) -> float:
@@ -159,13 +167,23 @@ class Population:
             components.clarity[:, look.column] *= survival(sensor.correlation_time)
         self.tracks.fade_ghosts(look.column, survival(min(sensor.clutter_time, sensor.correlation_time)))
 
-    def _miss_seekers(self, look: Look) -> Floats:
-        if not len(self.seekers.components):
+    def _miss_seekers(self, look: Look, time: float) -> Floats:
+        if not len(self.seekers.components) or self._adds_nothing(look, time):
             return np.ones(len(self.seekers))
+        self._carved[look.column] = time, look.view
         evidence = self.seekers.miss(look)
         if len(self.seekers) > 1:
             _identity.share_evidence(self.tracks, self.seekers, evidence)
         return evidence
+
+    def _adds_nothing(self, look: Look, time: float) -> bool:
+        """Whether a miss so soon after one from much the same view is too correlated with it to be worth its cost."""
+        if look.column not in self._carved:
+            return False
+        last, view = self._carved[look.column]
+        if time - last >= min(_CARVING_PERIOD, _CARVING_SHARE * look.sensor.correlation_time):
+            return False
+        return bool(np.abs(look.view.bounds - view.bounds).max() < _CARVING_SHARE * np.ptp(view.bounds, axis=0).max())
 
     def _claims(self, look: Look, sightings: Sightings, densities: Floats, evidence: Floats) -> Floats:
         """Each seeker's density (m, seekers) of first detections, relative to its going undetected."""
@@ -198,13 +216,13 @@ class Population:
         self, look: Look, sightings: Sightings, outcome: Outcome, claims: Floats, births: Floats, time: float
     ) -> Indices:
         """Start a track at each detection that may be new. Return the track that probably made each, or -1."""
-        makers = outcome.tracks
-        born = np.flatnonzero((outcome.new + outcome.false > _LEAST_BIRTH) & (outcome.new > 1e-30))
+        makers = outcome.makers
+        born = np.flatnonzero((outcome.new + outcome.ghost > _LEAST_BIRTH) & (outcome.new > 1e-30))
         # By position, so that ids do not depend on the order of the detections.
         born = born[np.lexsort(sightings.positions[born].T)][: max(MAX_OBJECTS - len(self.tracks), 0)]
         if not len(born):
             return makers
-        new, false = outcome.new[born], outcome.false[born]
+        new, false = outcome.new[born], outcome.ghost[born]
         records = self.new_records(np.array([self.new_id() for _ in born]), 1 - new - false, time)
         records.ghost, records.bias = false, sightings.biases[born]
         records.claims, records.first_claims = claims[born], births[born]

@@ -19,6 +19,7 @@ class Refined(NamedTuple):
     rows: Indices  # (k,): those near the region.
     depths: Floats  # (k,): Mahalanobis distance to the boundary, positive inside.
     sigmas: Floats  # (k,): standard deviation across the boundary, m.
+    parents: Indices | None = None  # (k,): the row that each came from, if any was split.
 
 
 def refine(components: Components, region: Region, tolerances: Floats, resolution: float) -> Refined:
@@ -53,4 +54,4 @@ def refine(components: Components, region: Region, tolerances: Floats, resolutio
     refined = components.take(np.concatenate([parents, np.flatnonzero(far)]))
     count = len(parents)
     refined.weights[:count], refined.means[:count], refined.covariances[:count] = weights, means, covariances
-    return Refined(refined, np.arange(count), depths, sigmas)
+    return Refined(refined, np.arange(count), depths, sigmas, parents)

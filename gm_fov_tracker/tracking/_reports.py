@@ -21,7 +21,6 @@ from gm_fov_tracker.tracking._components import Components
 from gm_fov_tracker.tracking._population import SURPRISE, Population
 from gm_fov_tracker.tracking._seekers import UNSEEN
 from gm_fov_tracker.tracking._table import totals
-from gm_fov_tracker.tracking._tracks import MOST_COMPONENTS
 from gm_fov_tracker.tracking._upkeep import MOST_NAMELESS, lay_out
 
 _SUREST = 1 - 1e-9  # Leaves a way out of a report that contradicts all that is known.
@@ -86,7 +85,7 @@ def apply_report(population: Population, claim: Claim, name: str | None) -> None
     unlaid = 1 + seeker_gains * share * claim.negated
     evidence = seekers.weigh(1 + seeker_gains[seekers.components.owners] * in_seeker, unlaid, 1.0)
     _identity.share_evidence(tracks, seekers, evidence, 1 + track_gains[tracks.components.owners] * in_track)
-    tracks.components = tracks.components.reduced(np.full(len(tracks), MOST_COMPONENTS))
+    tracks.tidy()
     for existence in found:
         population.add_seeker(population.new_id(), None, existence, newcomer)
     seekers.tidy()

@@ -17,8 +17,12 @@ from gm_fov_tracker.tracking._look import Look, Sightings
 from gm_fov_tracker.tracking._table import Table, totals
 
 UNSEEN = 0
-_TOLERANCE = 1e-4  # Share of a mixture on the wrong side of a view's edge that splits a component.
+# A component is split if it has more on the wrong side of a view's edge than this share of the
+# weight that each would have in a full mixture.
+_TOLERANCE = 0.06
+_BLURRED = 4.0  # How much coarser that may be for objects that walk.
 _LEAST_SHARE = 1e-7  # Of a mixture's weight, for a component to be kept.
+_KEPT_SHARE = 0.75  # Of its limit, when a mixture is reduced.
 _LEAST_MASS = 1e-100
 
 
@@ -98,9 +102,9 @@ class Seekers:
 
     def miss(self, look: Look) -> Floats:
         """Learn that none of them was detected. Return how likely that was for each row."""
-        tolerances = _TOLERANCE * self.laid_out * (400 / self.roster.limits)
+        tolerances = _TOLERANCE * self.laid_out / self.roster.limits * (1.0 if look.static else _BLURRED)
         self.components, likelihoods = look.miss(self.components, tolerances)
-        return self.weigh(likelihoods, 1.0, 1.0)
+        return np.ones(len(self)) if likelihoods is None else self.weigh(likelihoods, 1.0, 1.0)
 
     def weigh(self, likelihoods: Floats, adrift: Floats | float, absent: Floats | float) -> Floats:
         """Bayes' rule, given the likelihoods of each component, of `adrift` and of `absent`. Return the evidence."""
@@ -116,6 +120,6 @@ class Seekers:
 
     def tidy(self) -> None:
         """Keep each mixture within its limit, and its weights clear of underflow."""
-        components = self.components.pruned(_LEAST_SHARE, len(self)).reduced(self.roster.limits)
+        components = self.components.pruned(_LEAST_SHARE, len(self)).reduced(self.roster.limits, _KEPT_SHARE)
         components.weights *= np.maximum(_LEAST_MASS / components.masses(len(self))[components.owners], 1.0)
         self.components = components

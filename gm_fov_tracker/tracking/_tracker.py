@@ -124,12 +124,23 @@ class Tracker:
                 population.add_sensor()
         column, last = self._sensors[scan.sensor]
         self._sensors[scan.sensor] = column, scan.time
+        before = self._last_views.get(scan.sensor, {})
         views = self._last_views[scan.sensor] = {}
         for name, population in self._populations.items():
             visible = self._occlusion.visible(view, scan.origin, name, _bodies(population))
             views[name] = visible = scene._raised(visible)
             sensor, tuning = scene.sensor(scan.sensor, name), scene.tuning
-            look = Look(visible, sensor, column, scan.origin, tuning.splitting, tuning.negative_information)
+            static = not population.kind.motion._wanders
+            look = Look(
+                visible,
+                sensor,
+                column,
+                scan.origin,
+                before.get(name),
+                static,
+                tuning.splitting,
+                tuning.negative_information,
+            )
             population.scan(look, detections[name], scan.time, scan.time - last)
 
     def _report(self, report: Report) -> None:

@@ -9,11 +9,11 @@ from gm_fov_tracker.tracking import _identity
 from gm_fov_tracker.tracking._duplicates import merge_duplicates
 from gm_fov_tracker.tracking._population import Population
 from gm_fov_tracker.tracking._seekers import UNSEEN
-from gm_fov_tracker.tracking._tracks import MOST_COMPONENTS
 
 MOST_NAMELESS = 32  # Seekers of one class. Others are handed to the intensity of unseen objects.
 _MOST_LOST = 8  # Of those, the ones that begin as a track that went missing.
 _SPENT = 1e-4  # Probability below which a track is dropped.
+_FADED = 0.02  # The same for one that moves, which has no exact position to come back to.
 _UNLIKELY = 0.01  # Probability below which a search is not worth its components.
 _SETTLED = 1e-4  # Doubt in its track below which an object is no longer sought elsewhere.
 _STRAYED = 0.2  # Probability of being elsewhere at which an unnamed object is sought.
@@ -97,9 +97,8 @@ def _confine(population: Population) -> None:
         seekers.components = space.confine(seekers.components, tolerances, seekers.roster.indoors)
         seekers.tidy()
     count = len(tracks)
-    confined = space.confine(tracks.components, np.full(count, _WALL_TOLERANCE), np.zeros(count, bool))
-    if confined is not tracks.components:
-        tracks.components = confined.reduced(np.full(count, MOST_COMPONENTS))
+    tracks.components = space.confine(tracks.components, np.full(count, _WALL_TOLERANCE), np.zeros(count, bool))
+    tracks.tidy()
 
 
 def _retire_tracks(population: Population, time: float) -> None:
@@ -111,8 +110,9 @@ def _retire_tracks(population: Population, time: float) -> None:
     heirs[rows] = columns
     existence = tracks.existence
     retired = (existence + records.ghost < _SPENT) | (existence < 1e-100)
-    if motion.speed or motion.drift:
+    if motion._wanders:
         walked = motion._walked(time - records.seen)
+        retired |= (existence + records.ghost < _FADED) & (heirs == UNSEEN)
         far = walked > np.where(heirs == UNSEEN, _FAR_UNNAMED, _FAR_NAMED) ** 2
         if far.any():
             _hand_over(population, far, heirs)
