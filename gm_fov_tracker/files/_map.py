@@ -83,7 +83,7 @@ def _read_image(path: Path, count_alpha: bool) -> tuple[NDArray[np.integer], int
 
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore", Image.DecompressionBombWarning)
+            warnings.simplefilter("ignore")  # Of large images and odd metadata.
             with Image.open(path, formats=_FORMATS) as image:
                 if image.width * image.height > MAX_MAP_CELLS:
                     raise Image.DecompressionBombError

@@ -56,6 +56,11 @@ def areas_of(geometry: shapely.Geometry) -> shapely.Geometry:
     return shapely.MultiPolygon([part for part in parts if isinstance(part, shapely.Polygon)])
 
 
+def quiet_geos() -> np.errstate:
+    """A context for overlays. The GEOS of Shapely 2.0 raises harmless floating-point flags at parallel edges."""
+    return np.errstate(divide="ignore", invalid="ignore")
+
+
 def _sight_outline(screens: Floats) -> Floats:
     """The outline (k, 2) of what is in sight of (0, 0), among screens that surround it."""
     bearings = np.rint(np.arctan2(screens[..., 1], screens[..., 0]) / _STEP).astype(np.intp) % _STEPS

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker.regions import Polygon, Region
-from gm_fov_tracker.regions._visibility import areas_of
+from gm_fov_tracker.regions._visibility import areas_of, quiet_geos
 from gm_fov_tracker.sensing._casting import Cast, Surfaces, cast
 from gm_fov_tracker.sensing._frustum import MAX_RANGE, Frustum
 from gm_fov_tracker.sensing._pose import Pose
@@ -43,7 +43,8 @@ class Camera:
         """
         key = pose.rotation.tobytes() + pose.translation.tobytes()
         if self._latest is None or self._latest[0] != key:
-            self._latest = key, self.frustum.solid(pose) if self._dimensions == 3 else self._floor_plan(pose)
+            with quiet_geos():
+                self._latest = key, self.frustum.solid(pose) if self._dimensions == 3 else self._floor_plan(pose)
         return self._latest[1]
 
     def cast(self, pose: Pose, boxes: ArrayLike) -> Cast:

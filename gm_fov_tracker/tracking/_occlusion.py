@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker.regions import ConvexPolyhedron, DisjointUnion, Polygon, Prism, Region
-from gm_fov_tracker.regions._visibility import areas_of, in_front_of
+from gm_fov_tracker.regions._visibility import areas_of, in_front_of, quiet_geos
 from gm_fov_tracker.tracking._furniture import Slab, slabs_of
-from gm_fov_tracker.tracking._scene import Scene
+from gm_fov_tracker.tracking._scene import ObjectClass, Scene
 from gm_fov_tracker.tracking._walls import walls_of
 
 # A cut 3-D view is a stack of layers, in metres: thin on the floor and on tops, where things stand.
@@ -47,13 +47,17 @@ class Occlusion:
         crowded = bodies is not None and kind.radius > 0 and np.size(bodies) > 0
         if origin is None or not (self._walls or self._slabs or crowded):
             return view
-        sensor = np.asarray(origin, dtype=float)
+        with quiet_geos():
+            others = np.asarray(bodies, dtype=float)[:, :2] if crowded else None
+            return self._visible(view, np.asarray(origin, dtype=float), kind, others)
+
+    def _visible(self, view: Region, sensor: Floats, kind: ObjectClass, bodies: Floats | None) -> Region:
         eye, height = sensor[:2], float(sensor[2]) if len(sensor) > 2 and sensor[2] > 0 else None
         if self._latest is None or self._latest[0] is not view or self._latest[1] != sensor.tolist():
             self._between_walls = self._walls.visible(view.footprint, eye) if self._walls else view.footprint
             self._latest, self._by_height = (view, sensor.tolist()), {}
-        if crowded:
-            plan = in_front_of(self._between_walls, eye, _screens(np.asarray(bodies, float)[:, :2] - eye, kind.radius))
+        if bodies is not None:
+            plan = in_front_of(self._between_walls, eye, _screens(bodies - eye, kind.radius))
             return self._cut(view, plan, eye, height, kind.height)
         target = kind.height if self._slabs and self._scene.dimensions == 2 else 0.0
         if target not in self._by_height:

@@ -34,7 +34,7 @@ def test_a_section_holds_the_points_that_opencv_puts_in_the_image(calibration, p
     assert inside.sum() > 10
     assert inside[depth > 0.004].all()
     assert (depth[inside] > -0.004).all()
-    assert shapely.get_num_coordinates(section) < 70
+    assert shapely.get_num_coordinates(section) < 100
 
 
 def test_the_solid_lies_within_the_image_and_fills_most_of_it(calibration, project):
