@@ -8,12 +8,13 @@ import io
 import json
 import sys
 from collections.abc import Iterator
-from typing import Any, TextIO
+from typing import Any, BinaryIO, cast
 
 from gm_fov_tracker._limits import MAX_SENTENCE
 from gm_fov_tracker._names import printable
 from gm_fov_tracker.cli._common import saved_belief
 from gm_fov_tracker.files import read_scene
+from gm_fov_tracker.files._text import _UNDECODED, _decoded
 from gm_fov_tracker.language import Interpreter, Understanding
 
 
@@ -31,7 +32,9 @@ def run(arguments: argparse.Namespace) -> None:
     scene = read_scene(arguments.scene)
     belief = saved_belief(arguments.snapshot, scene) if arguments.snapshot else None
     interpreter = Interpreter(scene)
-    for text in [" ".join(arguments.text)] if arguments.text else _lines(sys.stdin):
+    for text in [" ".join(arguments.text)] if arguments.text else _lines(sys.stdin.buffer):
+        if not (text.strip() or arguments.json):
+            continue
         understanding = interpreter.interpret(text, robot=arguments.robot, belief=belief)
         rows = list(_rows(understanding))
         if arguments.json:
@@ -41,15 +44,16 @@ def run(arguments: argparse.Namespace) -> None:
             print(understanding.feedback, *(_in_brief(row, scene.dimensions) for row in rows), sep="\n", flush=True)
 
 
-def _lines(stream: TextIO) -> Iterator[str]:
+def _lines(data: BinaryIO) -> Iterator[str]:
     """Each line without its ending. Of one that is too long, only enough is kept to have it refused."""
-    if isinstance(stream, io.TextIOWrapper):
-        stream.reconfigure(encoding="utf-8-sig", errors="replace", newline=None)
+    stream = _decoded(cast(io.BufferedReader, data))
     while line := stream.readline(MAX_SENTENCE + 1):
         rest = line
         while rest and not rest.endswith("\n"):
             rest = stream.readline(io.DEFAULT_BUFFER_SIZE)
-        yield line.removesuffix("\n")
+        if _UNDECODED.search(line):
+            line = line.encode(errors="surrogateescape").decode("cp1252", errors="replace")
+        yield line.removesuffix("\n").removeprefix("\ufeff")
 
 
 def _rows(understanding: Understanding) -> Iterator[dict[str, Any]]:

@@ -15,6 +15,7 @@ WHICH_PLACE = "I can't tell which of those places you mean."
 RETRACTED = "All right, I'll ignore that."
 
 _MOST_ECHOED = 60  # Characters.
+_MOST_LISTED = 4
 _SPOKEN = {"left_of": "to the left of", "right_of": "to the right of", "in_front_of": "in front of"}
 # The robot answers, so "you" and "me" change places.
 _PRONOUNS = {Kind.ROBOT: "me", Kind.SPEAKER: "you", Kind.SPOT: "that spot"}
@@ -48,6 +49,7 @@ def nowhere(options: Sequence[Chain]) -> str:
 def named(entity: Entity) -> str:
     name = _spoken(entity.name)
     proper = (entity.kind is Kind.OBJECT and name[:1].isupper()) or "'s " in name or name.startswith(("the ", "my "))
+    proper |= name[-1:].isdecimal()
     return _PRONOUNS.get(entity.kind) or (name if proper else f"the {name}")
 
 
@@ -80,4 +82,6 @@ def _spoken(name: str) -> str:
 
 
 def _listed(words: Sequence[str], conjunction: str) -> str:
+    if len(words) > _MOST_LISTED:
+        words = [*words[: _MOST_LISTED - 1], f"{len(words) - _MOST_LISTED + 1} others"]
     return f"{', '.join(words[:-1])} {conjunction} {words[-1]}" if len(words) > 1 else words[0]

@@ -20,7 +20,7 @@ from gm_fov_tracker.language._claim import (
 )
 from gm_fov_tracker.language._discourse import understand
 from gm_fov_tracker.language._geometry import Geometry
-from gm_fov_tracker.language._landmarks import Situation, UnlocatedError
+from gm_fov_tracker.language._landmarks import MAX_LANDMARKS, Situation, UnlocatedError
 from gm_fov_tracker.language._relations import as_landmarks, checked, usual_relation
 from gm_fov_tracker.language._spelling import Speller
 from gm_fov_tracker.language._tokens import sentences
@@ -28,7 +28,6 @@ from gm_fov_tracker.language._vocabulary import Vocabulary
 from gm_fov_tracker.regions import Region
 from gm_fov_tracker.tracking import Belief, Report, Scene
 
-MAX_PLACES = 64  # Named in one report.
 _HEDGE = 2 / 3  # Of the usual reliability, that a hedged statement has.
 
 
@@ -135,8 +134,8 @@ class Interpreter:
         or alias of a place, object or class, or "you". "Between" takes two. The keywords are those of
         `interpret`. Raises ValueError if there is no such region.
         """
-        if isinstance(places, str) or not 0 < len(places) <= MAX_PLACES:
-            raise ValueError(f"places must be a list of 1 to {MAX_PLACES} names")
+        if isinstance(places, str) or not 0 < len(places) <= MAX_LANDMARKS:
+            raise ValueError(f"places must be a list of 1 to {MAX_LANDMARKS} names")
         wanted = "_".join(relation[:MAX_SENTENCE].lower().split())
         if wanted and wanted not in RELATIONS:
             raise ValueError(unknown("relation", relation, RELATIONS))

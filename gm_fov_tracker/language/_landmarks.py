@@ -12,13 +12,14 @@ from gm_fov_tracker.language._claim import Entity, Kind, NotUnderstoodError
 from gm_fov_tracker.language._feedback import named
 from gm_fov_tracker.tracking import Belief, ObjectBelief, Place, Scene
 
+MAX_LANDMARKS = 64  # That one relation may be measured from.
+
 _LEAST_REACH = 0.5  # Metres.
 _AGENT_RADIUS, _AGENT_REACH = 0.3, 1.5
 _THING_RADIUS = 0.15
 _SPOT_RADIUS, _SPOT_REACH = 0.1, 0.4
 _LEAST_EXISTENCE = 0.5
 _MOST_SPREAD = 1.0  # Standard deviation, m, beyond which a tracked object is too lost to be a landmark.
-_MOST_TRACKED = 32
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,6 +77,8 @@ def landmarks_of(entities: Iterable[Entity], scene: Scene, situation: Situation)
             found.append(_agent(situation.robot, "I don't know where I am."))
         else:
             found.append(_agent(situation.speaker, "I don't know where you are."))
+        if len(found) > MAX_LANDMARKS:
+            raise NotUnderstoodError("I know too many of those to tell which you mean.")
     return found
 
 
@@ -116,8 +119,6 @@ def _tracked(entity: Entity, scene: Scene, belief: Belief | None) -> list[Landma
     found = [landmark for each in known if (landmark := _object(each, scene, entity.walks))]
     if not found:
         raise UnlocatedError(f"I don't know where to find {named(entity)}.")
-    if len(found) > _MOST_TRACKED:
-        raise NotUnderstoodError(f"I know of too many to tell which is {named(entity)}.")
     return found
 
 

@@ -12,6 +12,7 @@ from gm_fov_tracker.tracking import Scene
 
 _LEAST_SHARE = 0.2  # Of a landmark's outline, for it to stand in a room. A door stands in two.
 _MOST_RIM = 0.3  # Metres by which a map may draw furniture larger than the scene does.
+_MOST_OVERLAP = 0.2  # Of its size, by which an outline may be drawn into a wall.
 _OPEN_SHARE = 0.25
 _EYES = 8
 
@@ -75,12 +76,13 @@ class Walls:
 def _as_mapped(body: shapely.Geometry, grid: OccupancyMap) -> shapely.Geometry:
     """Where the map may show `body`: grown until a side of it is in the open, but not into a wall at its back."""
     steps = np.arange(0, _MOST_RIM, max(grid.resolution / 2, _MOST_RIM / 12)) + grid.resolution / 10
-    backing = _backing(body, grid, steps)
+    overlaps = steps[steps < _MOST_OVERLAP * np.sqrt(body.area)]
+    backing = _backing(body, grid, np.concatenate([-overlaps[::-1], steps]))
     for rim in steps:
         grown = body.buffer(rim, join_style="mitre") - backing
         if grid.is_free(_along(grown.boundary, 32)).mean() >= _OPEN_SHARE:
             return grown
-    return body
+    return body - backing
 
 
 def _backing(body: shapely.Geometry, grid: OccupancyMap, offsets: Floats) -> shapely.Geometry:
@@ -93,7 +95,8 @@ def _backing(body: shapely.Geometry, grid: OccupancyMap, offsets: Floats) -> sha
         runs = np.linspace([start - beyond, start, end], [start, end, end + beyond], 8, axis=1)
         points = runs + offsets[:, None, None, None] * outward
         before, beside, after = (shapely.intersects_xy(grid.walls, *np.moveaxis(points, -1, 0)).mean(axis=2) > 0.85).T
-        for offset in offsets[beside & (before | after)][:1]:
+        # What is solid from the first offset on is a thick wall at the end of this side, and not one along it.
+        for offset in offsets[beside & ((before & ~before[0]) | (after & ~after[0]))][:1]:
             face = shapely.LineString(np.array([start - beyond, end + beyond]) + offset * outward)
             strips.append(face.buffer(2 * _MOST_RIM, single_sided=True))
     return shapely.union_all(strips)
@@ -101,7 +104,7 @@ def _backing(body: shapely.Geometry, grid: OccupancyMap, offsets: Floats) -> sha
 
 def _eyes(body: shapely.Geometry) -> Floats:
     """Points (n, 2) spread over `body`, from which to look around."""
-    core = body.buffer(-0.15 * np.sqrt(body.area))
+    core = body.buffer(-_MOST_OVERLAP * np.sqrt(body.area))
     return _along((body if core.is_empty else core).boundary, _EYES)
 
 

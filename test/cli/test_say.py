@@ -25,6 +25,10 @@ def say(flat, capsys):
     return run
 
 
+def stream_of(data):
+    return io.TextIOWrapper(io.BufferedReader(io.BytesIO(data)))
+
+
 def test_plain_output(say):
     assert say("I think two mugs", "are in the bathroom") == [
         "Got it: 2 mugs are probably in the bathroom.",
@@ -65,12 +69,18 @@ def test_a_snapshot_locates_a_tracked_landmark(say, flat, tmp_path):
 
 def test_each_line_of_input_gets_one_answer(say, monkeypatch):
     lines = [b"\xef\xbb\xbfjos\xc3\xa9 is in the hall\r", b"", b"\xff\x00\x1b[2J", b"x" * 100_000, b"mug on desk"]
-    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(b"\n".join(lines))))
+    monkeypatch.setattr(sys, "stdin", stream_of(b"\n".join(lines)))
     output = say("--json")
     assert all(line.isprintable() for line in output)
     answers = [json.loads(line) for line in output]
     assert [len(answer["reports"]) for answer in answers] == [1, 0, 0, 0, 1]
     assert "too long" in answers[3]["problem"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
+def test_input_as_people_save_it(say, monkeypatch, encoding):
+    monkeypatch.setattr(sys, "stdin", stream_of("José isn\u2019t in the hall\r\n\r\n".encode(encoding)))
+    assert say()[::2] == ["Got it: José is not in the hall."]
 
 
 def test_a_bad_pose_is_one_line(flat, capsys):

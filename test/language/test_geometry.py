@@ -122,6 +122,28 @@ def test_near_stops_at_the_walls_of_a_map(thickness, rim, inside):
     assert shares(scene, "near the sofa", [in_front, beside, beyond_wall, round_the_door]) == [1, 1, 0, 0]
 
 
+def test_an_outline_drawn_into_a_wall_makes_no_hole_in_it():
+    cells = np.zeros((120, 120), np.int8)
+    cells[:, 60:62] = 100
+    scene = scene_of({"sofa": Place(region=box(2.2, 2, 3.12, 4))}, map=OccupancyMap(cells, 0.05))
+    assert shares(scene, "near the sofa", [(1.8, 3), (3.4, 3)]) == [1, 0]
+
+
+def test_mapped_furniture_in_a_corner_of_thick_walls():
+    cells = np.zeros((120, 120), np.int8)
+    cells[:, 60:] = cells[80:] = cells[39:80, 43:60] = 100
+    scene = scene_of({"sofa": Place(region=box(2.2, 2, 3, 4))}, map=OccupancyMap(cells, 0.05))
+    assert shares(scene, "near the sofa", [(1.8, 3), (2.6, 1.6), (3.4, 3), (2.6, 4.4)]) == [1, 1, 0, 0]
+
+
+def test_a_name_of_very_many_places_is_refused():
+    places = {f"shelf {index}": Place(region=Disc((index, 0), 0.3)) for index in range(65)}
+    assert "too many" in Interpreter(scene_of(places)).interpret("the mug is on a shelf").problem
+    del places["shelf 0"]
+    feedback = Interpreter(scene_of(places)).interpret("the mug is on a shelf").feedback
+    assert feedback == "Got it: the mug is on shelf 1, shelf 2, shelf 3 or 61 others."
+
+
 def test_a_slanting_wall_of_cells_that_touch_at_corners_has_no_gaps():
     scene = scene_of({"bin": Place(region=Disc((2.8, 2.2), 0.25))}, map=OccupancyMap(100 * np.eye(100), 0.05))
     (report,) = Interpreter(scene).interpret("the mug is near the bin").reports
