@@ -86,8 +86,8 @@ class Process:
         return self.wait()
 
     def close(self):
-        # A killed node would leave its shared memory behind.
-        self.popen.terminate()
+        # A killed node would leave its shared memory behind, and `ros2 launch` passes on no other signal.
+        self.popen.send_signal(signal.SIGINT)
         try:
             self.popen.wait(10)
         except subprocess.TimeoutExpired:

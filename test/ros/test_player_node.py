@@ -1,4 +1,5 @@
 import json
+import os
 import signal
 import time
 
@@ -84,6 +85,14 @@ def test_a_signal_ends_it_quietly(ros, write_log, number):
     ros.wait_for(lambda: "Waiting for a subscriber" in player.output, "the player to start")
     assert player.stop(number) == 0
     assert len(player.output.splitlines()) == 1
+
+
+def test_a_signal_during_the_imports_ends_it_quietly(ros, write_log):
+    traced = os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}
+    player = ros.run(ros.command("player", log=write_log([scan(1)])), env=traced)
+    ros.wait_for(lambda: "gm_fov_tracker" in player.output, "the imports to begin")
+    assert player.stop() == 0
+    assert "Traceback" not in player.output
 
 
 @pytest.mark.parametrize(
