@@ -1,7 +1,7 @@
 classes:
-  landmark: {motion: {lifetime: 3000}, expected_count: 15, spacing: 0.08}
-  robot: {motion: {speed: 0.06, turn_time: 35}, expected_count: 5, spacing: 0.25}
+  landmark: {motion: {lifetime: 1500, drift: 0.0005}, expected_count: 15, spacing: 0.08}
+  robot: {motion: {speed: 0.05, turn_time: 35}, expected_count: 5, spacing: 0.25}
 sensors:
-  default: {detection_probability: 0.45, half_range: 5, edge_width: 0.2, correlation_time: 6, clutter_rate: 0.1, clutter_time: 0.25}
-  robot1: {detection_probability: 0.2}
-  robot4: {detection_probability: 0.1}
+  default: {detection_probability: 0.5, half_range: 5, edge_width: 0.2, correlation_time: 2, clutter_rate: 0.03, clutter_time: 1, noise_scale: 1.2, bias: 0.01, bias_per_metre: 0.004}
+  robot1: {detection_probability: 0.22, correlation_time: 6}
+  robot4: {detection_probability: 0.2, correlation_time: 12}

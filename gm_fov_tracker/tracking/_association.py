@@ -8,6 +8,7 @@ from gm_fov_tracker._arrays import Floats, Indices, Mask
 from gm_fov_tracker.tracking._table import leaders, totals
 
 _MOST_ROUNDS = 50
+_KEEP_ID = 0.3  # An old track inherits a detection even when it is only this likely, beside a new object.
 _SETTLED = 1e-2  # Relative change of every message in a round.
 
 
@@ -45,32 +46,34 @@ def associate(pairs: Pairs, odds: Floats) -> tuple[Floats, Floats, Floats]:
     return weights * missed[pairs.tracks], missed, 1 / (1 + demand)
 
 
-def pool(
-    pairs: Pairs, vague: Mask, paired: Floats, missed: Floats, new: Floats, existence: Floats
-) -> tuple[Floats, Floats, Floats, Floats]:
+class Pooled(NamedTuple):
+    yielded: Floats  # (k,): the probability that each pair hands to its detection's heir.
+    heirs: Indices  # (m,): a track, or -1 for a new one.
+    taken: Floats  # (m,): the share of the new object's probability that an old track takes.
+    missed: Floats  # (tracks,): the weight that each track's miss keeps.
+    emptied: Floats  # (tracks,): the probability that each has lost.
+
+
+def pool(pairs: Pairs, vague: Mask, paired: Floats, missed: Floats, new: Floats, existence: Floats) -> Pooled:
     """Give each detection's `vague` pairs, and its chance of being `new`, to the likeliest of them.
 
     Whichever of several lost objects made a detection, one is now there. Left as it is, that certainty
     would lie scattered over many tracks, and none would show it. Pooling only swaps labels between
     hypotheses, so it keeps the expected count. `existence` is each track's, given that it was missed.
-    Returns `paired`, `missed` and `new` anew, and the probability that each track has lost.
     """
     offered = np.where(vague, paired, 0.0)
-    best = leaders(pairs.detections, offered, pairs.detection_count)
-    own_best = leaders(pairs.tracks, paired, pairs.track_count)
-    led = (best >= 0) & (offered[best] > new) & (own_best[pairs.tracks[best]] == best)
-    heads, heirs = best[led], pairs.tracks[best[led]]
-    offered[heads] = 0.0
-    pools = pairs.by_detection(offered)
+    # A track can inherit only the detection that suits it best.
+    eligible = offered * (leaders(pairs.tracks, paired, pairs.track_count)[pairs.tracks] == np.arange(len(paired)))
+    best = leaders(pairs.detections, eligible, pairs.detection_count)
+    led = (best >= 0) & (eligible[best] > _KEEP_ID * new)
+    heirs = np.where(led, pairs.tracks[best], -1)
+    offered[best[led]] = 0.0
 
-    # An heir that takes a detection gives up as much of its own miss, which passes to those that yield.
-    wanted = pools[led] + new[led]
-    taken, swapped = np.ones(pairs.detection_count), np.zeros(pairs.detection_count)
-    taken[led] = np.minimum(missed[heirs] / np.maximum(wanted, 1e-300), 1.0)
-    swapped[led] = existence[heirs]
+    # An heir gives up as much of its own miss as it takes, and that passes to those that yield.
+    wanted = pairs.by_detection(offered) + new
+    taken = np.where(led, np.minimum(missed[heirs] / np.maximum(wanted, 1e-300), 1.0), 1.0)
     yielded = offered * taken[pairs.detections]
-    paired, missed = paired - yielded, missed + pairs.by_track(yielded * swapped[pairs.detections])
-    paired[heads] += wanted * taken[led]
-    missed[heirs] = np.maximum(missed[heirs] - wanted * taken[led], 0.0)
-    new = np.where(led, new * (1 - taken), new + pools)
-    return paired, missed, new, pairs.by_track(yielded * (1 - swapped[pairs.detections]))
+    swapped = yielded * np.where(led, existence[heirs], 0.0)[pairs.detections]
+    missed = missed + pairs.by_track(swapped)
+    missed[heirs[led]] -= (wanted * taken)[led]
+    return Pooled(yielded, heirs, taken * led, np.maximum(missed, 0.0), pairs.by_track(yielded - swapped))

@@ -13,8 +13,8 @@ class ObjectBelief:
 
     The mixture's weights sum to one. Its state is the position, then the velocity if the class
     walks. Its last `unsighted` components say where else it may be, and the others where it was seen.
-    `position` (d,) and `covariance` (d, d) are the moments of those others while they hold nine tenths
-    of the weight, and else of the whole mixture.
+    `position` (d,) and `covariance` (d, d) are the moments of the likeliest sighting if that has four
+    fifths of the weight, and else of the whole mixture.
     """
 
     id: int

@@ -7,12 +7,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from gm_fov_tracker._arrays import Floats, Indices, Mask
-from gm_fov_tracker._limits import MAX_OBJECTS
 from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.regions import Region
 from gm_fov_tracker.tracking import _identity
 from gm_fov_tracker.tracking._components import Components
-from gm_fov_tracker.tracking._detection_update import Outcome, update_tracks
+from gm_fov_tracker.tracking._detection_update import Newcomers, update_tracks
 from gm_fov_tracker.tracking._evidence import Detection
 from gm_fov_tracker.tracking._look import Look, Sightings
 from gm_fov_tracker.tracking._scene import Scene
@@ -23,7 +22,7 @@ from gm_fov_tracker.tracking._tracks import MOST_COMPONENTS, Records, Tracks
 # An object may always turn up where the model has ruled it out. These are shares of its usual density.
 SURPRISE = 0.01
 _UNMAPPED = 0.1  # Without a workspace, which records no search, all places count as mostly searched.
-_LEAST_BIRTH = 0.01  # Probability of an object or a ghost that starts a track.
+_FRESH = 0.05  # Share of the density of tracked objects that is new, in ground just come into view.
 _WRONG_NAME = 1e-3  # Likelihood that a detector gives an object another's name.
 _FEW_COMPONENTS = 150  # Enough for a search that nobody asked for by name, or that walking soon blurs.
 _CARVING_PERIOD = 0.09  # Seconds, so every frame at 10 Hz and every third at 30 Hz.
@@ -108,9 +107,9 @@ class Population:
         motion = self.kind.motion
         if motion._wanders:
             transition, noise = motion._transition(seconds, self.space.dimensions)
-            self.tracks.components.move(transition, noise)
-            if len(self.seekers.components):
-                self.seekers.components.move(transition, noise)
+            for components in (self.tracks.components, self.seekers.components):
+                if len(components):
+                    components.move(transition, noise)
 
     def scan(self, look: Look, detections: Sequence[Detection], time: float, since: float) -> None:
         """Learn from one scan, `since` seconds after the same sensor's last."""
@@ -135,8 +134,8 @@ class Population:
         births = claims @ _identity.freedom(tracks, seekers) if len(seekers) > 1 else claims[:, UNSEEN]
         if fits is not None:
             births = np.where(named > 0, np.maximum(births, 10 * sightings.clutter), births)
-        outcome = update_tracks(tracks, look, sightings, births, fits, time)
-        makers = self._start_tracks(look, sightings, outcome, claims, births, time)
+        newcomers = self._newcomers(look, sightings, claims, births, time)
+        makers = update_tracks(tracks, look, sightings, newcomers, fits, time)
         for row, column in zip(makers[named > 0], named[named > 0], strict=True):
             if row >= 0:
                 _identity.insist(tracks, row, column)
@@ -190,12 +189,13 @@ class Population:
         usual = self.seekers.roster.usual / self.space.volume
         claims = densities / evidence + SURPRISE * usual
         if self.kind.expected_count:
-            # Where many are tracked, more are likely, however few the scene expects.
-            components = self.tracks.components
-            crowding = components.weights @ look.view.contains(components.means) / max(look.view.measure, 1.0)
             if self.space.habitat is None:
                 claims[:, UNSEEN] = _UNMAPPED * usual[UNSEEN]
-            claims[:, UNSEEN] = np.maximum(claims[:, UNSEEN], _UNMAPPED * crowding)
+            # Where many are tracked, more are likely however few the scene expects, above all as the view moves on.
+            components = self.tracks.components
+            crowding = components.weights @ look.view.contains(components.means) / max(look.view.measure, 1.0)
+            fresh = ~look.previous.contains(sightings.positions) if look.previous else False
+            claims[:, UNSEEN] = np.maximum(claims[:, UNSEEN], crowding * np.where(fresh, _FRESH, SURPRISE))
         return claims * sightings.detectability[:, None]
 
     def _named_columns(self, sightings: Sightings) -> Indices:
@@ -212,24 +212,14 @@ class Population:
         fits[rows] = np.where((named == UNSEEN) | (named == columns[:, None]), 1.0, _WRONG_NAME)
         return fits
 
-    def _start_tracks(
-        self, look: Look, sightings: Sightings, outcome: Outcome, claims: Floats, births: Floats, time: float
-    ) -> Indices:
-        """Start a track at each detection that may be new. Return the track that probably made each, or -1."""
-        makers = outcome.makers
-        born = np.flatnonzero((outcome.new + outcome.ghost > _LEAST_BIRTH) & (outcome.new > 1e-30))
-        # By position, so that ids do not depend on the order of the detections.
-        born = born[np.lexsort(sightings.positions[born].T)][: max(MAX_OBJECTS - len(self.tracks), 0)]
-        if not len(born):
-            return makers
-        new, false = outcome.new[born], outcome.ghost[born]
-        records = self.new_records(np.array([self.new_id() for _ in born]), 1 - new - false, time)
-        records.ghost, records.bias = false, sightings.biases[born]
-        records.claims, records.first_claims = claims[born], births[born]
-        records.sensor[:] = look.column
-        states = self.space.at_rest(new, sightings.positions[born], sightings.noises[born])
-        components = Components.of(states, np.arange(len(born)), self.tracks.components.sensors)
-        components.clarity[:, look.column] = 1 - np.sqrt(sightings.detectability[born])
-        makers[born] = np.where(new + false > 0.5, len(self.tracks) + np.arange(len(born)), makers[born])
-        self.tracks.add(records, components)
-        return makers
+    def _newcomers(self, look: Look, sightings: Sightings, claims: Floats, births: Floats, time: float) -> Newcomers:
+        def enrol(born: Indices) -> Records:
+            records = self.new_records(np.array([self.new_id() for _ in born], np.intp), np.ones(len(born)), time)
+            records.bias, records.claims, records.first_claims = sightings.biases[born], claims[born], births[born]
+            records.sensor[:] = look.column
+            return records
+
+        mixture = self.space.at_rest(births, sightings.positions, sightings.noises)
+        states = Components.of(mixture, 0, self.tracks.components.sensors)
+        states.clarity[:, look.column] = 1 - np.sqrt(sightings.detectability)
+        return Newcomers(births, states, enrol)

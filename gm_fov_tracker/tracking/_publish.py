@@ -9,10 +9,10 @@ from gm_fov_tracker.tracking import _identity
 from gm_fov_tracker.tracking._belief import ObjectBelief
 from gm_fov_tracker.tracking._population import Population
 from gm_fov_tracker.tracking._seekers import UNSEEN
+from gm_fov_tracker.tracking._tracks import MOSTLY
 
 _LEAST_EXISTENCE = 0.01  # Of an unnamed object that is shown.
 _LEAST_SHARE = 1e-3  # Of a mixture, for its uniform part to be shown.
-_MOSTLY = 0.9
 
 
 def objects_of(population: Population) -> list[ObjectBelief]:
@@ -82,7 +82,7 @@ def _sought(population: Population, column: int, track: ObjectBelief | None, dou
         if len(mixture) > most:
             mixture = _capped(mixture, most)
             unsighted = len(mixture)
-    if track and here >= _MOSTLY * existence:
+    if track and here >= MOSTLY * existence:
         position, covariance = track.position, track.covariance
     else:
         position, covariance = mixture.mean[:size], mixture.covariance[:size, :size]

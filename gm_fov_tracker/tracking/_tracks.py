@@ -12,9 +12,10 @@ import numpy as np
 from gm_fov_tracker._arrays import Floats, Indices, Mask
 from gm_fov_tracker.tracking._components import Components
 from gm_fov_tracker.tracking._look import Look
-from gm_fov_tracker.tracking._table import Table
+from gm_fov_tracker.tracking._table import Table, leaders
 
 MOST_COMPONENTS = 12  # Of one track.
+MOSTLY = 0.8
 LEAST_DOUBT = 1e-200
 _KEPT_SHARE = 0.4
 _TOLERANCE = 0.05  # Probability on the wrong side of a view's edge that splits a component.
@@ -80,8 +81,21 @@ class Tracks:
         records.ghost, records.nothing = records.ghost - died, records.nothing + died
 
     def moments(self, size: int) -> tuple[Floats, Floats]:
-        """Each track's mean position (tracks, d) and its covariance (tracks, d, d), bias included."""
-        merged = self.components.merged(self.components.owners)
+        """Each track's position (tracks, d) and covariance (tracks, d, d), bias included.
+
+        They are those of its heaviest component if that has most of the weight, since a faint far
+        alternative would otherwise hide how well the position is probably known.
+        """
+        components = self.components
+        merged, heaviest = (
+            components.merged(components.owners),
+            leaders(components.owners, components.weights, len(self)),
+        )
+        rows = np.flatnonzero(components.weights[heaviest] >= MOSTLY * merged.weights)
+        merged.means[rows], merged.covariances[rows] = (
+            components.means[heaviest[rows]],
+            components.covariances[heaviest[rows]],
+        )
         bias = self.records.bias[:, None, None] * np.eye(size)
         return merged.means[:, :size], merged.covariances[:, :size, :size] + bias
 
