@@ -47,12 +47,13 @@ ADJECTIVES = Phrases(
     """red | blue | green | yellow | orange | purple | pink | brown | black | white | grey | gray | silver | gold
     | beige | dark | light | bright | striped | big | large | huge | small | little | tiny | tall | short | long | low
     | round | square | wide | narrow | heavy | old | new | good | nice | lovely | favourite | favorite | usual | same
-    | very | own | clean | dirty | messy | empty | full | wet | dry | broken | missing | lost | wooden | metal
-    | leather | comfy | poor | dear | stupid | silly | damn | damned | bloody | darn | whole | entire | main"""
+    | very | own | clean | dirty | messy | empty | full | wet | dry | broken | missing | lost | cardboard | plastic
+    | wooden | metal | leather | comfy | poor | dear | stupid | silly | damn | damned | bloody | darn | whole | entire
+    | main"""
 )
 # A toy cat is no cat.
 IMITATIONS = Phrases(
-    """toy | fake | stuffed | plush | model | imaginary | pretend | cardboard | lego | rubber | clockwork | origami
+    """toy | fake | stuffed | plush | model | imaginary | pretend | lego | rubber | clockwork | origami
     | virtual | cartoon | dummy | doll | dolls | hot | wrong | former | next | future | ideal | perfect | half"""
 )
 VESSELS = Phrases("cup | mug | glass | bottle | bowl | plate | can | jar | box | bag | pot | jug | carton | basket")
@@ -127,9 +128,9 @@ SIDE_ALONE = Phrases("(on|to) the (left|right) [hand] [side] | (at|in) the (back
 HERE = Phrases("[in|on|over|up|down|right] (here|there) | (at|in|on) (this|that) (spot|point|place)")
 DEGREES = Phrases(
     """right | just | directly | immediately | straight | somewhere | someplace | anywhere | over | up | down | out
-    | back | way | very | quite | pretty | really | fairly | slightly | a (bit|little) | exactly | deep | upstairs
-    | downstairs | all the way | (over|up|down|out|right) (there|here) | there | here | safely | together | alone
-    | somewhat""",
+    | back | way | very | quite | pretty | really | fairly | slightly | a (bit|little) | exactly | deep | outside
+    | inside | upstairs | downstairs | all the way | (over|up|down|out|right) (there|here) | there | here | safely
+    | together | alone | somewhat""",
     hedge="roughly | about | kind of | sort of | more or less",
 )
 UNITS = Phrases("metre | metres | meter | meters | m | foot | feet | step | steps | inches | cm | centimetres")
@@ -218,8 +219,8 @@ POSTURES = Phrases(
     """sitting [down] | sat | seated | lying [down|around] | laying | standing [still|up] | resting | hanging [out|up]
     | hiding | hidden [away] | waiting | sleeping | [fast|sound] asleep | napping | dozing | curled up | perched
     | parked | located | situated | stuck | wedged | tucked [away] | buried | propped [up] | charging | plugged in
-    | drying | folded [up] | stacked | piled [up] | present | visible | relaxing | chilling | lounging | lurking | home
-    | safe | open | the [only] one"""
+    | drying | folded [up] | face (up|down) | upside down | stacked | piled [up] | present | visible | relaxing
+    | chilling | lounging | lurking | home | safe | open | the [only] one"""
 )
 ACTIVITIES = Phrases(
     """working | studying | cooking | baking | eating | drinking | reading | writing | playing | watching | making
@@ -243,8 +244,8 @@ PLACED = Phrases(
 )
 MOVED = Phrases(
     """went | gone | came | come | walked | ran | moved | stepped | wandered | crawled | jumped | climbed | hopped
-    | fell | fallen | rolled | slid | slipped | dropped | landed | ended up | arrived | returned | got | hid
-    | sat [down] | turned up"""
+    | fell | fallen | bounced | crept | curled up | settled [down] | rolled | slid | slipped | dropped | landed
+    | ended up | arrived | returned | got | hid | sat [down] | turned up"""
 )
 CROSSED = Phrases(entered="entered", left="left | exited")
 SEE = Phrases(
