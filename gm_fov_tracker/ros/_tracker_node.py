@@ -2,6 +2,7 @@
 
 import gc
 import os
+import time
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
@@ -26,6 +27,7 @@ from gm_fov_tracker.ros._run import run
 
 _TICK = 0.05  # Seconds between looks at what waits for a timeout.
 _BATCH = 0.05  # Seconds of tracking after which the belief is published, however much is left.
+_LONGEST_NEGLECT = 0.5  # Seconds for which a backlog of frames may keep all else waiting.
 _LAST_BATCH = 2.0  # Seconds. A launch file kills a node that takes five to end.
 _DIAGNOSTICS_PERIOD = 1.0  # Seconds.
 _REWIND = Duration(seconds=-1)
@@ -57,6 +59,7 @@ class TrackerNode(Node):
             say=lambda words: self.get_logger().warning(words),
             clock=lambda: self.get_clock().now().nanoseconds / 1e9,
         )
+        self._side_work_due = 0.0
         self._outputs = Outputs(self, self._live)
         self._outputs.publish_belief()
         self._inputs = Inputs(self, self._live, self._health, self._work)
@@ -90,16 +93,24 @@ class TrackerNode(Node):
         """One turn: frames first, then a slice of whatever else is wanted."""
         self._inputs.deliver()
         frames = self._live.work(_BATCH)
-        busy = False
         with self._health.guard("not published"):
             self._outputs.publish_belief()
             for frame in frames:
                 self._health.published(frame.arrival)
             self._outputs.publish_counts()
-            busy = self._outputs.work_on_summaries()
-        self._queries.work()
-        if busy or self._live.queued or len(self._queries):
+        if self._work_on_the_side() or self._live.queued:
             self._again.trigger()
+
+    def _work_on_the_side(self) -> bool:
+        """A slice of a query and of a slow topic, unless frames are waiting. Returns whether there may be more."""
+        if self._live.queued and time.monotonic() < self._side_work_due:
+            return True
+        self._queries.work()
+        busy = False
+        with self._health.guard("not published"):
+            busy = self._outputs.work_on_summaries()
+        self._side_work_due = time.monotonic() + _LONGEST_NEGLECT
+        return busy or len(self._queries) > 0
 
     def _on_rewind(self, _: Any) -> None:
         # What waits in DDS may already be of the new run, so it stays.
