@@ -1,0 +1,1 @@
+"""Estimate sensor settings from scans alone, by taking the tracker's sure objects for the truth."""
