@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 from scipy.optimize import minimize
@@ -27,8 +29,8 @@ def test_table_one_of_the_paper():
 @pytest.mark.parametrize("preserve_variance", [False, True])
 @pytest.mark.parametrize("regularization", [1e-5, 1e-3, 0.1])
 @pytest.mark.parametrize("count", [2, 3, 5, 8])
-@pytest.mark.filterwarnings("ignore:Values in x were outside bounds")  # From the peer, in SciPy 1.11.
 def test_a_general_optimiser_finds_nothing_better(count, regularization, preserve_variance):
+    warnings.filterwarnings("ignore", "Values in x were outside bounds")  # From the peer, in SciPy 1.11.
     steps = np.arange(count) - (count - 1) / 2
     constraints = [{"type": "eq", "fun": lambda x: x[2:].sum() - 1}]
     if preserve_variance:
