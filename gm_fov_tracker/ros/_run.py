@@ -31,9 +31,8 @@ def run(make_node: Callable[[], Node], make_executor: Callable[[], Executor] = S
     try:
         with ExitStack() as stack:
             rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
-            stack.callback(rclpy.try_shutdown)
             node = make_node()
-            stack.callback(node.destroy_node)
+            stack.callback(_close, node)
             executor = make_executor()
             stack.callback(executor.shutdown, timeout_sec=5.0)
             executor.add_node(node)
@@ -47,3 +46,9 @@ def run(make_node: Callable[[], Node], make_executor: Callable[[], Executor] = S
         for number in _SIGNALS:
             signal.signal(number, signal.SIG_IGN)
     return 0
+
+
+def _close(node: Node) -> None:
+    # From Kilted on, a shutdown destroys every node that is left, so none may be half made or half destroyed.
+    node.destroy_node()
+    rclpy.try_shutdown()
