@@ -189,12 +189,15 @@ def print_table(title, results):
         metres, seconds, found = rows.T
         wilson = binomtest(int(found.sum()), count).proportion_ci(method="wilson")
         means, ratio = metres[draws].mean(axis=1), baseline[:, 0].mean() / metres.mean()
+        shorter = f"{ratio:.2f} {interval(baseline[draws, 0].mean(axis=1) / means, 2)}"
+        # A robot that is stuck drives little, so with many failures the ratio means nothing.
+        shorter = "1" if rows is baseline else shorter if found.mean() >= 0.95 else "too many failures"
         cells = (
             method,
             f"{found.mean():.0%} ({100 * wilson.low:.0f} to {100 * wilson.high:.0f})",
             f"{metres.mean():.1f} {interval(means, 1)}",
             f"{np.median(metres):.1f}",
-            f"{ratio:.2f} {interval(baseline[draws, 0].mean(axis=1) / means, 2)}" if rows is not baseline else "1",
+            shorter,
             f"{seconds.mean():.0f} {interval(seconds[draws].mean(axis=1), 0)}",
         )
         print(f"| {' | '.join(cells)} |", flush=True)

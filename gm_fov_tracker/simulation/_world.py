@@ -50,6 +50,6 @@ class World:
 def random_point(region: Region, random: np.random.Generator) -> Floats:
     """A point drawn evenly from a region that is not empty."""
     while True:
-        points = random.uniform(*region.bounds, size=(16, region.dimension))
+        points = random.uniform(region.bounds[0], region.bounds[1], size=(16, region.dimension))
         if len(inside := points[region.contains(points)]):
             return np.asarray(inside[0])
