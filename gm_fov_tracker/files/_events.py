@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from gm_fov_tracker._limits import MAX_DETECTIONS
+from gm_fov_tracker._limits import MAX_DETECTIONS, MAX_FRINGES
 from gm_fov_tracker._names import quote
 from gm_fov_tracker.files._beliefs import belief_data, read_belief, within
 from gm_fov_tracker.files._entry import MAX_NAME, Entry
@@ -20,7 +20,6 @@ from gm_fov_tracker.regions._occupancy import MAX_MAP_CELLS
 from gm_fov_tracker.tracking import Belief, Detection, Report, Scan, Speech
 from gm_fov_tracker.tracking._screening import RawDetection, Screen
 
-MAX_FRINGES = 64
 LOG_VERSION = 1
 HEADER = {"type": "header", "version": LOG_VERSION}
 

@@ -5,12 +5,15 @@ import shapely
 
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker.mixture import GaussianMixture, reduce
+from gm_fov_tracker.mixture._linalg import outer
 from gm_fov_tracker.mixture._reduction import merge
 from gm_fov_tracker.regions import Region
 
 _SAMPLES = 30_000
-# Twice a cell's own variance: neighbours then sum to within 7% of flat, and little spills out.
+# Twice a cell's own variance: neighbours then sum to within 7% of flat.
 _OVERLAP = 2.0
+_DEPTH = 2.0  # Standard deviations from a mean to the boundary.
+_NARROWEST = 0.4  # Of a standard deviation, after one narrowing.
 
 
 def cover(region: Region, count: int) -> GaussianMixture:
@@ -29,7 +32,20 @@ def cover(region: Region, count: int) -> GaussianMixture:
     sample = axes / (cells * per_cell)[:, None]
     spreads = np.broadcast_to(sample.T @ sample / 12, (len(labels), *axes.shape))
     weights, means, covariances = merge(np.full(len(labels), 1 / len(labels)), points[inside], spreads, labels)
-    return reduce(GaussianMixture._unchecked(weights, means, _OVERLAP * covariances), count)
+    mixture = reduce(GaussianMixture._unchecked(weights, means, _OVERLAP * covariances), count)
+    return GaussianMixture._unchecked(mixture.weights, mixture.means, _held_in(region, mixture))
+
+
+def _held_in(region: Region, mixture: GaussianMixture) -> Floats:
+    """The covariances, narrowed across the region's boundary. No view could ever clear what spilt over it."""
+    covariances = mixture.covariances
+    for _ in range(region.dimension):  # A corner has one side for each dimension.
+        depths, normals = region._boundary(mixture.means, covariances)
+        leans = np.einsum("nij,nj->ni", covariances, normals)
+        lost = 1 - np.clip(depths / _DEPTH, _NARROWEST, 1.0) ** 2
+        scales = lost / np.maximum(np.einsum("ni,ni->n", leans, normals), 1e-300)
+        covariances = covariances - scales[:, None, None] * outer(leans, leans)
+    return covariances
 
 
 def _divisions(lengths: Floats, count: float) -> np.ndarray:
@@ -38,7 +54,9 @@ def _divisions(lengths: Floats, count: float) -> np.ndarray:
     remaining = np.argsort(lengths, kind="stable")
     for rank, side in enumerate(remaining):
         rest = lengths[remaining[rank:]]
-        cells[side] = max(1, int(lengths[side] * (count / cells.prod() / rest.prod()) ** (1 / len(rest)) + 1e-6))
+        ideal = lengths[side] * (count / cells.prod() / rest.prod()) ** (1 / len(rest))
+        # The longest side takes what is left, so it must round down.
+        cells[side] = max(1, int(ideal + (0.5 if len(rest) > 1 else 1e-6)))
     return cells
 
 

@@ -22,8 +22,10 @@ _LEAST_BIRTH = 0.5
 _LEAST_NEW_DOUBT = 1e-12
 _VAGUE = 1.5  # A track's variance over a detection's, above which the detection all but replaces it.
 _LEAST_SHARE = 0.02  # Of a track's weight, for a hypothesis to keep a component of its own.
+_LEAST_STATIC_SHARE = 0.5  # The same if it stays put, where a neighbour's sightings would pull it over for good.
 _ALIKE = 4.0  # Squared Mahalanobis distance within which a detected track's components merge.
-_BIAS_MEMORY = 0.1  # Weight of the latest sighting in a track's bias.
+# Degrees of freedom of the errors in seeing what stays put. Its track is too sharp to absorb an outlier otherwise.
+_FREEDOM = 8.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,12 +93,17 @@ def update_tracks(
     records.nothing[count:] = np.maximum(1 - detected[count:], _LEAST_NEW_DOUBT)
     records.ghost = records.ghost + totals(hits.owners, chances - hits.weights, total)
     tracks.haunt(look.column, totals(hits.owners, chances * haunting[columns], total))
-    biases = totals(hits.owners, chances * sightings.biases[columns], total)
-    records.bias = records.bias + _BIAS_MEMORY * (biases - detected * records.bias)
+    # A sensor's bias enters a track by the same gain as its measurement does.
+    variances = np.einsum("nii->n", hits.covariances[:, :size, :size])
+    noises = np.einsum("nii->n", sightings.noises)[columns]
+    gains = chances * np.where(needs_correction, variances / (variances + noises), 1.0)
+    gains /= np.maximum(totals(hits.owners, chances, total) + tracks.existence, 1e-300)[hits.owners]
+    records.bias *= 1 - totals(hits.owners, gains, total)[:, None]
+    records.bias[:, look.column] += totals(hits.owners, gains * sightings.biases[columns], total)
     records.seen[detected > 0.5] = time
     best = leaders(columns, chances, len(sightings))
     makers = np.where(best >= 0, hits.owners[best], -1) if len(hits) else best
-    _absorb(tracks, hits, columns, needs_correction, sightings)
+    _absorb(tracks, hits, columns, needs_correction, sightings, look.static)
     return makers
 
 
@@ -127,7 +134,7 @@ def _hit_hypotheses(
 ) -> tuple[Components, Indices]:
     """A copy of each component for each detection that fits it, weighed but not yet corrected, and those detections."""
     rows, columns, likelihoods = _kalman.gated_likelihoods(
-        prior.means, prior.covariances, sightings.positions, sightings.noises
+        prior.means, prior.covariances, sightings.positions, sightings.noises, _FREEDOM if look.static else None
     )
     hits = prior.take(rows)
     chances, hits.clarity[:, look.column] = look.hit_chances(prior, rows)
@@ -135,12 +142,15 @@ def _hit_hypotheses(
     return hits, columns
 
 
-def _absorb(tracks: Tracks, hits: Components, columns: Indices, uncorrected: Mask, sightings: Sightings) -> None:
+def _absorb(
+    tracks: Tracks, hits: Components, columns: Indices, uncorrected: Mask, sightings: Sightings, static: bool
+) -> None:
     """Correct the hypotheses that matter, and fold them into their tracks."""
     count, components = len(tracks), tracks.components
     missed, found = tracks.existence, hits.masses(count)
     heaviest = hits.weights[leaders(hits.owners, hits.weights, count)[hits.owners]]
-    worthwhile = (hits.weights > _LEAST_SHARE * heaviest) & (found > _LEAST_SHARE * missed)[hits.owners]
+    least = _LEAST_STATIC_SHARE if static else _LEAST_SHARE
+    worthwhile = (hits.weights > least * heaviest) & (found > least * missed)[hits.owners]
     if worthwhile.any():
         hits, columns, rows = hits.take(worthwhile), columns[worthwhile], np.flatnonzero(uncorrected[worthwhile])
         hits.weights *= found[hits.owners] / hits.masses(count)[hits.owners]

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gm_fov_tracker._arrays import Floats
-from gm_fov_tracker._limits import MAX_COORDINATE, MAX_DETECTIONS, MAX_OBJECTS, MAX_TIME
+from gm_fov_tracker._limits import MAX_COORDINATE, MAX_DETECTIONS, MAX_FRINGES, MAX_OBJECTS, MAX_TIME
 from gm_fov_tracker.regions import Region
 
 
@@ -78,6 +78,8 @@ class Report:
         _check_time(self.time)
         if not 0 <= self.reliability <= 1:
             raise ValueError(f"reliability must lie between 0 and 1, not {self.reliability}")
+        if len(self.fringes) > MAX_FRINGES:
+            raise ValueError(f"a report has at most {MAX_FRINGES} fringes, not {len(self.fringes)}")
         if not 1 <= self.count <= MAX_OBJECTS:
             raise ValueError(f"count must lie between 1 and {MAX_OBJECTS}, not {self.count}")
 

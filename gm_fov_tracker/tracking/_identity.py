@@ -50,6 +50,7 @@ def insist(tracks: Tracks, row: int, column: int) -> None:
     records.claims[:, column] = 0.0
     records.claims[row] /= _CERTAIN * max(records.claims[row].sum(), 1e-300)
     records.claims[row, column] = records.first_claims[row] = 1.0
+    records.tagged[row] = True
 
 
 def rebind(tracks: Tracks, seekers: Seekers, new_id: Callable[[], int]) -> Floats:

@@ -1,11 +1,14 @@
 """Kalman's equations on stacked Gaussians whose leading coordinates are measured."""
 
+import math
+
 import numpy as np
 
 from gm_fov_tracker._arrays import Floats, Indices
 from gm_fov_tracker.mixture._linalg import blocks, cholesky, transposed, whiten
 
 _GATE = 30.0  # Squared Mahalanobis distance, at which the likelihood is 3e-7 of its peak.
+_WIDE_GATE = 100.0  # The same for heavy tails.
 
 
 def predict(means: Floats, covariances: Floats, transition: Floats, noise: Floats) -> tuple[Floats, Floats]:
@@ -27,19 +30,29 @@ def update(means: Floats, covariances: Floats, positions: Floats, noises: Floats
 
 
 def gated_likelihoods(
-    means: Floats, covariances: Floats, positions: Floats, noises: Floats
+    means: Floats, covariances: Floats, positions: Floats, noises: Floats, freedom: float | None = None
 ) -> tuple[Indices, Indices, Floats]:
-    """The pairs of a Gaussian and a measured position that fit: the index of each, and the likelihood."""
-    size = positions.shape[1]
+    """The pairs of a Gaussian and a measured position that fit: the index of each, and the likelihood.
+
+    With degrees of `freedom`, the likelihood is Student's, whose heavy tails allow for outliers.
+    """
+    size, gate = positions.shape[1], _GATE if freedom is None else _WIDE_GATE
     means, covariances = means[:, :size], covariances[:, :size, :size]
     # A trace bounds the variance in every direction, so this first cut loses no pair.
-    reaches = _GATE * (np.einsum("nii->n", covariances) + np.einsum("nii->n", noises).max())
+    reaches = gate * (np.einsum("nii->n", covariances) + np.einsum("nii->n", noises).max())
     rows, columns = _pairs_within(means, positions, reaches)
     roots = cholesky(covariances[rows] + noises[columns], size)
     white = whiten(roots, (positions[columns] - means[rows])[:, None])[:, 0]
     distances = np.einsum("ni,ni->n", white, white)
-    likelihoods = np.exp(-distances / 2) / np.einsum("nii->ni", roots).prod(axis=1) * (2 * np.pi) ** (-size / 2)
-    fit = distances < _GATE
+    if freedom is None:
+        kernels = np.exp(-distances / 2) * (2 * math.pi) ** (-size / 2)
+    else:
+        peak = math.exp(math.lgamma((freedom + size) / 2) - math.lgamma(freedom / 2)) * (freedom * math.pi) ** (
+            -size / 2
+        )
+        kernels = peak * (1 + distances / freedom) ** (-(freedom + size) / 2)
+    likelihoods = kernels / np.einsum("nii->ni", roots).prod(axis=1)
+    fit = distances < gate
     return rows[fit], columns[fit], likelihoods[fit]
 
 

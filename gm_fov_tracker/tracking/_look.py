@@ -119,7 +119,7 @@ class Sightings:
 
     positions: Floats  # (m, d)
     noises: Floats  # (m, d, d): the whole error, bias included.
-    biases: Floats  # (m,): the variance that will not average out.
+    biases: Floats  # (m,): the standard deviation that will not average out.
     detectability: Floats  # (m,): the usual detection probability there.
     clutter: Floats  # (m,): the density of false alarms, relative to that of true ones with this score.
     names: Sequence[str | None]
@@ -132,10 +132,10 @@ class Sightings:
         positions = np.array([d.position[:size] for d in detections])
         stated = np.array([default if d.covariance is None else d.covariance[:size, :size] for d in detections])
         ranges = look.ranges(positions)
-        biases = (sensor.bias + sensor.bias_per_metre * ranges) ** 2
+        biases = sensor.bias + sensor.bias_per_metre * ranges
         # The second floor outweighs what rounding may have made negative in a huge covariance.
         floors = _LEAST_NOISE**2 + 1e-5 * sensor.noise_scale**2 * np.einsum("nii->n", stated)
-        noises = sensor.noise_scale**2 * stated + (biases + floors)[:, None, None] * identity
+        noises = sensor.noise_scale**2 * stated + (biases**2 + floors)[:, None, None] * identity
         # Scores of true detections are taken to have the density 2s, and of false ones 2(1 - s).
         scores = np.clip([0.5 if d.score is None else d.score for d in detections], *_SCORE_RANGE)
         density = sensor.clutter_rate / max(look.view.measure, 1.0)

@@ -60,10 +60,11 @@ class Population:
             nothing=np.maximum(doubt, 1e-200),
             sensor=np.full(count, -1),
             seen=np.full(count, time),
-            bias=np.zeros(count),
+            bias=np.zeros((count, self.seekers.components.sensors)),
             strayed=np.zeros(count),
             claims=claims,
             first_claims=np.full(count, first),
+            tagged=np.zeros(count, bool),
         )
 
     def add_seeker(
@@ -102,6 +103,7 @@ class Population:
     def add_sensor(self) -> None:
         for components in (self.tracks.components, self.seekers.components):
             components.clarity = np.pad(components.clarity, ((0, 0), (0, 1)))
+        self.tracks.records.bias = np.pad(self.tracks.records.bias, ((0, 0), (0, 1)))
 
     def move(self, seconds: float) -> None:
         motion = self.kind.motion
@@ -209,13 +211,15 @@ class Population:
         """The likelihood (tracks, m) of each detection's name."""
         rows, columns = _identity.bindings(self.tracks, self.seekers)
         fits = np.ones((len(self.tracks), len(named)))
+        # A name that was only inferred gives way to the detector's.
+        rows, columns = rows[self.tracks.records.tagged[rows]], columns[self.tracks.records.tagged[rows]]
         fits[rows] = np.where((named == UNSEEN) | (named == columns[:, None]), 1.0, _WRONG_NAME)
         return fits
 
     def _newcomers(self, look: Look, sightings: Sightings, claims: Floats, births: Floats, time: float) -> Newcomers:
         def enrol(born: Indices) -> Records:
             records = self.new_records(np.array([self.new_id() for _ in born], np.intp), np.ones(len(born)), time)
-            records.bias, records.claims, records.first_claims = sightings.biases[born], claims[born], births[born]
+            records.claims, records.first_claims = claims[born], births[born]
             records.sensor[:] = look.column
             return records
 

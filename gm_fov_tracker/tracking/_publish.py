@@ -44,7 +44,7 @@ def _sighted(population: Population, rows: Sequence[int]) -> dict[int, ObjectBel
     existence, (positions, covariances) = tracks.existence, tracks.moments(size)
     components = tracks.components.take(tracks.components.owners.argsort(kind="stable"))
     weights, spreads = components.weights / existence[components.owners], components.covariances
-    spreads[:, :size, :size] += tracks.records.bias[components.owners, None, None] * np.eye(size)
+    spreads[:, :size, :size] += tracks.bias[components.owners, None, None] * np.eye(size)
     edges = components.owners.searchsorted(np.arange(len(tracks) + 1)).tolist()
     ids, existences = tracks.records.ids.tolist(), np.minimum(existence, 1.0).tolist()
     objects = {}

@@ -29,9 +29,14 @@ def _same(report: Report, earlier: Report) -> bool:
     first, second = report.region, earlier.region
     if report.negated != earlier.negated or report.count != earlier.count or first.dimension != second.dimension:
         return False
-    slack = _SLACK if report.text and report.text == earlier.text else 1e-6
+    slack = _SLACK if report.text and _letters(report.text) == _letters(earlier.text) else 1e-6
     return bool(
         report.reliability <= earlier.reliability
         and abs(first.measure - second.measure) <= slack * first.measure
         and (np.abs(first.bounds - second.bounds) <= slack * np.ptp(first.bounds, axis=0)).all()
     )
+
+
+def _letters(text: str) -> str:
+    """What stays the same when a recogniser varies case and punctuation."""
+    return "".join(filter(str.isalnum, text.casefold()))

@@ -25,6 +25,7 @@ from gm_fov_tracker.tracking._upkeep import MOST_NAMELESS, lay_out
 
 _SUREST = 1 - 1e-9  # Leaves a way out of a report that contradicts all that is known.
 _TOLERANCE = 2e-3  # Of the smaller side of a cut.
+_FINEST = 2e-3  # Share of a mixture, below which the inside gets no finer.
 _NEGLIGIBLE = 1e-6
 _LEAST_NEW = 0.01  # Existence for a reported object to get an id.
 
@@ -143,7 +144,7 @@ def _rings(mixture: GaussianMixture, claim: Claim) -> list[tuple[GaussianMixture
         if not mixture.weights.sum() > 0:
             return parts
         # A report magnifies the inside, which therefore needs its own resolution however small it is.
-        inside = 1.0 if claim.negated else min(max(region.mass(mixture) / mixture.weights.sum(), 0.02), 1.0)
+        inside = 1.0 if claim.negated else min(max(region.mass(mixture) / mixture.weights.sum(), _FINEST), 1.0)
         mixture, outside = partition(mixture, region, tolerance=_TOLERANCE * inside)
         parts.append((outside, membership))
     return [*parts, (mixture, 1.0)]

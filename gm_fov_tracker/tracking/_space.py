@@ -4,10 +4,13 @@ from functools import cached_property
 
 import numpy as np
 import shapely
+from scipy.special import ndtr
 
 from gm_fov_tracker._arrays import Floats, Mask
 from gm_fov_tracker.mixture import GaussianMixture
+from gm_fov_tracker.mixture._linalg import outer
 from gm_fov_tracker.regions import Polygon, Region
+from gm_fov_tracker.regions._region import normal_density
 from gm_fov_tracker.regions._visibility import areas_of
 from gm_fov_tracker.tracking._components import Components
 from gm_fov_tracker.tracking._cover import cover
@@ -18,6 +21,7 @@ from gm_fov_tracker.tracking._scene import Scene
 _NOMINAL_AREA = 100.0  # Square metres, assumed of a scene without a workspace.
 _UNBOUNDED_SIZE = 30.0  # Metres of standard deviation that count as anywhere in such a scene.
 _WALL_RESOLUTION = 0.25  # Metres.
+_WALL_DEPTH = 1.5  # Standard deviations from a wall, within which a walker is turned back.
 _RETREATS = (0.75, 0.5, 0.25, 0.0)  # Shares of a blocked path to fall back on.
 
 
@@ -85,12 +89,27 @@ class Space:
                 break
             components.means[rows, :2] = anchors + share * steps
             blocked = self._blocked(habitat, anchors, anchors + share * steps, bound)
+        if self._motion.speed:
+            _turn_back(components, habitat, indoors[components.owners] | bool(self._map))
         components.anchors = components.means[:, :2].copy()
         return components
 
     def _blocked(self, habitat: Region, starts: Floats, ends: Floats, indoors: Mask) -> Mask:
         blocked = indoors & ~habitat.contains(ends)
         return blocked | self._map.crosses_wall(starts, ends) if self._map and len(ends) else blocked
+
+
+def _turn_back(components: Components, habitat: Region, walled: Mask) -> None:
+    """Condition each wide, `walled` component on being this side of its nearest wall, but leave its weight."""
+    rows = np.flatnonzero(walled & (np.einsum("nii->n", components.covariances[:, :2, :2]) > _WALL_RESOLUTION**2))
+    depths, normals = habitat._boundary(components.means[rows], components.covariances[rows])
+    close = (depths > 0) & (depths < _WALL_DEPTH)
+    rows, depths, normals = rows[close], depths[close], normals[close]
+    leans = np.einsum("nij,nj->ni", components.covariances[rows, :, :2], normals)
+    leans /= np.sqrt(np.einsum("ni,ni->n", leans[:, :2], normals))[:, None]
+    shifts = normal_density(depths) / ndtr(depths)
+    components.means[rows] -= shifts[:, None] * leans
+    components.covariances[rows] -= (shifts * (shifts + depths))[:, None, None] * outer(leans, leans)
 
 
 def _habitat(scene: Scene) -> Region | None:

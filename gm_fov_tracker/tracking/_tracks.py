@@ -15,9 +15,10 @@ from gm_fov_tracker.tracking._look import Look
 from gm_fov_tracker.tracking._table import Table, leaders
 
 MOST_COMPONENTS = 12  # Of one track.
-MOSTLY = 0.8
+MOSTLY = 0.8  # Share of a mixture at which one sighting stands for the whole.
 LEAST_DOUBT = 1e-200
-_KEPT_SHARE = 0.4
+_SHARED_BIAS = 0.5  # Correlation of two sensors' biases: they are localised in one map.
+_KEPT_SHARE = 0.4  # Of MOST_COMPONENTS, when a track is reduced.
 _TOLERANCE = 0.05  # Probability on the wrong side of a view's edge that splits a component.
 
 
@@ -30,10 +31,11 @@ class Records(Table):
     nothing: Floats
     sensor: Indices  # Whose ghost it would be.
     seen: Floats  # The time of its last detection.
-    bias: Floats  # The variance that its components leave out, since it does not average away.
+    bias: Floats  # (tracks, sensors): the error, m, that each sensor's bias has left in it.
     strayed: Floats  # The chance that it was carried elsewhere, given that it is not here.
     claims: Floats  # (tracks, seekers): see _identity.
     first_claims: Floats  # Their sum at birth.
+    tagged: Mask  # Whether a detection bore its name.
 
 
 class Tracks:
@@ -52,6 +54,12 @@ class Tracks:
     def doubt(self) -> Floats:
         """One less `existence`, with its precision kept."""
         return self.records.ghost + self.records.nothing
+
+    @property
+    def bias(self) -> Floats:
+        """The variance (tracks,) that the components leave out, since it does not average away."""
+        bias = self.records.bias
+        return (1 - _SHARED_BIAS) * np.einsum("ns,ns->n", bias, bias) + _SHARED_BIAS * bias.sum(axis=1) ** 2
 
     def copy(self) -> "Tracks":
         return Tracks(self.records.copy(), self.components.copy())
@@ -96,7 +104,7 @@ class Tracks:
             components.means[heaviest[rows]],
             components.covariances[heaviest[rows]],
         )
-        bias = self.records.bias[:, None, None] * np.eye(size)
+        bias = self.bias[:, None, None] * np.eye(size)
         return merged.means[:, :size], merged.covariances[:, :size, :size] + bias
 
     def miss(self, look: Look, unsplit: Mask | None = None) -> Floats:
