@@ -24,7 +24,6 @@ from gm_fov_tracker.simulation._world import World, random_point
 from gm_fov_tracker.tracking import MOTIONS, Belief, ObjectBelief, Place, Tracker
 
 FRAME_PERIOD = 0.5  # Seconds. The planner runs on every second frame.
-TRAVEL_WEIGHT = 10.0  # Distance is what is scored, so the planner is set to save it, as the sweep is.
 TRUTHFULNESS = 0.9
 ON_FURNITURE = 0.8  # In the flat with habits.
 ZONES = ["red", "green", "blue", "yellow", "orange", "purple", "black", "white", "brown", "pink", "grey", "silver"]
@@ -33,7 +32,6 @@ TUNINGS = {
     "misses judged at means": {"splitting": False},
     "splitting": {},
     "splitting and a sentence": {},
-    "splitting, default travel_weight": {},
 }
 
 
@@ -42,9 +40,7 @@ class Site:
 
     def __init__(self, scene, settings, limit, surfaces=()):
         self.scene, self.settings, self.limit, self.surfaces = scene, settings, limit, surfaces
-        self.roadmap = Roadmap(scene, settings.robot_radius)
-        self.planner = Planner(scene, replace(settings, travel_weight=TRAVEL_WEIGHT))
-        self.default_planner = Planner(scene, settings)
+        self.roadmap, self.planner = Roadmap(scene, settings.robot_radius), Planner(scene, settings)
         self.interpreter = Interpreter(scene)
         # The mug lies where it can be found: not inside a wardrobe, a closed rack or a crack.
         tall = [
@@ -111,7 +107,7 @@ def mapped(path):
     }
     sensor = replace(scene.sensors["default"], half_range=scene.sensors["default"].half_range * 6 / 3.5)
     scene = replace(scene, map=occupancy, places=places, sensors={"default": sensor})
-    return Site(scene, PlannerSettings(max_range=6.0, speed=0.8), limit=400)
+    return Site(scene, PlannerSettings(max_range=6.0, speed=0.8), limit=300)
 
 
 def run(site, world, steer):
@@ -131,15 +127,14 @@ def sweep_episode(site, seed, sweep, order, stop_cost):
 def planner_episode(site, seed, method):
     world, sentence = site.episode(seed)
     tracker = Tracker(replace(site.scene, tuning=replace(site.scene.tuning, **TUNINGS[method])))
-    planner = site.default_planner if "default" in method else site.planner
-    planner.reset()
+    site.planner.reset()
     if method.endswith("sentence"):
         (report,) = site.interpreter.interpret(sentence, time=world.time).reports
         tracker.update(report)
 
     def steer(scan):
         tracker.update(scan)
-        if scan.time % 1 and (goal := planner.update(tracker.belief(), scan.origin).goal):
+        if scan.time % 1 and (goal := site.planner.update(tracker.belief(), scan.origin).goal):
             world.robot.go_to(goal)
 
     return run(site, world, steer)
@@ -165,7 +160,7 @@ def oracle_episode(site, seed):
 def sweeps(site, seeds):
     """The episodes of each variant of the sweep."""
     results = {}
-    for reach in (0.55, 0.7, 0.85, 1.0):
+    for reach in (0.7, 0.85):
         sweep = Sweep(site.scene, site.settings, "mug", reach)
         for order, stop_cost in (("tour", 0), ("greedy", 1.0), ("greedy", 3.0)):
             name = f"coverage sweep ({order}{f', stops cost {stop_cost:g} m' * bool(stop_cost)}, {reach:.0%} of range)"
