@@ -182,7 +182,7 @@ def test_the_tracker_takes_reports_on_the_clock_of_a_recording(ros, flat, use_si
 
     if not speaks_first:
         ros.wait_for(scan, "a belief on the recording's clock")
-    talker.say("Tom is in the study")
-    ros.wait_for(believed, "Tom in the study")
+    # Said until it is believed, since the speech node may not have discovered the tracker yet.
+    ros.wait_for(lambda: believed() or not talker.say("Tom is in the study"), "Tom in the study")
     ros.wait_for(scan, "a belief on the recording's clock")
     assert believed()
