@@ -7,7 +7,7 @@ import numpy as np
 
 from gm_fov_tracker._arrays import Floats, Indices, Mask
 from gm_fov_tracker._limits import MAX_OBJECTS
-from gm_fov_tracker.mixture._linalg import cholesky, whiten
+from gm_fov_tracker.mixture._linalg import cholesky, outer, whiten
 from gm_fov_tracker.tracking import _kalman
 from gm_fov_tracker.tracking._association import Pairs, associate, pool
 from gm_fov_tracker.tracking._components import Components
@@ -23,6 +23,8 @@ _LEAST_NEW_DOUBT = 1e-12
 _VAGUE = 1.5  # A track's variance over a detection's, above which the detection all but replaces it.
 _LEAST_SHARE = 0.02  # Of a track's weight, for a hypothesis to keep a component of its own.
 _LEAST_STATIC_SHARE = 0.5  # The same if it stays put, where a neighbour's sightings would pull it over for good.
+_LEAN_GAIN = 0.02  # So the mean is of about fifty detections, which outlasts most streaks of error.
+_NUDGE = 2.0  # Squared Mahalanobis size of a mean offset, by the error of one detection.
 _ALIKE = 4.0  # Squared Mahalanobis distance within which a detected track's components merge.
 # Degrees of freedom of the errors in seeing what stays put. Its track is too sharp to absorb an outlier otherwise.
 _FREEDOM = 8.0
@@ -103,6 +105,8 @@ def update_tracks(
     records.seen[detected > 0.5] = time
     best = leaders(columns, chances, len(sightings))
     makers = np.where(best >= 0, hits.owners[best], -1) if len(hits) else best
+    if look.static:
+        _follow_nudges(tracks.records, hits, columns, needs_correction & (chances > 0.5), sightings)
     _absorb(tracks, hits, columns, needs_correction, sightings, look.static)
     return makers
 
@@ -140,6 +144,22 @@ def _hit_hypotheses(
     chances, hits.clarity[:, look.column] = look.hit_chances(prior, rows)
     hits.weights *= chances * likelihoods * (1.0 if fits is None else fits[hits.owners, columns])
     return hits, columns
+
+
+def _follow_nudges(records: Records, hits: Components, columns: Indices, sure: Mask, sightings: Sightings) -> None:
+    """Loosen a track whose detections keep falling to one side, since its object has been nudged or swapped.
+
+    Each of them passes for an outlier, and a track of a thousand sightings would never move to meet them.
+    """
+    rows = np.flatnonzero(sure)
+    owners, columns = hits.owners[rows], columns[rows]
+    leans = records.lean[owners] + _LEAN_GAIN * (sightings.positions[columns] - hits.means[rows] - records.lean[owners])
+    white = whiten(cholesky(sightings.noises[columns], leans.shape[1]), leans[:, None])[:, 0]
+    nudged = np.einsum("ni,ni->n", white, white) > _NUDGE
+    if nudged.any():
+        hits.covariances[rows[nudged]] += outer(leans[nudged], leans[nudged])
+        leans[nudged] = 0.0
+    records.lean[owners] = leans
 
 
 def _absorb(

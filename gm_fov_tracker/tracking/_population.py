@@ -61,6 +61,7 @@ class Population:
             sensor=np.full(count, -1),
             seen=np.full(count, time),
             bias=np.zeros((count, self.seekers.components.sensors)),
+            lean=np.zeros((count, self.space.dimensions)),
             strayed=np.zeros(count),
             claims=claims,
             first_claims=np.full(count, first),

@@ -30,7 +30,7 @@ def refine(components: Components, region: Region, tolerances: Floats, resolutio
     size = region.dimension
     parents = rows
     weights, means, covariances = components.weights[rows], components.means[rows], components.covariances[rows]
-    leaves = []
+    leaves: list[tuple[np.ndarray, ...]] = []
     for level in range(_MOST_LEVELS + 1):
         depths, normals = region._boundary(means, covariances)
         sigmas = np.sqrt(np.abs(np.einsum("ni,nij,nj->n", normals, covariances[:, :size, :size], normals)))

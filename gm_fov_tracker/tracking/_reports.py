@@ -63,7 +63,7 @@ def apply_report(population: Population, claim: Claim, name: str | None) -> None
     seekers.components, in_seeker = _cut(seekers.components, claim, meant)
     # The inside of what is adrift gets components, so what stays adrift is the outside.
     if not claim.negated:
-        for row in np.flatnonzero(meant & (seekers.roster.adrift > 0)):
+        for row in np.flatnonzero(meant & (seekers.roster.adrift > 0)).tolist():
             seekers.lay(row, uniform, seekers.roster.adrift[row])
             seekers.roster.adrift[row] *= 1 - share
         in_seeker = np.pad(in_seeker, (0, len(seekers.components) - len(in_seeker)), constant_values=1.0)
@@ -139,7 +139,7 @@ def _rings(mixture: GaussianMixture, claim: Claim) -> list[tuple[GaussianMixture
     steps = [(region, rank / count) for rank, region in enumerate(reversed(claim.regions))]
     if claim.view:
         steps.insert(1, (claim.view, 0.0))
-    parts = []
+    parts: list[tuple[GaussianMixture, float]] = []
     for region, membership in steps:
         if not mixture.weights.sum() > 0:
             return parts

@@ -32,5 +32,5 @@ def check_settings(settings: Any) -> None:
             raise ValueError(f"{declared.name} must be above 0, not {value}")
         elif not rule["low"] <= value <= rule["high"]:
             raise ValueError(f"{declared.name} must lie between {rule['low']:g} and {rule['high']:g}, not {value}")
-        elif isinstance(declared.default, int) and value != int(value):
+        elif isinstance(declared.default, int) and value % 1:
             raise ValueError(f"{declared.name} must be a whole number, not {value}")

@@ -29,6 +29,10 @@ class Tracker:
     It starts from the scene's priors, or from an earlier `belief`, of which it keeps what the scene still has.
     """
 
+    _time: float | None
+    _kept_up: float
+    _populations: dict[str, Population]
+
     def __init__(self, scene: Scene, belief: Belief | None = None) -> None:
         self._scene = scene
         self._occlusion = Occlusion(scene)
@@ -130,7 +134,7 @@ class Tracker:
             visible = self._occlusion.visible(view, scan.origin, name, _bodies(population))
             views[name] = visible = scene._raised(visible)
             sensor, tuning = scene.sensor(scan.sensor, name), scene.tuning
-            static = not population.kind.motion._wanders
+            static = not population.kind.motion.speed
             look = Look(
                 visible,
                 sensor,

@@ -32,6 +32,7 @@ class Records(Table):
     sensor: Indices  # Whose ghost it would be.
     seen: Floats  # The time of its last detection.
     bias: Floats  # (tracks, sensors): the error, m, that each sensor's bias has left in it.
+    lean: Floats  # (tracks, d): the mean offset of its latest detections, m.
     strayed: Floats  # The chance that it was carried elsewhere, given that it is not here.
     claims: Floats  # (tracks, seekers): see _identity.
     first_claims: Floats  # Their sum at birth.

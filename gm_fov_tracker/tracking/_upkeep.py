@@ -42,7 +42,7 @@ def lay_out(population: Population, least: float = _UNLIKELY) -> None:
     adrift = seekers.roster.adrift
     due = adrift * _identity.freedom(population.tracks, seekers) > least * np.maximum(10 * seekers.laid_out, 1.0)
     due |= (adrift > 0) & (seekers.laid_out == 0) & ~np.isin(seekers.roster.ids, population.tracks.records.ids)
-    for row in np.flatnonzero(due):
+    for row in np.flatnonzero(due).tolist():
         seekers.lay(row, space.anywhere, adrift[row])
         adrift[row] = 0.0
     if due.any():

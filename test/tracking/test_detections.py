@@ -143,3 +143,11 @@ def test_an_expected_count_of_zero_means_never(room):
     mugs = room(count=0)
     mugs.watch(VIEW, [(4, 4)], seconds=10)
     assert mugs.objects == ()
+
+
+def test_a_well_known_object_is_followed_when_it_is_nudged(room):
+    mugs = room()
+    mugs.watch(VIEW, [(4, 4)], seconds=30)
+    mugs.watch(VIEW, [(4.12, 4)], seconds=3)
+    assert [each.id for each in mugs.sure] == [1]
+    assert mugs.sure[0].position == pytest.approx([4.12, 4], abs=0.01)

@@ -16,7 +16,7 @@ _REPEAT_DISTANCE = 0.2  # Metres between two false alarms that are the same one.
 
 
 def fit_errors(trials: Trials, places: dict[int, Floats] | None) -> dict[str, float]:
-    """`noise_scale` or `position_sigma`, and the bias if it shows. `places` has each object's position, if they stay put."""
+    """`noise_scale` or `position_sigma`. `places` has each object's position, if the class stays put."""
     rows, errors, inflation = _scatter(trials) if places is None else _residuals(trials, places)
     if len(rows) < _LEAST_SAMPLES:
         return {}
