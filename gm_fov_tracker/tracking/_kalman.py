@@ -3,12 +3,14 @@
 import math
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from gm_fov_tracker._arrays import Floats, Indices
 from gm_fov_tracker.mixture._linalg import blocks, cholesky, transposed, whiten
 
 _GATE = 30.0  # Squared Mahalanobis distance, at which the likelihood is 3e-7 of its peak.
 _WIDE_GATE = 100.0  # The same for heavy tails.
+_MOST_PAIRS = 200_000
 
 
 def predict(means: Floats, covariances: Floats, transition: Floats, noise: Floats) -> tuple[Floats, Floats]:
@@ -57,6 +59,11 @@ def gated_likelihoods(
 
 
 def _pairs_within(centres: Floats, points: Floats, squared_radii: Floats) -> tuple[Indices, Indices]:
+    if len(centres) * len(points) > _MOST_PAIRS:
+        # Only each centre's nearest points, so that a heap of detections cannot exhaust the memory.
+        distances, nearest = cKDTree(points).query(centres, list(range(1, max(_MOST_PAIRS // len(centres), 4) + 1)))
+        rows, ranks = np.nonzero(distances**2 < squared_radii[:, None])
+        return rows, nearest[rows, ranks]
     found = [np.zeros((2, 0), np.intp)]
     for block in blocks(len(centres), len(points)):
         squared = sum((centre[:, None] - point) ** 2 for centre, point in zip(centres[block].T, points.T, strict=True))

@@ -103,8 +103,8 @@ class Look:
             cleared = self.previous.contains(fine.means[rows])
             weights *= 1 - _TAIL_SHARE * chances[children] * cleared
             first[families[cleared]] = False
-        if first.any():
-            # A parent that is cut for the first time gives each side its exact mass.
+        if first.any() and self.view.dimension == 2:
+            # A parent that is cut for the first time gives each side its exact mass. In 3-D that costs too much.
             masses = np.zeros(len(split))
             masses[first] = self.view._masses(coarse.means[split[first]], coarse.covariances[split[first]])
             sides = 2 * families + inside

@@ -37,3 +37,10 @@ def test_gating_keeps_every_pair_that_matters(size, freedom):
         )
     assert 0 < len(rows) < 12 * 9
     assert found == pytest.approx(exact, abs=1e-5)
+
+
+def test_a_heap_of_detections_gives_a_bounded_number_of_pairs():
+    points, noises = np.random.default_rng(0).uniform(0, 0.1, (2000, 2)), np.tile(np.eye(2), (2000, 1, 1))
+    rows, columns, _ = _kalman.gated_likelihoods(points, noises, points, noises)
+    assert len(rows) <= 200_000
+    assert (rows == columns).sum() == 2000
