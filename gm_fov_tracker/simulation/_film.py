@@ -1,6 +1,7 @@
 """Tells the story as it happens, and keeps it as an animation."""
 
 import argparse
+import io
 import math
 import sys
 from collections.abc import Iterator
@@ -25,7 +26,8 @@ _MOST_SHOTS = 80
 _REPORT_SHOWN = 15.0  # Simulated seconds.
 _SHOT_SECONDS, _READING_SECONDS = 0.25, 1.6
 _NEAR = 0.5  # Metres. The story is over when the mug that was moved is found this near its true place.
-_HEAT_BANDS = 9
+_HEAT_BANDS = 7  # An even belief then lies in the middle of a band, where its ripples do not show.
+_MOST_BYTES = 400_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,10 +87,8 @@ class Film:
 
     def finish(self, path: Path) -> int:
         """Write the GIF, and return the exit code: 0 if the story came to its end."""
-        from gm_fov_tracker.plots._animation import write_gif
-
         try:
-            write_gif(path, self._figures(), [*(shot.seconds for shot in self._shots[:-1]), 3.0], dpi=90)
+            path.write_bytes(self._gif())
         except (ValueError, OSError) as error:
             print(f"error: no picture saved: {printable(str(error))}", file=sys.stderr)
             return 1
@@ -97,14 +97,29 @@ class Film:
             print("error: the story did not come to its end", file=sys.stderr)
         return 0 if self.over else 1
 
-    def _figures(self) -> Iterator["Figure"]:
+    def _gif(self) -> bytes:
+        """The animation, with as many shots left out as it takes to fit a README."""
+        from gm_fov_tracker.plots._animation import write_gif
+
+        shots = self._shots
+        while True:
+            buffer = io.BytesIO()
+            write_gif(buffer, self._figures(shots), [*(shot.seconds for shot in shots[:-1]), 3.0], dpi=90)
+            if buffer.tell() < _MOST_BYTES:
+                return buffer.getvalue()
+            # Shots that bring a new caption go last; the others go evenly through the story.
+            order = sorted(range(len(shots) - 1), key=lambda i: (shots[i].seconds, i * 0.618 % 1))
+            dropped = set(order[: math.ceil(len(shots) * (1 - 0.85 * _MOST_BYTES / buffer.tell()))])
+            shots = [shot for index, shot in enumerate(shots) if index not in dropped]
+
+    def _figures(self, shots: list[_Shot]) -> Iterator["Figure"]:
         from gm_fov_tracker.plots import draw_belief
         from gm_fov_tracker.plots._picture import new_figure
         from gm_fov_tracker.plots._style import HEAT, INK, MUTED, shortened
 
         occlusion = Occlusion(self._scene)
         key = "Warm: where the mug may be.   Blue: what the camera sees.   Star: where the mug truly is."
-        for shot in self._shots:
+        for shot in shots:
             figure = new_figure(7.0, 5.1)
             axes = figure.add_axes((0.0, 0.04, 1.0, 0.89))
             view = occlusion.visible(shot.scan.view, shot.scan.origin, "mug")

@@ -8,6 +8,7 @@ import pytest
 from PIL import Image
 
 from gm_fov_tracker.files import read_scene
+from gm_fov_tracker.simulation import _film
 from gm_fov_tracker.simulation._story import Story, flat_path
 from gm_fov_tracker.tracking import Tracker
 
@@ -35,6 +36,17 @@ def test_bad_options_are_refused_before_the_story(project_root, options):
     result = subprocess.run([*COMMAND, *options], cwd=project_root, capture_output=True, text=True, check=False)
     assert (result.returncode, result.stdout) == (2, "")
     assert options[0] in result.stderr.splitlines()[-1]
+
+
+def test_a_film_drops_shots_until_it_fits(monkeypatch, tmp_path):
+    scene = read_scene(flat_path())
+    story, film, belief = Story(scene), _film.Film(scene), Tracker(scene).belief()
+    for number in range(4):
+        film.tell(f"Shot {number}")
+        film.watch(belief, story.step()[0], story.mug.position)
+    monkeypatch.setattr(_film, "_MOST_BYTES", len(film._gif()) - 1)
+    film.finish(tmp_path / "short.gif")
+    assert 0 < (tmp_path / "short.gif").stat().st_size < _film._MOST_BYTES
 
 
 def test_the_story_needs_its_flat():
