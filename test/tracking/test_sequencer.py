@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -158,5 +160,5 @@ def test_every_event_is_released_in_order_or_dropped(arrivals, is_live):
         released += sequencer.pop(clock if is_live else None)
     released += sequencer.flush()
     assert sum(not isinstance(event, Jump) for event in released) + len(dropped) == len(arrivals)
-    for before, after in zip(released, released[1:], strict=False):
+    for before, after in pairwise(released):
         assert isinstance(after, Jump) or after.time >= before.time
