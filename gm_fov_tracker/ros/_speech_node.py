@@ -43,6 +43,7 @@ from gm_fov_tracker.tracking._screening import Screen
 _DEPTH = 100
 _FRESH_STAMP = 1.0  # Seconds after its arrival for which a view's stamp is the present.
 _TF_TIMEOUT = 1.0
+_DISCOVERY = 5.0  # Seconds for which the first report waits for a subscriber.
 
 
 class _Heard(NamedTuple):
@@ -87,6 +88,7 @@ class SpeechNode(Node):
         self._belief: bytes | None = None
         self._stamp: float | None = None
         self._stamp_arrival = -math.inf
+        self._first_report_deadline: float | None = None
 
         self._reports = self.create_publisher(msg.RegionReport, "reports", **qos(_DEPTH))
         self._feedback = self.create_publisher(String, "speech_feedback", **qos(_DEPTH))
@@ -147,6 +149,8 @@ class SpeechNode(Node):
         self._publish(understanding)
 
     def _publish(self, understanding: Understanding) -> None:
+        if understanding.reports:
+            self._await_listener()
         # Never this node's clock: the sensors may follow a simulator's or a bag's. To the tracker, zero means now.
         stamp = self._stamp if time.monotonic() - self._stamp_arrival <= _FRESH_STAMP else None
         for report in understanding.reports:
@@ -154,6 +158,12 @@ class SpeechNode(Node):
             message.header.stamp = stamp_to_message(stamp)
             self._reports.publish(message)
         self._feedback.publish(String(data=text_to_message(understanding.feedback)))
+
+    def _await_listener(self) -> None:
+        """Just after the start DDS may not have found the tracker yet, and would drop a report unheard."""
+        self._first_report_deadline = self._first_report_deadline or time.monotonic() + _DISCOVERY
+        while not self._reports.get_subscription_count() and time.monotonic() < self._first_report_deadline:
+            time.sleep(0.02)
 
     def _pose_and_view(self, sensor: str) -> tuple[tuple[float, ...] | None, Region | None]:
         heard = self._views.get(sensor)

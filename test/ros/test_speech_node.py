@@ -84,6 +84,15 @@ def test_sentences_give_reports_and_feedback(ros, flat):
     assert "Traceback" not in talker.process.output
 
 
+def test_the_first_report_waits_for_a_tracker_that_is_not_yet_discovered(ros, flat):
+    process = ros.start("speech", scene=flat)
+    ros.publisher(String, "speech").publish(String(data="the mug is on the table"))
+    ros.wait_for(lambda: "Heard" in process.output, "the sentence to be heard")
+    reports = ros.listen(msg.RegionReport, "reports")
+    ros.wait_for(lambda: reports, "the report")
+    assert reports[0].subject == "mug"
+
+
 def test_you_is_the_robots_sensor_and_reports_take_its_stamp(ros, flat):
     talker = Talker(ros, flat, robot_sensor="camera", speaker_sensor="glasses")
     fov = ros.publisher(msg.FieldOfView, "fov")
