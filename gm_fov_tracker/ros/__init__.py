@@ -1,1 +1,1 @@
-"""The ROS 2 nodes: conversion and wiring only. Their topics and parameters are the interface, not this package."""
+"""The ROS 2 nodes: conversion and wiring only. Of this package only `convert` is public."""

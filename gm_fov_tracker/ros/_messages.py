@@ -190,6 +190,7 @@ def belief_to_message(belief: Belief, frame: str, dimensions: int) -> msg.Belief
 
 
 def belief_from_message(message: msg.Belief) -> Belief:
+    """The library's Belief, for `query_cardinality` or a `Planner`. Raises ValueError for a malformed message."""
     size = message.dimensions
     if size not in (2, 3):
         raise ValueError(f"a belief has 2 or 3 dimensions, not {size}")
