@@ -1,14 +1,14 @@
 """Alternate between tracking with a sensor model and fitting that model to the tracks."""
 
 import dataclasses
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from gm_fov_tracker.tracking import _kalman
 from gm_fov_tracker.tracking._calibrate._errors import fit_bias, fit_clutter, fit_errors, mean_places
 from gm_fov_tracker.tracking._calibrate._misses import fit_misses
-from gm_fov_tracker.tracking._calibrate._trials import Trials, record_trials, stated_noise
+from gm_fov_tracker.tracking._calibrate._trials import Run, Trials, Watch, record_trials, stated_noise
 from gm_fov_tracker.tracking._evidence import Scan
 from gm_fov_tracker.tracking._motion import MOTIONS, Motion
 from gm_fov_tracker.tracking._scene import ObjectClass, Scene
@@ -25,16 +25,14 @@ _GUESSING_DETECTIONS = 1000
 _UNEXPLAINED = 0.01  # The density, a square metre, of detections that no track predicts.
 
 
-def estimate_settings(
-    scene: Scene, scans: Sequence[Scan], watch: Callable[[Sequence[Scan]], Iterable[Scan]] = iter
-) -> Settings:
-    """The settings that `scans`, in order of time, support. `watch` wraps each pass, as for a progress bar."""
+def estimate_settings(scene: Scene, runs: Sequence[Run], watch: Watch = iter) -> Settings:
+    """The settings that `runs`, in order of time, support. `watch` wraps each pass over one, as for a progress bar."""
     # Searching and naming have no bearing on the sensor, and would only cost time.
     classes = {name: dataclasses.replace(kind, expected_count=1.0) for name, kind in scene.classes.items()}
     scene = dataclasses.replace(scene, classes=classes, objects={}, workspace=None, sensors={"default": _CAUTIOUS})
     settings: Settings = {}
     for _ in range(_ROUNDS):
-        settings = _fitted(scene, record_trials(scene, watch(scans)))
+        settings = _fitted(scene, record_trials(scene, runs, watch))
         sensors = {
             sensor: dataclasses.replace(_CAUTIOUS, classes={name: _with(fit) for name, fit in by_class.items()})
             for sensor, by_class in settings.items()
@@ -43,14 +41,11 @@ def estimate_settings(
     return settings
 
 
-def guess_scene(scans: Sequence[Scan]) -> Scene:
-    """A scene with the classes that were detected, each with the kind of motion that predicts its detections best."""
-    names = sorted({d.class_name for scan in scans for d in scan.detections})
-    if not names:
-        raise ValueError("the log holds no detection")
-    dimensions = max(scan.view.dimension for scan in scans)
-    motions = {name: max(_GUESSES, key=lambda m: _foresight(scans, name, m, dimensions)) for name in names}
-    return Scene(classes={name: ObjectClass(motion=motion) for name, motion in motions.items()}, dimensions=dimensions)
+def guess_motions(scene: Scene, scans: Sequence[Scan]) -> Scene:
+    """`scene`, with the kind of motion for each class that predicts its detections best."""
+    size = scene.dimensions
+    motions = {name: max(_GUESSES, key=lambda m: _foresight(scans, name, m, size)) for name in scene.classes}
+    return dataclasses.replace(scene, classes={name: ObjectClass(motion=motion) for name, motion in motions.items()})
 
 
 def _with(fit: dict[str, float]) -> Sensor:

@@ -1,14 +1,15 @@
 """Replay scans, and note for each sure object in view whether the sensor found it."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from gm_fov_tracker._arrays import Floats, Indices
-from gm_fov_tracker.tracking._belief import ObjectBelief
+from gm_fov_tracker.regions import OccupancyMap
+from gm_fov_tracker.tracking._belief import Belief, ObjectBelief
 from gm_fov_tracker.tracking._evidence import Detection, Scan
 from gm_fov_tracker.tracking._scene import Scene
 from gm_fov_tracker.tracking._tracker import Tracker
@@ -16,6 +17,16 @@ from gm_fov_tracker.tracking._tracker import Tracker
 _GATE = 20.0  # Squared Mahalanobis distance within which a detection is an object's own.
 _SHARP = 0.3  # Metres of standard deviation, within which a miss can be laid at an object's door.
 _SURE = 0.9
+
+Watch = Callable[[Sequence[Scan]], Iterable[Scan]]
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """The scans between two starts of a tracker, in order of time, and the last map that it was given."""
+
+    scans: list[Scan]
+    map: OccupancyMap | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,14 +49,14 @@ class Trials:
     distances: Floats
 
 
-def record_trials(scene: Scene, scans: Iterable[Scan]) -> dict[tuple[str, str], Trials]:
+def record_trials(scene: Scene, runs: Sequence[Run], watch: Watch) -> dict[tuple[str, str], Trials]:
     """The trials of each sensor and class."""
-    tracker, size = Tracker(scene), scene.dimensions
+    size = scene.dimensions
     looks: dict[tuple[str, str], list[tuple[float, ...]]] = {}
     found: dict[tuple[str, str], list[tuple[int, Scan, Detection]]] = {}
     stamps: dict[str, list[float]] = {}
     sure: set[int] = set()
-    for scan in scans:
+    for tracker, scan in _steps(scene, runs, watch):
         tracker.advance(scan.time)
         before = tracker.belief().objects
         tracker.update(scan)
@@ -87,6 +98,15 @@ def record_trials(scene: Scene, scans: Iterable[Scan]) -> dict[tuple[str, str], 
 def stated_noise(detection: Detection, size: int, sigma: float) -> Floats:
     """The detection's covariance (d, d), or one of `sigma` metres if it has none."""
     return sigma**2 * np.eye(size) if detection.covariance is None else detection.covariance[:size, :size]
+
+
+def _steps(scene: Scene, runs: Sequence[Run], watch: Watch) -> Iterator[tuple[Tracker, Scan]]:
+    """Each scan, with the tracker of its run. No two of the trackers give out the same id."""
+    next_id = 1
+    for run in runs:
+        tracker = Tracker(replace(scene, map=run.map or scene.map), Belief(time=None, next_id=next_id))
+        yield from ((tracker, scan) for scan in watch(run.scans))
+        next_id = tracker.belief().next_id
 
 
 def _match(objects: list[ObjectBelief], detections: list[Detection], noises: list[Floats], size: int) -> list[int]:
