@@ -33,6 +33,7 @@ _PIXELS = 360
 _FAINTEST, _STRONGEST = 0.05, 200.0  # The colour scale, in multiples of the scene's mean density.
 _ELLIPSE_SCALE = math.sqrt(-2 * math.log(0.05))  # Standard deviations that hold 95% in the plane.
 _VAGUEST = 0.08  # Of the picture's size. An object that is less sure shows only in the heat map.
+_LEAST_SIZE = 6.0  # Metres that count as that size without a floor, when the picture closes in on the objects.
 _MOST_LABELS = 12
 
 
@@ -68,7 +69,7 @@ def draw_belief(
         _draw_report(axes, report)
     for scan in scans:
         _draw_scan(axes, scan, classes)
-    largest = (_VAGUEST * (box[1] - box[0]).max()) ** 2
+    largest = (_VAGUEST * max(*(box[1] - box[0]), 0.0 if scene.floor else _LEAST_SIZE)) ** 2
     shown = [known for known in _likely(belief) if known.class_name in classes and _variance(known) <= largest]
     _draw_objects(axes, shown, list(scene.classes))
     return image

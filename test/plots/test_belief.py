@@ -49,6 +49,11 @@ def test_only_likely_and_well_placed_objects_are_marked(axes):
     assert ellipse.width / 2 == pytest.approx(0.1 * np.sqrt(5.991), rel=1e-3)
 
 
+def test_a_lone_object_is_marked_in_a_scene_without_a_floor(axes):
+    draw_belief(axes, Scene(classes=SCENE.classes), Belief(time=0, objects=[known([2, 1])]))
+    assert [text.get_text() for text in axes.texts] == ["mug 1 · 90%"]
+
+
 def test_heat_and_holes_land_where_they_are(axes):
     scene = Scene(classes=SCENE.classes, workspace=Polygon(ROOM.vertices, [[[1, 5], [3, 5], [3, 7], [1, 7]]]))
     draw_belief(axes, scene, Belief(time=0, unseen={"mug": blob(5, [8, 2], 0.1)}))
