@@ -63,7 +63,7 @@ def _summary(scene: Scene) -> Iterator[str]:
 def _doubts(scene: Scene) -> Iterator[str]:
     """What is allowed, but probably not meant."""
     if scene.floor is None:
-        yield "there is no workspace or map: tracking works, but searching and reports need one"
+        yield "there is no workspace or map: tracking and reports work, but searching needs one, or the map topic"
     else:
         # The hull, because a map's free space has holes just where the furniture stands.
         floor = scene.floor.footprint if scene.workspace else shapely.convex_hull(scene.floor.footprint)
