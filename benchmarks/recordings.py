@@ -1,7 +1,6 @@
 """Scans and ground truth from two public data sets.
 
-MRCLAM: Leung, Halpern, Barfoot and Liu, "The UTIAS multi-robot cooperative localization and mapping
-dataset", IJRR 30(8), 2011. Crowd: Lerner, Chrysanthou and Lischinski, "Crowds by example", 2007.
+MRCLAM: Leung, Halpern, Barfoot and Liu, IJRR 30(8), 2011. UCY crowds: Lerner, Chrysanthou and Lischinski, 2007.
 """
 
 import math

@@ -47,6 +47,11 @@ class Components(Table):
         """The total weight of each of `count` owners."""
         return totals(self.owners, self.weights, count)
 
+    def spreads(self, dimensions: int) -> Floats:
+        """The trace (n,) of each position's covariance."""
+        traces: Floats = np.einsum("nii->n", self.covariances[:, :dimensions, :dimensions])
+        return traces
+
     def near(self, region: Region) -> Indices:
         """The rows that reach the box around `region`."""
         low, high = region.bounds

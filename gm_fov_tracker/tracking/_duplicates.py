@@ -14,7 +14,7 @@ def merge_duplicates(population: Population) -> None:
         return
     existence = tracks.existence
     # Two vague tracks with one mean may well be two objects, so only sharp ones count.
-    spreads = np.einsum("nii->n", components.covariances[:, :size, :size]) / size
+    spreads = components.spreads(size) / size
     rows = np.flatnonzero((components.weights > existence[components.owners] / 2) & (spreads < spacing**2))
     pairs = components.owners[rows][cKDTree(components.means[rows, :size]).query_pairs(spacing, output_type="ndarray")]
     if not len(pairs):

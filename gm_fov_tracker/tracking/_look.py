@@ -145,3 +145,9 @@ class Sightings:
 
     def __len__(self) -> int:
         return len(self.positions)
+
+    @property
+    def spreads(self) -> Floats:
+        """The trace (m,) of each noise."""
+        traces: Floats = np.einsum("nii->n", self.noises)
+        return traces

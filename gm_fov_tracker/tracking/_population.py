@@ -11,8 +11,9 @@ from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.regions import Region
 from gm_fov_tracker.tracking import _identity
 from gm_fov_tracker.tracking._components import Components
-from gm_fov_tracker.tracking._detection_update import Newcomers, update_tracks
+from gm_fov_tracker.tracking._detection_update import start_tracks, update_tracks
 from gm_fov_tracker.tracking._evidence import Detection
+from gm_fov_tracker.tracking._hypotheses import weigh_hypotheses
 from gm_fov_tracker.tracking._look import Look, Sightings
 from gm_fov_tracker.tracking._scene import Scene
 from gm_fov_tracker.tracking._seekers import UNSEEN, Roster, Seekers
@@ -137,8 +138,15 @@ class Population:
         births = claims @ _identity.freedom(tracks, seekers) if len(seekers) > 1 else claims[:, UNSEEN]
         if fits is not None:
             births = np.where(named > 0, np.maximum(births, 10 * sightings.clutter), births)
-        newcomers = self._newcomers(look, sightings, claims, births, time)
-        makers = update_tracks(tracks, look, sightings, newcomers, fits, time)
+        hypotheses, haunting = weigh_hypotheses(tracks, look, sightings, self._newcomers(look, sightings, births), fits)
+
+        def enrol(born: Indices) -> Records:
+            records = self.new_records(np.array([self.new_id() for _ in born], np.intp), np.ones(len(born)), time)
+            records.claims, records.first_claims, records.sensor[:] = claims[born], births[born], look.column
+            return records
+
+        hypotheses = start_tracks(tracks, hypotheses, haunting, sightings, enrol)
+        makers = update_tracks(tracks, hypotheses, haunting, look, sightings, time)
         for row, column in zip(makers[named > 0], named[named > 0], strict=True):
             if row >= 0:
                 _identity.insist(tracks, row, column)
@@ -217,14 +225,9 @@ class Population:
         fits[rows] = np.where((named == UNSEEN) | (named == columns[:, None]), 1.0, _WRONG_NAME)
         return fits
 
-    def _newcomers(self, look: Look, sightings: Sightings, claims: Floats, births: Floats, time: float) -> Newcomers:
-        def enrol(born: Indices) -> Records:
-            records = self.new_records(np.array([self.new_id() for _ in born], np.intp), np.ones(len(born)), time)
-            records.claims, records.first_claims = claims[born], births[born]
-            records.sensor[:] = look.column
-            return records
-
+    def _newcomers(self, look: Look, sightings: Sightings, births: Floats) -> Components:
+        """What each detection would be if it came from no track."""
         mixture = self.space.at_rest(births, sightings.positions, sightings.noises)
         states = Components.of(mixture, 0, self.tracks.components.sensors)
         states.clarity[:, look.column] = 1 - np.sqrt(sightings.detectability)
-        return Newcomers(births, states, enrol)
+        return states

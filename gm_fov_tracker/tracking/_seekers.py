@@ -82,6 +82,11 @@ class Seekers:
         """Add `mixture`, times `scale`, to one row."""
         self.components = self.components.join(Components.of(mixture, row, self.components.sensors, scale))
 
+    def scale(self, shares: Floats) -> None:
+        """Keep `shares` (seekers,) of all that each may be."""
+        self.components.weights *= shares[self.components.owners]
+        self.roster.adrift, self.roster.absent = self.roster.adrift * shares, self.roster.absent * shares
+
     def dissolve(self, chosen: Mask) -> None:
         """Forget where some components were, and keep their weight as `adrift`."""
         if chosen.any():

@@ -101,7 +101,7 @@ class Space:
 
 def _turn_back(components: Components, habitat: Region, walled: Mask) -> None:
     """Condition each wide, `walled` component on being this side of its nearest wall, but leave its weight."""
-    rows = np.flatnonzero(walled & (np.einsum("nii->n", components.covariances[:, :2, :2]) > _WALL_RESOLUTION**2))
+    rows = np.flatnonzero(walled & (components.spreads(2) > _WALL_RESOLUTION**2))
     depths, normals = habitat._boundary(components.means[rows], components.covariances[rows])
     close = (depths > 0) & (depths < _WALL_DEPTH)
     rows, depths, normals = rows[close], depths[close], normals[close]

@@ -204,5 +204,5 @@ def _bodies(population: Population) -> Floats | None:
     radius, components = population.kind.radius, population.tracks.components
     if not radius:
         return None
-    sharp = components.covariances[:, 0, 0] + components.covariances[:, 1, 1] < 2 * radius**2
+    sharp = components.spreads(2) < 2 * radius**2
     return components.means[sharp & (components.weights > _SOLID), :2]

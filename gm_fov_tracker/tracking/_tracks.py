@@ -122,6 +122,12 @@ class Tracks:
         records.ghost, records.nothing = ghost / evidence, records.nothing / evidence
         return evidence
 
+    def scale(self, shares: Floats, emptied: Floats) -> None:
+        """Keep `shares` of all that each track may be, and add `emptied` to its being nothing."""
+        self.components.weights *= shares[self.components.owners]
+        self.records.ghost = self.records.ghost * shares
+        self.records.nothing = np.maximum(self.records.nothing * shares + emptied, LEAST_DOUBT)
+
     def haunt(self, column: int, ghosts: Floats) -> None:
         """Turn some of each track's `nothing` into a ghost of this sensor."""
         records = self.records

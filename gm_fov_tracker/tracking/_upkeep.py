@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from gm_fov_tracker._arrays import Mask
+from gm_fov_tracker._arrays import Floats, Indices, Mask
 from gm_fov_tracker.tracking import _identity
 from gm_fov_tracker.tracking._duplicates import merge_duplicates
 from gm_fov_tracker.tracking._population import Population
-from gm_fov_tracker.tracking._seekers import UNSEEN
+from gm_fov_tracker.tracking._seekers import UNSEEN, Seekers
 
 MOST_NAMELESS = 32  # Seekers of one class. Others are handed to the intensity of unseen objects.
 _MOST_LOST = 8  # Of those, the ones that begin as a track that went missing.
@@ -50,43 +50,54 @@ def lay_out(population: Population, least: float = _UNLIKELY) -> None:
 
 
 def _age(population: Population, seconds: float) -> None:
-    motion, tracks, seekers = population.kind.motion, population.tracks, population.seekers
+    motion = population.kind.motion
     if math.isinf(min(motion.move_time, motion.lifetime)):
         return
     left, carried = -math.expm1(-seconds / motion.lifetime), -math.expm1(-seconds / motion.move_time)
     moved, stayed = (1 - left) * carried, max((1 - left) * (1 - carried), 1e-100)
+    gone = _age_seekers(population.seekers, seconds / motion.lifetime, stayed)
 
-    roster = seekers.roster
-    # Those that come back do so at the rate that keeps the usual existence.
-    usual = np.minimum(roster.usual, 0.999)
-    settled = -np.expm1(-seconds / motion.lifetime / (1 - usual))
-    gone = (1 - usual) * settled
-    present = seekers.laid_out + roster.adrift
-    absent = roster.absent * (1 - settled) + gone
-    present_now = present * (1 - settled) + usual * settled
-    present_now[UNSEEN] = present[UNSEEN] * (1 - left) + roster.usual[UNSEEN] * left
-    seekers.components.weights *= stayed
-    roster.adrift, roster.absent = np.maximum(present_now - seekers.laid_out, 0.0), absent
-
+    tracks = population.tracks
     records, existence, doubt = tracks.records, tracks.existence, tracks.doubt
     tracks.components.weights *= stayed
     records.nothing = records.nothing + existence * (1 - stayed)
     kept = doubt / tracks.doubt
     records.strayed = records.strayed * (1 - left) * kept + existence * moved / tracks.doubt
-    if len(seekers) > 1:
-        # What a bound track has just lost joins its seeker, and dilutes what that held before.
-        rows, columns = _identity.bindings(tracks, seekers)
-        dilution = np.ones(len(seekers))
-        dilution[columns] = kept[rows]
-        own = records.claims[rows, columns]
-        records.claims = records.claims * dilution
-        records.claims[rows, columns] = own
-        seekers.components.weights *= dilution[seekers.components.owners]
-        roster.adrift, roster.absent = roster.adrift * dilution, roster.absent * dilution
-        lost, returned = existence[rows] / tracks.doubt[rows], np.maximum(1 - gone[columns] - stayed, 0.0)
-        roster.adrift[columns] += lost * returned
-        roster.absent[columns] += lost * np.maximum(1 - stayed - returned, 0.0)
-        records.strayed[rows] = 0.0
+    if len(population.seekers) > 1:
+        _pass_to_seekers(population, kept, existence / tracks.doubt, stayed, gone)
+
+
+def _age_seekers(seekers: Seekers, lifetimes: float, stayed: float) -> Floats:
+    """Let objects leave, and come back at the rate that keeps the usual existence. Return the share that left."""
+    roster, left = seekers.roster, -math.expm1(-lifetimes)
+    usual = np.minimum(roster.usual, 0.999)
+    settled = -np.expm1(-lifetimes / (1 - usual))
+    gone: Floats = (1 - usual) * settled
+    before = seekers.laid_out + roster.adrift
+    present = before * (1 - settled) + usual * settled
+    present[UNSEEN] = before[UNSEEN] * (1 - left) + roster.usual[UNSEEN] * left
+    seekers.components.weights *= stayed
+    roster.adrift, roster.absent = np.maximum(present - seekers.laid_out, 0.0), roster.absent * (1 - settled) + gone
+    return gone
+
+
+def _pass_to_seekers(population: Population, kept: Floats, odds: Floats, stayed: float, gone: Floats) -> None:
+    """What a bound track has just lost joins its seeker, and dilutes what that held before.
+
+    For each track, `kept` is its old doubt and `odds` its old existence, both over its new doubt.
+    """
+    records, seekers = population.tracks.records, population.seekers
+    rows, columns = _identity.bindings(population.tracks, seekers)
+    dilution = np.ones(len(seekers))
+    dilution[columns] = kept[rows]
+    own = records.claims[rows, columns]
+    records.claims = records.claims * dilution
+    records.claims[rows, columns] = own
+    seekers.scale(dilution)
+    elsewhere = np.maximum(1 - gone[columns] - stayed, 0.0)
+    seekers.roster.adrift[columns] += odds[rows] * elsewhere
+    seekers.roster.absent[columns] += odds[rows] * np.maximum(1 - stayed - elsewhere, 0.0)
+    records.strayed[rows] = 0.0
 
 
 def _confine(population: Population) -> None:
@@ -122,14 +133,14 @@ def _retire_tracks(population: Population, time: float) -> None:
         tracks.keep(~retired)
 
 
-def _hand_over(population: Population, chosen: Mask, heirs: np.ndarray) -> None:
+def _hand_over(population: Population, chosen: Mask, heirs: Indices) -> None:
+    """Move the components of some tracks to their seekers, or to the intensity of unseen objects."""
     tracks, seekers = population.tracks, population.seekers
     chosen = chosen & ((heirs != UNSEEN) | (population.kind.expected_count > 0 and bool(population.space.habitat)))
     scale = np.ones(len(seekers))
     scale[heirs[chosen]] = tracks.doubt[chosen]
     scale[UNSEEN] = 1.0
-    seekers.components.weights *= scale[seekers.components.owners]
-    seekers.roster.adrift, seekers.roster.absent = seekers.roster.adrift * scale, seekers.roster.absent * scale
+    seekers.scale(scale)
     tracks.records.claims = tracks.records.claims * scale
     components = tracks.components.take(chosen[tracks.components.owners])
     components.owners = heirs[components.owners]
@@ -157,7 +168,7 @@ def _review_seekers(population: Population) -> None:
     ranked = np.flatnonzero(nameless & ~dropped)
     dropped[ranked[np.argsort(-existence[ranked], kind="stable")[MOST_NAMELESS:]]] = True
     if dropped.any():
-        # A Bernoulli of small weight is nearly a Poisson (Williams, 2012), so little is lost.
+        # A Bernoulli of small weight is nearly a Poisson, so little is lost.
         components = seekers.components
         handed = dropped[components.owners]
         components.weights[handed] *= free[components.owners[handed]]
