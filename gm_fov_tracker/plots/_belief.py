@@ -79,6 +79,7 @@ def points_of(belief: Belief, views: Iterable[Region], scans: Iterable[Scan]) ->
     """Stacks of points (k, 2+) that a picture without a floor should hold."""
     points = [view.bounds for view in views if view.measure]
     points += [scan.origin[None] for scan in scans if scan.origin is not None]
+    points += [unseen.means for unseen in belief.unseen.values() if len(unseen)]  # It had a map that the scene lacks.
     return points + [known.position[:2] + np.array([[-0.5], [0.5]]) for known in _likely(belief)]
 
 

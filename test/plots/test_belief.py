@@ -54,6 +54,14 @@ def test_a_lone_object_is_marked_in_a_scene_without_a_floor(axes):
     assert [text.get_text() for text in axes.texts] == ["mug 1 · 90%"]
 
 
+def test_a_scene_without_a_floor_shows_all_the_ground_that_the_belief_covers(axes):
+    unseen = GaussianMixture([1, 1], [[-4, -3], [9, 7]], [np.eye(2)] * 2)
+    belief = Belief(time=0, objects=[known([2, 1])], unseen={"mug": unseen})
+    left, right, bottom, top = draw_belief(axes, Scene(classes=SCENE.classes), belief).get_extent()
+    assert left < -4 < 9 < right
+    assert bottom < -3 < 7 < top
+
+
 def test_heat_and_holes_land_where_they_are(axes):
     scene = Scene(classes=SCENE.classes, workspace=Polygon(ROOM.vertices, [[[1, 5], [3, 5], [3, 7], [1, 7]]]))
     draw_belief(axes, scene, Belief(time=0, unseen={"mug": blob(5, [8, 2], 0.1)}))
