@@ -27,7 +27,7 @@ string IN_FRONT_OF="in_front_of"
 string BEHIND="behind"
 string relation
 
-# Names of places in the scene: two for BETWEEN, otherwise one.
+# Names of places in the scene: two for BETWEEN. For any other relation, several mean any of them.
 string[] places
 
 # Where the speaker stands: x, y in metres and yaw in radians, or empty if not known.

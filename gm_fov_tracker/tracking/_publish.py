@@ -31,7 +31,8 @@ def objects_of(population: Population) -> list[ObjectBelief]:
 
 def unseen_of(population: Population) -> GaussianMixture | None:
     """The intensity of objects without an id, which includes those that may have strayed from their tracks."""
-    if population.space.habitat is None or not population.kind.expected_count:
+    spread = population.space.habitat is not None or population.seekers.laid_out[UNSEEN] > 0
+    if not (spread and population.kind.expected_count):
         return None
     strayed = float(population.tracks.records.strayed @ population.tracks.doubt)
     return _capped(_spread(population, UNSEEN, strayed), population.max_components)

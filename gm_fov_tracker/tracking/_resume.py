@@ -28,7 +28,8 @@ def start(population: Population, scene: Scene, belief: Belief) -> None:
     ]
     unseen = belief.unseen.get(population.class_name)
     fits = unseen is not None and unseen.means.shape[1] in (scene.dimensions, 2 * scene.dimensions)
-    if unseen is not None and fits and space.habitat and population.kind.expected_count:
+    # Also without a workspace, since the map may be yet to come.
+    if unseen is not None and fits and population.kind.expected_count:
         seekers.lay(UNSEEN, space.as_state(unseen))
     else:
         seekers.roster.adrift[UNSEEN] = population.kind.expected_count

@@ -199,6 +199,19 @@ def test_a_map_that_grows_adds_ground_to_search(room):
     assert mugs.expected(10, 0, 20, 8, name="mine") == pytest.approx(0.45, abs=0.05)
 
 
+def test_a_restart_keeps_the_searched_ground_until_the_map_comes_again(room):
+    mugs = room(scene={"workspace": None})
+    scene = mugs.tracker.scene
+    mugs.tracker.set_map(two_rooms())
+    mugs.watch((0, 0, 5, 8), seconds=5)
+    unsearched = mugs.expected(5, 0, 10, 8)
+    mugs.tracker = Tracker(scene, Tracker(scene, mugs.tracker.belief()).belief())
+    mugs.wait(1)
+    mugs.tracker.set_map(two_rooms())
+    assert mugs.expected(0, 0, 4.5, 8) < 0.01
+    assert mugs.expected(5, 0, 10, 8) == pytest.approx(unsearched, abs=1e-3)
+
+
 def test_a_person_hides_the_one_behind(room):
     mugs = room("fixed", kind={"radius": 0.3}, correlation_time=0)
     mugs.watch((0, 0, 10, 8), [(6, 4)], seconds=0.5, origin=(0, 4))
