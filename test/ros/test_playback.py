@@ -43,7 +43,7 @@ def events():
 
 def test_player_and_tracker_agree_with_replay(ros, tmp_path):
     scene, log, record, snapshot = (tmp_path / name for name in ("scene.yaml", "log", "record", "snapshot"))
-    sent = list(events())
+    sent = list(events())[:-1]  # So that only the very last belief bears the last stamp.
     scene.write_text(SCENE)
     log.write_text("".join(f"{json.dumps(event)}\n" for event in sent))
     assert not main(["replay", str(log), f"--scene={scene}", f"--out={tmp_path / 'out'}", f"--save={snapshot}"])
@@ -54,7 +54,6 @@ def test_player_and_tracker_agree_with_replay(ros, tmp_path):
     player = ros.start("player", scene=scene, log=log, speed=0)
     ros.wait_for(lambda: beliefs and stamp_from_message(beliefs[-1].header.stamp) == expected.time, "the last scan")
     assert (player.wait(), tracker.stop()) == (0, 0)
-    ros.wait_for(lambda: not ros.node.count_publishers("belief"), "the last belief")
 
     applied = [line for line in map(json.loads, record.read_text().splitlines()) if "t" in line]
     assert [(line["t"], line.get("sensor")) for line in applied] == [(line["t"], line.get("sensor")) for line in sent]

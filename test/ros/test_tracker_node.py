@@ -347,12 +347,13 @@ def test_the_player_at_full_speed_loses_nothing_and_ends_as_replay_does(ros, sce
 def test_under_overload_it_sheds_misses_and_says_so(ros, start):
     bench = start(max_lag=0.01)
     bench.process.popen.send_signal(signal.SIGSTOP)
-    for step in range(400):
-        bench.send(scan(10 + step / 30, view=Disc([1 + step / 50, 4], 2)))
+    # Past some 500 messages DDS itself drops them for a stopped reader, and resends each topic at its own time.
+    for step in range(200):
+        bench.send(scan(10 + step / 30, view=Disc([1 + step / 25, 4], 2)))
     bench.process.popen.send_signal(signal.SIGCONT)
-    bench.belief_at(10 + 399 / 30)
+    bench.belief_at(10 + 199 / 30)
     counters = bench.counters()
-    assert counters["scans"] + counters["misses shed"] == 400
+    assert counters["scans"] + counters["misses shed"] == 200
     bench.said("misses shed")
 
 
