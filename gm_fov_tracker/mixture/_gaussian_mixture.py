@@ -1,5 +1,7 @@
 """A weighted sum of Gaussians."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -93,6 +95,12 @@ class GaussianMixture:
             raise ValueError("a mixture without weight has no mean or covariance")
         shares: Floats = self.weights / total
         return shares
+
+
+def weighted_sum(parts: Iterable[tuple[float, GaussianMixture]]) -> GaussianMixture:
+    """A copy of the components of one or more mixtures, in order, each with its weights times its scale."""
+    scaled = [(scale * part.weights, part.means, part.covariances) for scale, part in parts]
+    return GaussianMixture._unchecked(*map(np.concatenate, zip(*scaled, strict=True)))
 
 
 def _checked_covariances(covariances: Floats) -> Floats:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker.mixture import GaussianMixture, merge_close, reduce
 from gm_fov_tracker.mixture._checks import as_count, as_finite, as_number
+from gm_fov_tracker.mixture._gaussian_mixture import weighted_sum
 from gm_fov_tracker.regions import Region
 from gm_fov_tracker.regions._region import as_region
 from gm_fov_tracker.rfs._detection import DetectionProbability, as_probability, evaluated
@@ -150,7 +151,9 @@ class BernoulliFilter:
         born = self._birth_probability * (1 - self._existence)
         survived = self._survival_probability * self._existence
         self._existence = min(born + survived, 1.0)
-        self._density = _normalised(_sum([(survived, moved), (born, self._birth)])) if self._existence else moved
+        self._density = (
+            _normalised(weighted_sum([(survived, moved), (born, self._birth)])) if self._existence else moved
+        )
 
     def update(
         self,
@@ -240,7 +243,7 @@ class BernoulliFilter:
             total += term.scale * part.weights.sum()
         if allowed is None:
             allowed = restricted(self._density, (), self._excluded, self._tolerance)
-        return _sum(parts or [(0.0, allowed)]), float(allowed.weights.sum())
+        return weighted_sum(parts or [(0.0, allowed)]), float(allowed.weights.sum())
 
     def _checked_regions(self, *regions: Region) -> Regions:
         for region in regions:
@@ -263,11 +266,6 @@ def _checked_density(mixture: GaussianMixture, name: str) -> GaussianMixture:
 
 def _checked_function(function: Callable[[Floats], Floats], name: str, high: float) -> Callable[[Floats], Floats]:
     return lambda states: evaluated(function, states, name, high)
-
-
-def _sum(parts: list[tuple[float, GaussianMixture]]) -> GaussianMixture:
-    scaled = [(scale * part.weights, part.means, part.covariances) for scale, part in parts]
-    return GaussianMixture._unchecked(*map(np.concatenate, zip(*scaled, strict=True)))
 
 
 def _normalised(mixture: GaussianMixture) -> GaussianMixture:

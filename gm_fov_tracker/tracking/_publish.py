@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gm_fov_tracker.mixture import GaussianMixture, reduce
+from gm_fov_tracker.mixture._gaussian_mixture import weighted_sum
 from gm_fov_tracker.tracking import _identity
 from gm_fov_tracker.tracking._belief import ObjectBelief
 from gm_fov_tracker.tracking._population import Population
@@ -71,13 +72,13 @@ def _sought(population: Population, column: int, track: ObjectBelief | None, dou
     existence = here + doubt * float(elsewhere.weights.sum())
     if track is None:
         mixture = _capped(elsewhere if existence > 0 else population.space.anywhere, most)
-        mixture, unsighted = _joined([(mixture, 1 / mixture.weights.sum())]), len(mixture)
+        mixture, unsighted = weighted_sum([(1 / mixture.weights.sum(), mixture)]), len(mixture)
     elif here > (1 - _LEAST_SHARE) * existence:
         mixture, unsighted = track.mixture, 0
     else:
         elsewhere = _capped(elsewhere, max(most - len(track.mixture), 1))
         mixture, unsighted = (
-            _joined([(track.mixture, here / existence), (elsewhere, doubt / existence)]),
+            weighted_sum([(here / existence, track.mixture), (doubt / existence, elsewhere)]),
             len(elsewhere),
         )
         if len(mixture) > most:
@@ -105,13 +106,8 @@ def _spread(population: Population, column: int, extra: float = 0.0) -> Gaussian
     laid_out = seekers.components.take(seekers.components.owners == column).mixture
     mass, adrift = float(laid_out.weights.sum()), float(seekers.roster.adrift[column]) + extra
     if adrift > _LEAST_SHARE * mass:
-        return _joined([(laid_out, 1.0), (population.space.anywhere, adrift)])
-    return _joined([(laid_out, 1 + adrift / mass)]) if mass else laid_out
-
-
-def _joined(parts: Sequence[tuple[GaussianMixture, float]]) -> GaussianMixture:
-    arrays = [(scale * mixture.weights, mixture.means, mixture.covariances) for mixture, scale in parts]
-    return GaussianMixture._unchecked(*map(np.concatenate, zip(*arrays, strict=True)))
+        return weighted_sum([(1.0, laid_out), (adrift, population.space.anywhere)])
+    return weighted_sum([(1 + adrift / mass, laid_out)]) if mass else laid_out
 
 
 def _capped(mixture: GaussianMixture, most: int) -> GaussianMixture:

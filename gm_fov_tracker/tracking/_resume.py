@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from gm_fov_tracker.mixture import GaussianMixture
+from gm_fov_tracker.mixture._gaussian_mixture import weighted_sum
 from gm_fov_tracker.regions import Polygon
 from gm_fov_tracker.regions._visibility import areas_of
 from gm_fov_tracker.tracking._belief import Belief, ObjectBelief
@@ -109,9 +110,8 @@ def _resume_tracks(population: Population, objects: Sequence[ObjectBelief], time
     if not objects:
         return
     parts = [population.space.as_state(_sighted(o)) for o in objects]
-    stacked = map(np.concatenate, zip(*[(part.weights, part.means, part.covariances) for part in parts], strict=True))
     owners = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
-    components = Components.of(GaussianMixture._unchecked(*stacked), owners, 0, 1 - _LEAST_DOUBT)
+    components = Components.of(weighted_sum((1 - _LEAST_DOUBT, part) for part in parts), owners, 0)
     ids = np.array([o.id for o in objects])
     records = population.new_records(ids, np.maximum(1 - components.masses(len(ids)), _LEAST_DOUBT), time)
     records.claims[ids[:, None] == population.seekers.roster.ids] = 100 / population.space.volume
