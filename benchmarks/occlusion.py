@@ -18,7 +18,7 @@ from gm_fov_tracker.regions import OccupancyMap, Polygon, Region
 from gm_fov_tracker.regions._visibility import _indexed_edges, visible_part
 from gm_fov_tracker.sensing import Calibration, Camera, Frustum, Pose
 from gm_fov_tracker.tracking import ObjectClass, Place, Scene
-from gm_fov_tracker.tracking._occlusion import Occlusion
+from gm_fov_tracker.visibility._occlusion import Occlusion
 
 LENS = Calibration(width=640, height=480, matrix=[465, 0, 319.5, 0, 465, 239.5, 0, 0, 1])  # 69 degrees wide.
 CLASSES = {"thing": ObjectClass(radius=0.25)}

@@ -3,7 +3,7 @@
 import difflib
 import reprlib
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 _MOST_LISTED = 12
 _BRIEF = reprlib.Repr()
@@ -42,3 +42,14 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     if known:
         return f"{message}; choose from {', '.join(known[:_MOST_LISTED])}{', ...' * (len(known) > _MOST_LISTED)}"
     return message
+
+
+class Spellings:
+    """Finds a name from any of its spellings. A name wins over another's alias."""
+
+    def __init__(self, aliases: Mapping[str, Iterable[str]]) -> None:
+        self._names = {fold(alias): name for name, others in reversed(list(aliases.items())) for alias in others}
+        self._names |= {fold(name): name for name in aliases} | {name: name for name in aliases}
+
+    def find(self, spelling: str) -> str | None:
+        return self._names.get(spelling) or self._names.get(fold(spelling))

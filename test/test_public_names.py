@@ -43,3 +43,7 @@ def test_the_public_names_are_the_recorded_ones():
     recorded, found = set(RECORD.read_text().splitlines()), set(public_names())
     assert not recorded - found, "programs rely on these"
     assert not found - recorded, f"make these private, or promise them in {RECORD.name}"
+
+
+if __name__ == "__main__":
+    RECORD.write_text("".join(f"{name}\n" for name in sorted({*RECORD.read_text().splitlines(), *public_names()})))

@@ -17,10 +17,10 @@ from gm_fov_tracker.cli._common import with_progress
 from gm_fov_tracker.files import FileError, read_scene
 from gm_fov_tracker.files._log import LogReader
 from gm_fov_tracker.regions import OccupancyMap
+from gm_fov_tracker.runtime._screening import Screen
 from gm_fov_tracker.tracking import Belief, ObjectClass, Scan, Scene
 from gm_fov_tracker.tracking._calibrate._estimate import Settings, estimate_settings, guess_motions
 from gm_fov_tracker.tracking._calibrate._trials import Run
-from gm_fov_tracker.tracking._screening import Screen
 
 _MOST_SCANS = 50_000
 _PAUSE = 60.0  # Seconds that are put between two runs.

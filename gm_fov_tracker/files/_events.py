@@ -17,8 +17,8 @@ from gm_fov_tracker.files._errors import FileError, FilePath, newer_version
 from gm_fov_tracker.files._regions import read_region, region_data
 from gm_fov_tracker.regions import OccupancyMap, Region
 from gm_fov_tracker.regions._occupancy import MAX_MAP_CELLS
+from gm_fov_tracker.runtime._screening import RawDetection, Screen
 from gm_fov_tracker.tracking import Belief, Detection, Report, Scan, Speech
-from gm_fov_tracker.tracking._screening import RawDetection, Screen
 
 LOG_VERSION = 1
 HEADER = {"type": "header", "version": LOG_VERSION}

@@ -8,8 +8,8 @@ from gm_fov_tracker.files._errors import FileError, FilePath
 from gm_fov_tracker.files._events import Record, RecordDecoder
 from gm_fov_tracker.files._json import JsonSyntaxError, decode_json
 from gm_fov_tracker.files._text import TextLines
+from gm_fov_tracker.runtime._screening import Screen
 from gm_fov_tracker.tracking import Report, Scan, Scene, Speech
-from gm_fov_tracker.tracking._screening import Screen
 
 MAX_LINE_LENGTH = 64 * 2**20  # Characters.
 

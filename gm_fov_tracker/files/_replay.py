@@ -12,8 +12,8 @@ from gm_fov_tracker._names import quote
 from gm_fov_tracker.files._errors import FileError
 from gm_fov_tracker.files._log import LogReader
 from gm_fov_tracker.regions import OccupancyMap
+from gm_fov_tracker.runtime._sequencer import LOG_WINDOW, MAX_GAP, Jump, Sequencer
 from gm_fov_tracker.tracking import Belief, Report, Scan, Scene, Speech, Tracker
-from gm_fov_tracker.tracking._sequencer import LOG_WINDOW, MAX_GAP, Jump, Sequencer
 
 if TYPE_CHECKING:
     from gm_fov_tracker.language import Interpreter

@@ -13,9 +13,9 @@ from gm_fov_tracker.files._entry import Entry
 from gm_fov_tracker.files._errors import FileError, FilePath
 from gm_fov_tracker.files._regions import FLAT_SHAPES, read_flat_region, read_mixture
 from gm_fov_tracker.files._yaml import read_yaml
+from gm_fov_tracker.models._scene import PLACE_KINDS
 from gm_fov_tracker.regions import OccupancyMap
 from gm_fov_tracker.tracking import MOTIONS, Motion, NamedObject, ObjectClass, Place, Scene, Sensor, Tuning
-from gm_fov_tracker.tracking._scene import PLACE_KINDS
 
 MAX_CLASSES = 2_000
 MAX_PLACES = 20_000

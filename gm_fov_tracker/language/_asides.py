@@ -8,8 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from gm_fov_tracker.language import _feedback as feedback
-from gm_fov_tracker.language import _words as english
+from gm_fov_tracker.language import _feedback as feedback, _words as english
 from gm_fov_tracker.language._claim import ROBOT, SPEAKER
 from gm_fov_tracker.language._clauses import read_statement
 from gm_fov_tracker.language._cursor import Cursor

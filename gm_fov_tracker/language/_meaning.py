@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from gm_fov_tracker.language import _feedback as feedback
-from gm_fov_tracker.language import _words as english
+from gm_fov_tracker.language import _feedback as feedback, _words as english
 from gm_fov_tracker.language._claim import Chain, Claim, Entity, Kind, Location, NotUnderstoodError
 from gm_fov_tracker.language._relations import DENYING, location_of
 from gm_fov_tracker.language._statement import Item, Noun, Phrase, Statement

@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from gm_fov_tracker.language import _feedback as feedback
-from gm_fov_tracker.language import _words as english
+from gm_fov_tracker.language import _feedback as feedback, _words as english
 from gm_fov_tracker.language._claim import Entity, Kind, Location, NotUnderstoodError
 from gm_fov_tracker.language._statement import Phrase
 from gm_fov_tracker.language._tokens import name_words

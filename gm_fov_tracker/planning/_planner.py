@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gm_fov_tracker._arrays import Floats, Mask
+from gm_fov_tracker.models._evidence import _point
 from gm_fov_tracker.planning._objectives import OBJECTIVES
 from gm_fov_tracker.planning._query import select
 from gm_fov_tracker.planning._samples import Samples
@@ -15,7 +16,6 @@ from gm_fov_tracker.planning._settings import PlannerSettings, Pose, turn_betwee
 from gm_fov_tracker.planning._targets import Targets
 from gm_fov_tracker.regions import Disc
 from gm_fov_tracker.tracking import Belief, Scene
-from gm_fov_tracker.tracking._evidence import _point
 
 _TRIED = 0.2  # What is left of a view's worth after it has been tried.
 _RECOVERY = 120.0  # Seconds in which it comes back.

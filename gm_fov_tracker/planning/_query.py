@@ -9,12 +9,12 @@ import numpy as np
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker._limits import MAX_CANDIDATES, MAX_TIME
 from gm_fov_tracker._names import quote, unknown
+from gm_fov_tracker.models._evidence import _point
 from gm_fov_tracker.planning._targets import Targets
 from gm_fov_tracker.regions import Region
 from gm_fov_tracker.rfs._pmf import count_pmf
 from gm_fov_tracker.tracking import Belief, Scene, Tracker
-from gm_fov_tracker.tracking._evidence import _point
-from gm_fov_tracker.tracking._occlusion import Occlusion
+from gm_fov_tracker.visibility._occlusion import Occlusion
 
 _NEGLIGIBLE = 1e-12  # A chance that is left out of a pmf.
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker.models._settings import check_settings, setting
 from gm_fov_tracker.regions import Polygon
-from gm_fov_tracker.tracking._settings import check_settings, setting
 
 Pose = tuple[float, float, float]  # x and y in metres, yaw in radians.
 

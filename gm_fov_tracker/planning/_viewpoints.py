@@ -15,7 +15,7 @@ from gm_fov_tracker.planning._samples import Samples
 from gm_fov_tracker.planning._settings import PlannerSettings, Pose, turn_between
 from gm_fov_tracker.regions import Polygon
 from gm_fov_tracker.tracking import Scene
-from gm_fov_tracker.tracking._occlusion import Occlusion
+from gm_fov_tracker.visibility._occlusion import Occlusion
 
 _FEWEST_HEADINGS = 12
 _STATIONS_PER_RANGE = 5

@@ -26,10 +26,10 @@ from gm_fov_tracker.ros._mount import Mount
 from gm_fov_tracker.ros._qos import qos
 from gm_fov_tracker.ros._run import run
 from gm_fov_tracker.ros._vision import Sighting, intrinsics_from_message, sightings_from_message
+from gm_fov_tracker.runtime._screening import RawDetection, Screen
 from gm_fov_tracker.sensing import Calibration, Camera, Frustum, Pose
 from gm_fov_tracker.sensing._frustum import MAX_RANGE
 from gm_fov_tracker.sensing._labels import Labels
-from gm_fov_tracker.tracking._screening import RawDetection, Screen
 
 _DIAGNOSTICS_PERIOD = 1.0  # Seconds.
 _EMPTY_SCAN_PERIOD = 0.2  # Seconds between the scans that stand for a detector's silence.

@@ -22,9 +22,9 @@ from gm_fov_tracker.files import read_scene
 from gm_fov_tracker.ros import _messages as messages
 from gm_fov_tracker.ros._qos import qos
 from gm_fov_tracker.ros._run import run
+from gm_fov_tracker.runtime._screening import Screen
 from gm_fov_tracker.simulation._film import TIME_LIMIT, Film, add_arguments
 from gm_fov_tracker.tracking import Scene
-from gm_fov_tracker.tracking._screening import Screen
 
 _PACKAGE = "gm_fov_tracker"
 _PATIENCE = 60.0  # Seconds without a new belief after which the demo gives up.

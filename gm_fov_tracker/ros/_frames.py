@@ -9,9 +9,9 @@ import shapely
 
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker.regions import Polygon, Region
+from gm_fov_tracker.runtime._screening import RawDetection
 from gm_fov_tracker.sensing._pose import IDENTITY, Pose
 from gm_fov_tracker.tracking import Report
-from gm_fov_tracker.tracking._screening import RawDetection
 
 _LEVEL = 1e-6  # Radians.
 _STEEPEST = math.radians(60)

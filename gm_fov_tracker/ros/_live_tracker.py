@@ -11,9 +11,9 @@ from gm_fov_tracker.ros._backlog import Backlog, Worth
 from gm_fov_tracker.ros._health import Health
 from gm_fov_tracker.ros._memory import present_of
 from gm_fov_tracker.ros._pairing import UNSTAMPED
+from gm_fov_tracker.runtime._screening import RawDetection, Screen
+from gm_fov_tracker.runtime._sequencer import MAX_GAP, Jump, Sequencer
 from gm_fov_tracker.tracking import Belief, Report, Scan, Scene, Tracker
-from gm_fov_tracker.tracking._screening import RawDetection, Screen
-from gm_fov_tracker.tracking._sequencer import MAX_GAP, Jump, Sequencer
 
 _TRUE_ZERO = 1e-9  # The stamp that stands for a time of 0 s.
 _REGRET = 10.0  # Seconds for which the belief from before a loop is kept, in case it was none.

@@ -7,8 +7,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from gm_fov_tracker._names import quote
 from gm_fov_tracker.files import FileError, Snapshot, read_snapshot, write_snapshot
 from gm_fov_tracker.ros._health import ERROR, OK, Status
+from gm_fov_tracker.runtime._sequencer import MAX_GAP
 from gm_fov_tracker.tracking import Scene, Tracker
-from gm_fov_tracker.tracking._sequencer import MAX_GAP
 
 
 class Memory:

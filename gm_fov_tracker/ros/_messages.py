@@ -16,8 +16,8 @@ from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.regions import Region
 from gm_fov_tracker.rfs._pmf import moments
 from gm_fov_tracker.ros._messages_region import flat_array, region_from_message, region_to_message
+from gm_fov_tracker.runtime._screening import RawDetection, Screen
 from gm_fov_tracker.tracking import Belief, Detection, ObjectBelief, Report, Scan
-from gm_fov_tracker.tracking._screening import RawDetection, Screen
 
 _BILLION = 10**9
 

@@ -3,8 +3,7 @@
 from array import array
 
 import numpy as np
-from geometry_msgs.msg import Pose as PoseMessage
-from geometry_msgs.msg import PoseStamped
+from geometry_msgs.msg import Pose as PoseMessage, PoseStamped
 from nav_msgs.msg import MapMetaData, OccupancyGrid
 from std_msgs.msg import Header
 

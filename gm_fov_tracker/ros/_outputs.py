@@ -15,8 +15,7 @@ from gm_fov_tracker import msg
 from gm_fov_tracker._names import unknown
 from gm_fov_tracker.planning import View, query_cardinality
 from gm_fov_tracker.planning._query import Cardinality, count_in_visible, select
-from gm_fov_tracker.ros import _drawing as drawing
-from gm_fov_tracker.ros import _parameters as parameters
+from gm_fov_tracker.ros import _drawing as drawing, _parameters as parameters
 from gm_fov_tracker.ros._density_grid import density_grid
 from gm_fov_tracker.ros._live_tracker import LiveTracker
 from gm_fov_tracker.ros._markers import Markers

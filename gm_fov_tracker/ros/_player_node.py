@@ -20,8 +20,8 @@ from gm_fov_tracker.regions import OccupancyMap
 from gm_fov_tracker.ros import _parameters as parameters
 from gm_fov_tracker.ros._messages import report_to_message, scan_to_messages, stamp_from_message, text_to_message
 from gm_fov_tracker.ros._run import run
+from gm_fov_tracker.runtime._sequencer import Jump, in_order
 from gm_fov_tracker.tracking import Report, Scan, Scene, Speech
-from gm_fov_tracker.tracking._sequencer import Jump, in_order
 
 _LEAD = 32  # Events by which to run ahead of the tracker: fewer than it ever sheds from.
 _PATIENCE = 5.0  # Seconds without a new belief after which the tracker is no longer waited for.

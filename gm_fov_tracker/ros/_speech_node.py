@@ -36,9 +36,9 @@ from gm_fov_tracker.ros._navigation import check_frame, map_from_message
 from gm_fov_tracker.ros._qos import qos
 from gm_fov_tracker.ros._run import run
 from gm_fov_tracker.ros._transforms import TransformQueue
+from gm_fov_tracker.runtime._screening import Screen
 from gm_fov_tracker.sensing._pose import Pose
 from gm_fov_tracker.tracking import Belief
-from gm_fov_tracker.tracking._screening import Screen
 
 _DEPTH = 100
 _FRESH_STAMP = 1.0  # Seconds after its arrival for which a view's stamp is the present.

@@ -8,12 +8,12 @@ import shapely
 from numpy.typing import ArrayLike
 
 from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker.models import Scene
 from gm_fov_tracker.regions import Polygon, Region
 from gm_fov_tracker.regions._visibility import areas_of, quiet_geos
 from gm_fov_tracker.sensing._casting import Cast, Surfaces, cast
 from gm_fov_tracker.sensing._frustum import MAX_RANGE, Frustum
 from gm_fov_tracker.sensing._pose import Pose
-from gm_fov_tracker.tracking import Scene
 
 # A detection may lie beyond the view, which ends where misses stop being trusted, but not this many times as far.
 _FARTHEST = 3.0

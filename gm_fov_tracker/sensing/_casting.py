@@ -8,9 +8,9 @@ import shapely
 from numpy.typing import NDArray
 
 from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker.models import Place
 from gm_fov_tracker.sensing._frustum import Frustum
 from gm_fov_tracker.sensing._pose import Pose
-from gm_fov_tracker.tracking import Place
 
 _EDGE = 0.05  # Metres added round furniture, lest a thing at its edge be cast to the floor far behind.
 _BOX_ERROR = 0.05  # Of a box's edge, as a share of its size.

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from gm_fov_tracker.tracking import Scene
-from gm_fov_tracker.tracking._screening import _Spellings
+from gm_fov_tracker._names import Spellings
+from gm_fov_tracker.models import Scene
 
 _MOST_IGNORED = 20
 
@@ -26,10 +26,10 @@ class Labels:
     def __init__(self, scene: Scene, min_score: float = 0.0) -> None:
         self.ignored: set[str] = set()
         self._scene, self._min_score = scene, min_score
-        self._classes = _Spellings(
+        self._classes = Spellings(
             {name: _spaced(*kind.detector_ids, name, *kind.aliases) for name, kind in scene.classes.items()}
         )
-        self._objects = _Spellings({name: _spaced(name, *named.aliases) for name, named in scene.objects.items()})
+        self._objects = Spellings({name: _spaced(name, *named.aliases) for name, named in scene.objects.items()})
 
     def identify(self, hypotheses: Iterable[tuple[str, float]], tag: str = "") -> Identity | None:
         """The likeliest of the (label, score) that the scene knows. `tag` may name the individual.

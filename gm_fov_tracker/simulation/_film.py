@@ -15,7 +15,7 @@ from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker._names import printable
 from gm_fov_tracker.simulation._story import MOVED
 from gm_fov_tracker.tracking import Belief, Report, Scan, Scene
-from gm_fov_tracker.tracking._occlusion import Occlusion
+from gm_fov_tracker.visibility._occlusion import Occlusion
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

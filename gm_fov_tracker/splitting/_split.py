@@ -14,16 +14,25 @@ def split_across(
 ) -> tuple[Floats, Floats, Floats]:
     """Split each Gaussian in `count`, narrower along its position normal (n, d). Siblings are adjacent.
 
-    Weight, mean and covariance are kept. The children lie along P n, not along an eigenvector, so
-    the split changes only the marginal along the normal, and narrows that as much as a split can.
+    Weight, mean and covariance are kept.
+    """
+    library = split_library(count, regularization, preserve_variance=True)
+    return split_along(weights, means, covariances, axes_across(covariances, normals), library)
+
+
+def axes_across(covariances: Floats, normals: Floats) -> Floats:
+    """The axes (n, D) along which to split Gaussians so that they narrow along their position `normals` (n, d).
+
+    They lie along P n, not along an eigenvector, so the split changes only the marginal along the
+    normal, and narrows that as much as a split can.
     """
     size = normals.shape[1]
     leans = np.einsum("nij,nj->ni", covariances[:, :, :size], normals)
     variances = np.einsum("ni,ni->n", leans[:, :size], normals)
     # Along a direction in which a Gaussian is flat to rounding, the floor leaves it nearly as it is.
     floors = 1e-14 * np.einsum("nii,ni->n", covariances[:, :size, :size], normals * normals) + 1e-200
-    axes = leans / np.sqrt(np.maximum(variances, floors))[:, None]
-    return split_along(weights, means, covariances, axes, split_library(count, regularization, preserve_variance=True))
+    axes: Floats = leans / np.sqrt(np.maximum(variances, floors))[:, None]
+    return axes
 
 
 def split_along(

@@ -1,12 +1,12 @@
 """Evidence, the scene that it is about, and the filters that learn from it."""
 
-from gm_fov_tracker.tracking._belief import Belief, ObjectBelief
-from gm_fov_tracker.tracking._bernoulli import BernoulliFilter, ImpreciseMeasurement
-from gm_fov_tracker.tracking._evidence import Detection, Report, Scan, Speech
-from gm_fov_tracker.tracking._motion import MOTIONS, Motion
-from gm_fov_tracker.tracking._scene import NamedObject, ObjectClass, Place, Scene, Tuning
-from gm_fov_tracker.tracking._sensor import Sensor
+from gm_fov_tracker.models._belief import Belief, ObjectBelief
+from gm_fov_tracker.models._evidence import Detection, Report, Scan, Speech
+from gm_fov_tracker.models._motion import MOTIONS, Motion
+from gm_fov_tracker.models._scene import NamedObject, ObjectClass, Place, Scene, Tuning
+from gm_fov_tracker.models._sensor import Sensor
 from gm_fov_tracker.tracking._tracker import Tracker
+from gm_fov_tracker.tracking.bernoulli._filter import BernoulliFilter, ImpreciseMeasurement
 
 __all__ = [
     "MOTIONS",

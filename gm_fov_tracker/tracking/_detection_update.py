@@ -6,8 +6,8 @@ import numpy as np
 
 from gm_fov_tracker._arrays import Floats, Indices
 from gm_fov_tracker._limits import MAX_OBJECTS
+from gm_fov_tracker.mixture import _kalman
 from gm_fov_tracker.mixture._linalg import cholesky, outer, whiten
-from gm_fov_tracker.tracking import _kalman
 from gm_fov_tracker.tracking._components import Components
 from gm_fov_tracker.tracking._hypotheses import Hypotheses
 from gm_fov_tracker.tracking._look import Look, Sightings

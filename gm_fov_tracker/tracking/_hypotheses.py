@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gm_fov_tracker._arrays import Floats, Indices, Mask
-from gm_fov_tracker.tracking import _kalman
+from gm_fov_tracker.mixture import _kalman
 from gm_fov_tracker.tracking._association import Pairs, associate, pool
 from gm_fov_tracker.tracking._components import Components
 from gm_fov_tracker.tracking._look import Look, Sightings

@@ -13,11 +13,11 @@ import numpy as np
 from scipy.special import ndtr
 
 from gm_fov_tracker._arrays import Floats, Indices, Mask
+from gm_fov_tracker.models._evidence import Detection
+from gm_fov_tracker.models._sensor import Sensor
 from gm_fov_tracker.regions import Region
 from gm_fov_tracker.tracking._components import Components
-from gm_fov_tracker.tracking._evidence import Detection
 from gm_fov_tracker.tracking._refinement import refine
-from gm_fov_tracker.tracking._sensor import Sensor
 
 _RESOLUTION = 0.01  # Metres. No view's edge is known better.
 # Against an exact filter, a sweep ends with 4% too little at 0, and at 1 pushes 4% too much ahead of itself.

@@ -8,14 +8,14 @@ import numpy as np
 
 from gm_fov_tracker._arrays import Floats, Indices, Mask
 from gm_fov_tracker.mixture import GaussianMixture
+from gm_fov_tracker.models._evidence import Detection
+from gm_fov_tracker.models._scene import Scene
 from gm_fov_tracker.regions import Region
 from gm_fov_tracker.tracking import _identity
 from gm_fov_tracker.tracking._components import Components
 from gm_fov_tracker.tracking._detection_update import start_tracks, update_tracks
-from gm_fov_tracker.tracking._evidence import Detection
 from gm_fov_tracker.tracking._hypotheses import weigh_hypotheses
 from gm_fov_tracker.tracking._look import Look, Sightings
-from gm_fov_tracker.tracking._scene import Scene
 from gm_fov_tracker.tracking._seekers import UNSEEN, Roster, Seekers
 from gm_fov_tracker.tracking._space import Space
 from gm_fov_tracker.tracking._tracks import MOST_COMPONENTS, Records, Tracks

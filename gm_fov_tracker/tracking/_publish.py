@@ -6,8 +6,8 @@ import numpy as np
 
 from gm_fov_tracker.mixture import GaussianMixture, reduce
 from gm_fov_tracker.mixture._gaussian_mixture import weighted_sum
+from gm_fov_tracker.models._belief import ObjectBelief
 from gm_fov_tracker.tracking import _identity
-from gm_fov_tracker.tracking._belief import ObjectBelief
 from gm_fov_tracker.tracking._population import Population
 from gm_fov_tracker.tracking._seekers import UNSEEN
 from gm_fov_tracker.tracking._tracks import MOSTLY

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gm_fov_tracker.tracking._evidence import Report
+from gm_fov_tracker.models._evidence import Report
 
 _WINDOW = 30.0  # Seconds, after which the same words are a new observation.
 _SAME_BREATH = 0.1  # Seconds between the reports of one sentence.

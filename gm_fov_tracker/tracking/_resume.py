@@ -7,12 +7,12 @@ import shapely
 
 from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.mixture._gaussian_mixture import weighted_sum
+from gm_fov_tracker.models._belief import Belief, ObjectBelief
+from gm_fov_tracker.models._scene import NamedObject, Scene
 from gm_fov_tracker.regions import Polygon
 from gm_fov_tracker.regions._visibility import areas_of
-from gm_fov_tracker.tracking._belief import Belief, ObjectBelief
 from gm_fov_tracker.tracking._components import Components
 from gm_fov_tracker.tracking._population import Population
-from gm_fov_tracker.tracking._scene import NamedObject, Scene
 from gm_fov_tracker.tracking._seekers import UNSEEN
 from gm_fov_tracker.tracking._space import Space
 from gm_fov_tracker.tracking._upkeep import lay_out

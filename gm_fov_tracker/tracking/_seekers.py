@@ -10,8 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gm_fov_tracker._arrays import Floats, Indices, Mask
-from gm_fov_tracker.mixture import GaussianMixture
-from gm_fov_tracker.tracking import _kalman
+from gm_fov_tracker.mixture import GaussianMixture, _kalman
 from gm_fov_tracker.tracking._components import Components
 from gm_fov_tracker.tracking._look import Look, Sightings
 from gm_fov_tracker.tracking._table import Table, totals

@@ -9,14 +9,14 @@ from scipy.special import ndtr
 from gm_fov_tracker._arrays import Floats, Mask
 from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.mixture._linalg import outer
+from gm_fov_tracker.models._motion import Motion
+from gm_fov_tracker.models._scene import Scene
 from gm_fov_tracker.regions import Polygon, Region
 from gm_fov_tracker.regions._region import normal_density
 from gm_fov_tracker.regions._visibility import areas_of
 from gm_fov_tracker.tracking._components import Components
 from gm_fov_tracker.tracking._cover import cover
-from gm_fov_tracker.tracking._motion import Motion
 from gm_fov_tracker.tracking._refinement import refine
-from gm_fov_tracker.tracking._scene import Scene
 
 _NOMINAL_AREA = 100.0  # Square metres, assumed of a scene without a workspace.
 _UNBOUNDED_SIZE = 30.0  # Metres of standard deviation that count as anywhere in such a scene.

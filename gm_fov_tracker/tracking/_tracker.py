@@ -6,18 +6,18 @@ from collections.abc import Sequence
 
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker._limits import MAX_SENSORS
+from gm_fov_tracker.models._belief import Belief
+from gm_fov_tracker.models._evidence import Detection, Report, Scan, _check_time
+from gm_fov_tracker.models._scene import Scene
 from gm_fov_tracker.regions import OccupancyMap, Region
-from gm_fov_tracker.tracking._belief import Belief
-from gm_fov_tracker.tracking._evidence import Detection, Report, Scan, _check_time
 from gm_fov_tracker.tracking._look import Look
-from gm_fov_tracker.tracking._occlusion import Occlusion
 from gm_fov_tracker.tracking._population import Population
 from gm_fov_tracker.tracking._publish import objects_of, unseen_of
 from gm_fov_tracker.tracking._repeats import Repeats
 from gm_fov_tracker.tracking._reports import Claim, apply_report
 from gm_fov_tracker.tracking._resume import change_map, start
-from gm_fov_tracker.tracking._scene import Scene
 from gm_fov_tracker.tracking._upkeep import keep_up
+from gm_fov_tracker.visibility._occlusion import Occlusion
 
 _UPKEEP_PERIOD = 0.25  # Seconds.
 _SOLID = 0.5  # Probability of a body in one spot, for it to hide others.
@@ -52,6 +52,11 @@ class Tracker:
     def last_views(self) -> dict[str, dict[str, Region]]:
         """Each sensor's latest view for each class, less what was hidden."""
         return self._last_views
+
+    @property
+    def learned(self) -> dict[str, dict[str, float]]:
+        """For each sensor, the settings that the scene left open, as they have been learned so far."""
+        return {}
 
     def update(self, evidence: Scan | Report) -> None:
         """Learn from a scan or a report. Evidence that does not fit the scene raises ValueError and changes nothing."""

@@ -3,8 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from hypothesis import example, given, settings
-from hypothesis import strategies as st
+from hypothesis import example, given, settings, strategies as st
 
 from gm_fov_tracker._limits import MAX_SENTENCE
 from gm_fov_tracker.language import Interpreter, _words

@@ -4,8 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from gm_fov_tracker.language import RELATIONS, Interpreter
 from gm_fov_tracker.mixture import GaussianMixture

@@ -8,7 +8,7 @@ from rclpy.serialization import deserialize_message, serialize_message
 from gm_fov_tracker import msg
 from gm_fov_tracker.regions import ConvexPolyhedron, Disc, DisjointUnion, Interval, Polygon, Prism
 from gm_fov_tracker.ros._messages_region import MAX_SHAPES, region_from_message, region_to_message
-from gm_fov_tracker.tracking._screening import Screen
+from gm_fov_tracker.runtime._screening import Screen
 
 SQUARE = [0.0, 0.0, 2.0, 0.0, 2.0, 2.0, 0.0, 2.0]
 HOLED = Polygon(

@@ -13,7 +13,7 @@ from gm_fov_tracker.simulation._detector import Thing
 from gm_fov_tracker.simulation._story import flat_path
 from gm_fov_tracker.simulation._world import World, random_point
 from gm_fov_tracker.tracking import MOTIONS, Tracker
-from gm_fov_tracker.tracking._occlusion import Occlusion
+from gm_fov_tracker.visibility._occlusion import Occlusion
 
 EPISODES, MUGS = 40, 8
 EDGES = [0.001, 0.05, 0.2, 0.4, 0.6, 0.8, 0.95, 1.0]

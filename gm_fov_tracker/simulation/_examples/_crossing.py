@@ -10,11 +10,11 @@ import numpy as np
 
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker.mixture import GaussianMixture
+from gm_fov_tracker.mixture._kalman import predict
 from gm_fov_tracker.plots._examples import Panel, draw_panels
 from gm_fov_tracker.regions import Polygon
 from gm_fov_tracker.simulation._examples._outcome import Outcome
 from gm_fov_tracker.splitting import partition, partition_by_means, split_for_fov
-from gm_fov_tracker.tracking._kalman import predict
 
 _PRIOR = GaussianMixture([1.0], [[-1.6, 0.1, 1.6, 0.0]], [np.diag([0.7, 0.9, 0.15, 0.1]) ** 2])
 _VIEW = Polygon([[-1, -1], [1, -1], [1, 1], [-1, 1]])

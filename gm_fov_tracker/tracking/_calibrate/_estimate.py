@@ -5,14 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gm_fov_tracker.tracking import _kalman
+from gm_fov_tracker.mixture import _kalman
+from gm_fov_tracker.models._evidence import Scan
+from gm_fov_tracker.models._motion import MOTIONS, Motion
+from gm_fov_tracker.models._scene import ObjectClass, Scene
+from gm_fov_tracker.models._sensor import Sensor
 from gm_fov_tracker.tracking._calibrate._errors import fit_bias, fit_clutter, fit_errors, mean_places
 from gm_fov_tracker.tracking._calibrate._misses import fit_misses
 from gm_fov_tracker.tracking._calibrate._trials import Run, Trials, Watch, record_trials, stated_noise
-from gm_fov_tracker.tracking._evidence import Scan
-from gm_fov_tracker.tracking._motion import MOTIONS, Motion
-from gm_fov_tracker.tracking._scene import ObjectClass, Scene
-from gm_fov_tracker.tracking._sensor import Sensor
 from gm_fov_tracker.tracking._tracker import Tracker
 
 Settings = dict[str, dict[str, dict[str, float]]]  # By sensor, then by class.

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.optimize import minimize
 
 from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker.models._sensor import Sensor
 from gm_fov_tracker.tracking._calibrate._trials import Trials
-from gm_fov_tracker.tracking._sensor import Sensor
 
 _LEAST_HITS = 30
 _LONGEST_RUN = 150  # Looks. A longer run of misses is cut, which bounds the time that a fit takes.

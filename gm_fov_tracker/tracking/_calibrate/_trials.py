@@ -8,10 +8,10 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from gm_fov_tracker._arrays import Floats, Indices
+from gm_fov_tracker.models._belief import Belief, ObjectBelief
+from gm_fov_tracker.models._evidence import Detection, Scan
+from gm_fov_tracker.models._scene import Scene
 from gm_fov_tracker.regions import OccupancyMap
-from gm_fov_tracker.tracking._belief import Belief, ObjectBelief
-from gm_fov_tracker.tracking._evidence import Detection, Scan
-from gm_fov_tracker.tracking._scene import Scene
 from gm_fov_tracker.tracking._tracker import Tracker
 
 _GATE = 20.0  # Squared Mahalanobis distance within which a detection is an object's own.

@@ -4,7 +4,7 @@ import importlib
 import re
 from pathlib import Path
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 PAGE = (ROOT / "docs" / "paper.md").read_text(encoding="utf-8")
 
 
@@ -15,7 +15,7 @@ def test_the_example_prints_what_it_says(capsys):
 
 
 def test_every_source_file_exists():
-    paths = re.findall(r"`(\w+/_\w+\.py)`", PAGE)
+    paths = re.findall(r"`([\w/]+/_\w+\.py)`", PAGE)
     assert paths
     assert [path for path in paths if not (ROOT / "gm_fov_tracker" / path).is_file()] == []
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import multivariate_normal, multivariate_t
 
-from gm_fov_tracker.tracking import _kalman
+from gm_fov_tracker.mixture import _kalman
 
 
 def gaussians(random, count, size):

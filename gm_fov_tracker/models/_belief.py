@@ -15,6 +15,10 @@ class ObjectBelief:
     walks. Its last `unsighted` components say where else it may be, and the others where it was seen.
     `position` (d,) and `covariance` (d, d) are the moments of the likeliest sighting if that has four
     fifths of the weight, and else of the whole mixture.
+
+    `class_name` is the likeliest of `class_probabilities`, which is empty if the class is certain. `height` is that of
+    its middle above the floor and `size` its extent, in metres, where boxes in an image have shown them.
+    `last_seen` is the time of its latest detection.
     """
 
     id: int
@@ -25,6 +29,10 @@ class ObjectBelief:
     covariance: Floats
     mixture: GaussianMixture
     unsighted: int = 0
+    class_probabilities: Mapping[str, float] = field(default_factory=dict)
+    height: float | None = None
+    size: float | None = None
+    last_seen: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

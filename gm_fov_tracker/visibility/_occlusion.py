@@ -8,11 +8,11 @@ import shapely
 from numpy.typing import ArrayLike
 
 from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker.models._scene import ObjectClass, Scene
 from gm_fov_tracker.regions import ConvexPolyhedron, DisjointUnion, Polygon, Prism, Region
 from gm_fov_tracker.regions._visibility import areas_of, in_front_of, quiet_geos
-from gm_fov_tracker.tracking._furniture import Slab, slabs_of
-from gm_fov_tracker.tracking._scene import ObjectClass, Scene
-from gm_fov_tracker.tracking._walls import walls_of
+from gm_fov_tracker.visibility._furniture import Slab, slabs_of
+from gm_fov_tracker.visibility._walls import walls_of
 
 # A cut 3-D view is a stack of layers, in metres: thin on the floor and on tops, where things stand.
 _THINNEST, _THICKEST = 0.15, 0.5

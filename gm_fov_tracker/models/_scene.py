@@ -6,10 +6,10 @@ from functools import cached_property
 
 from gm_fov_tracker._limits import MAX_COMPONENTS, MAX_OBJECTS
 from gm_fov_tracker.mixture import GaussianMixture
+from gm_fov_tracker.models._motion import MOTIONS, Motion
+from gm_fov_tracker.models._sensor import Sensor
+from gm_fov_tracker.models._settings import check_settings, setting
 from gm_fov_tracker.regions import Disc, OccupancyMap, Polygon, Prism, Region
-from gm_fov_tracker.tracking._motion import MOTIONS, Motion
-from gm_fov_tracker.tracking._sensor import Sensor
-from gm_fov_tracker.tracking._settings import check_settings, setting
 
 PLACE_KINDS = ("furniture", "room")
 _DEFAULT_SENSOR = Sensor()
@@ -17,11 +17,15 @@ _DEFAULT_SENSOR = Sensor()
 
 @dataclass(frozen=True, kw_only=True)
 class ObjectClass:
-    """A kind of object. `detector_ids` are a detector's labels for it, besides its name and aliases."""
+    """A kind of object. `detector_ids` are a detector's labels for it, besides its name and aliases.
+
+    `usually` weighs the places where one is mostly found.
+    """
 
     motion: Motion = MOTIONS["movable"]
     aliases: tuple[str, ...] = ()
     detector_ids: tuple[str, ...] = ()
+    usually: Mapping[str, float] = field(default_factory=dict, hash=False)
     expected_count: float = setting(1.0, "Mean number of unnamed objects. 0: there are never any.", high=MAX_OBJECTS)
     height: float = setting(0.0, "Height above the floor at which a 2-D scene looks for it, m.", high=1e3)
     radius: float = setting(0.0, "Radius of its body, m. Above 0, it hides others of its class.", high=1e3)
@@ -38,6 +42,7 @@ class NamedObject:
     class_name: str
     aliases: tuple[str, ...] = ()
     prior: str | GaussianMixture | None = None
+    usually: Mapping[str, float] = field(default_factory=dict, hash=False)
     existence: float = setting(0.9, "Probability that it is in the scene at the start.", high=1)
 
     def __post_init__(self) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gm_fov_tracker._arrays import Floats
-from gm_fov_tracker.tracking._settings import check_settings, setting
+from gm_fov_tracker.models._settings import check_settings, setting
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,13 +12,13 @@ from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker.mixture import GaussianMixture, merge_close, reduce
 from gm_fov_tracker.mixture._checks import as_count, as_finite, as_number
 from gm_fov_tracker.mixture._gaussian_mixture import weighted_sum
+from gm_fov_tracker.mixture._kalman import predict
 from gm_fov_tracker.regions import Region
 from gm_fov_tracker.regions._region import as_region
 from gm_fov_tracker.rfs._detection import DetectionProbability, as_probability, evaluated
 from gm_fov_tracker.splitting import split_for_fov, split_library
-from gm_fov_tracker.tracking._kalman import predict
-from gm_fov_tracker.tracking._restriction import Regions, restricted
-from gm_fov_tracker.tracking._weighting import weighted
+from gm_fov_tracker.tracking.bernoulli._restriction import Regions, restricted
+from gm_fov_tracker.tracking.bernoulli._weighting import weighted
 
 _NEGLIGIBLE = 1e-12  # Share of the weight below which a component is dropped.
 

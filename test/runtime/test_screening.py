@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from gm_fov_tracker.regions import Disc
+from gm_fov_tracker.runtime._screening import Screen
 from gm_fov_tracker.tracking import NamedObject, ObjectClass, Scene, Sensor
-from gm_fov_tracker.tracking._screening import Screen
 
 CLASSES = {"mug": ObjectClass(aliases=("cup", "Person"), detector_ids=("41",)), "person": ObjectClass()}
 SCENE = Scene(classes=CLASSES, objects={"Zoë": NamedObject(class_name="person")}, sensors={"front": Sensor()})

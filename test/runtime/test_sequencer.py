@@ -1,12 +1,11 @@
 from itertools import pairwise
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from gm_fov_tracker.regions import Disc
+from gm_fov_tracker.runtime._sequencer import AHEAD, LATE, Jump, Sequencer, in_order
 from gm_fov_tracker.tracking import Scan, Speech
-from gm_fov_tracker.tracking._sequencer import AHEAD, LATE, Jump, Sequencer, in_order
 
 VIEW = Disc([0, 0], 1)
 YEARS = 1e8

@@ -61,7 +61,8 @@ class Report:
     It is true with probability `reliability`. `fringes` give a soft edge: ever larger regions
     around `region`, and a point belongs by the share of all of them that hold it. `view` is what
     the speaker could see, and the claim covers only that. `count` objects of a class are meant.
-    `text` is the sentence that it came from, if any.
+    `text` is the sentence that it came from, if any. `concealed` says that the subject is shut in,
+    as in a cupboard, where no camera can see it.
     """
 
     time: float
@@ -73,6 +74,7 @@ class Report:
     view: Region | None = None
     count: int = 1
     text: str = ""
+    concealed: bool = False
 
     def __post_init__(self) -> None:
         _check_time(self.time)

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
-from gm_fov_tracker.tracking._belief import Belief
-from gm_fov_tracker.tracking._evidence import Report, Scan, Speech
+from gm_fov_tracker.models._belief import Belief
+from gm_fov_tracker.models._evidence import Report, Scan, Speech
 from gm_fov_tracker.tracking._tracker import Tracker
 
 MAX_GAP = 30 * 86_400.0  # Seconds. A longer step forward is a clock being set, not time passing.

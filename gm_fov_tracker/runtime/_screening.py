@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker._limits import MAX_COORDINATE, MAX_DETECTIONS
-from gm_fov_tracker._names import fold, quote, unknown
+from gm_fov_tracker._names import Spellings, quote, unknown
+from gm_fov_tracker.models._evidence import Detection, Scan, _point
+from gm_fov_tracker.models._scene import Scene
 from gm_fov_tracker.regions import Polygon, Region
-from gm_fov_tracker.tracking._evidence import Detection, Scan, _point
-from gm_fov_tracker.tracking._scene import Scene
 
 # Mending slows down steeply with the crossings, and an outline with more is noise, not a view.
 MAX_MENDED_VERTICES = 2_000
@@ -40,9 +40,9 @@ class Screen:
         self._scene = scene
         self._on_fault = on_fault
         classes, objects = (scene.classes, scene.objects) if scene else ({}, {})
-        self._classes = _Spellings({name: (*kind.detector_ids, *kind.aliases) for name, kind in classes.items()})
-        self._objects = _Spellings({name: named.aliases for name, named in objects.items()})
-        self._sensors = _Spellings(dict.fromkeys(scene.sensors if scene else (), ()))
+        self._classes = Spellings({name: (*kind.detector_ids, *kind.aliases) for name, kind in classes.items()})
+        self._objects = Spellings({name: named.aliases for name, named in objects.items()})
+        self._sensors = Spellings(dict.fromkeys(scene.sensors if scene else (), ()))
 
     def note(self, reason: str, detail: str) -> None:
         """Count one fault."""
@@ -141,17 +141,6 @@ class Screen:
             return found
         self.note("name ignored", f"{quote(name)} is not an object of the class {quote(class_name)}")
         return None
-
-
-class _Spellings:
-    """Finds a name from any of its spellings. A name wins over another's alias."""
-
-    def __init__(self, aliases: Mapping[str, Iterable[str]]) -> None:
-        self._names = {fold(alias): name for name, others in reversed(list(aliases.items())) for alias in others}
-        self._names |= {fold(name): name for name in aliases} | {name: name for name in aliases}
-
-    def find(self, spelling: str) -> str | None:
-        return self._names.get(spelling) or self._names.get(fold(spelling))
 
 
 def _planar(covariance: Any) -> Any:

@@ -4,7 +4,7 @@ import shapely
 
 from gm_fov_tracker.regions import ConvexPolyhedron, Disc, OccupancyMap, Polygon, Prism
 from gm_fov_tracker.tracking import ObjectClass, Place, Scene
-from gm_fov_tracker.tracking._occlusion import Occlusion
+from gm_fov_tracker.visibility._occlusion import Occlusion
 
 CLASSES = {"mug": ObjectClass(), "person": ObjectClass(height=1.0, radius=0.25)}
 

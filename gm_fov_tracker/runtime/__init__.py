@@ -1,0 +1,1 @@
+"""Running a tracker on live or recorded input, without ROS."""

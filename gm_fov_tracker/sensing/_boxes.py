@@ -1,0 +1,67 @@
+"""A camera frame as a detector of boxes reports it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker._limits import MAX_DETECTIONS
+from gm_fov_tracker.models._evidence import _check_time
+from gm_fov_tracker.sensing._frustum import MAX_RANGE, Frustum
+from gm_fov_tracker.sensing._pose import Pose
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class BoxDetection:
+    """One `box` (4,) in an image: its centre u and v, its width and its height, in pixels.
+
+    `score` and `name` are as in a `Detection`. `depth` is how far its visible surface lies along the
+    camera's axis, and `depth_sigma` the error of that, in metres, if a depth image gave them.
+    """
+
+    class_name: str
+    box: Floats
+    score: float | None = None
+    name: str | None = None
+    depth: float | None = None
+    depth_sigma: float = 0.03
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "box", np.array(self.box, dtype=float))
+        if self.box.shape != (4,) or not all(abs(value) < 1e6 for value in self.box.tolist()):
+            raise ValueError("box must be four finite numbers of pixels: centre u, centre v, width and height")
+        if not (self.box[2] > 0 and self.box[3] > 0):
+            raise ValueError(f"a box's width and height must be above 0, not {self.box[2]:g} and {self.box[3]:g}")
+        if self.score is not None and not 0 <= self.score <= 1:
+            raise ValueError(f"score must lie between 0 and 1, not {self.score}")
+        if self.depth is not None and not (0 < self.depth <= MAX_RANGE and 0 < self.depth_sigma <= MAX_RANGE):
+            raise ValueError(f"depth and depth_sigma must lie above 0 and within {MAX_RANGE:g} m")
+
+
+class Depth(Protocol):
+    """How far a camera saw in each direction."""
+
+    def reaches(self, points: Floats, radii: Floats) -> Floats:
+        """The chance (n,) that it saw as far as objects of `radii` (n,) at `points` (n, 3) of its optical frame."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class BoxScan:
+    """One frame of a camera that sees `frustum`, and all the boxes found in it, which may be none.
+
+    `pose` is that of the optical frame in the scene's. With `depth`, a miss counts only as far as the camera saw.
+    """
+
+    time: float
+    sensor: str
+    frustum: Frustum
+    pose: Pose
+    detections: Sequence[BoxDetection] = ()
+    depth: Depth | None = None
+
+    def __post_init__(self) -> None:
+        _check_time(self.time)
+        if len(self.detections) > MAX_DETECTIONS:
+            raise ValueError(f"a scan holds at most {MAX_DETECTIONS} detections, not {len(self.detections)}")

@@ -1,0 +1,1 @@
+"""The Bernoulli filter of the paper: its Algorithm 3."""

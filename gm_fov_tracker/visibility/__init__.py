@@ -1,0 +1,1 @@
+"""What walls, furniture and bodies hide from a sensor."""
