@@ -8,7 +8,7 @@ from pathlib import Path
 import gm_fov_tracker
 
 RECORD = Path(__file__).with_name("public_names.txt")
-GENERATED = ("msg", "srv")
+GENERATED = ("action", "msg", "srv")
 
 
 def arguments(name, function):
