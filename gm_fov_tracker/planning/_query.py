@@ -12,11 +12,9 @@ from gm_fov_tracker._names import quote, unknown
 from gm_fov_tracker.models._evidence import _point
 from gm_fov_tracker.planning._targets import Targets
 from gm_fov_tracker.regions import Region
-from gm_fov_tracker.rfs._pmf import count_pmf
+from gm_fov_tracker.rfs import Counts
 from gm_fov_tracker.tracking import Belief, Scene, Tracker
 from gm_fov_tracker.visibility._occlusion import Occlusion
-
-_NEGLIGIBLE = 1e-12  # A chance that is left out of a pmf.
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,43 +30,20 @@ class View:
             object.__setattr__(self, "origin", _point(self.origin, "origin"))
 
 
-class Cardinality:
-    """Counts in each of v views: a Poisson binomial of the known objects plus a Poisson of the unseen.
+class Cardinality(Counts):
+    """The `pmf` (v, k), `mean`, `variance` and `void_probability` (v,) of the number of objects in each of v views.
 
-    Every attribute has one row per view, and is worked out when it is first read.
+    Every attribute is worked out when it is first read.
     """
 
     def __init__(self, inside: Sequence[Floats], detected: Sequence[Floats]) -> None:
-        self._inside, self._unseen = _known_and_unseen(inside)
+        super().__init__(*_known_and_unseen(inside))
         self._detected = detected
-
-    def __len__(self) -> int:
-        return len(self._unseen)
-
-    @cached_property
-    def pmf(self) -> Floats:
-        """(v, k): `pmf[i, n]` is the probability that view i holds exactly n objects."""
-        return _pmf(self._inside, self._unseen)
 
     @cached_property
     def detection_pmf(self) -> Floats:
-        """(v, j): the same for the objects that one frame would detect. False alarms are not counted."""
-        return _pmf(*_known_and_unseen(self._detected))
-
-    @cached_property
-    def mean(self) -> Floats:
-        """(v,): the expected number of objects."""
-        return self._inside.sum(axis=1) + self._unseen
-
-    @cached_property
-    def variance(self) -> Floats:
-        """(v,): the variance of that number, which the paper's sensor placement maximises."""
-        return (self._inside * (1 - self._inside)).sum(axis=1) + self._unseen
-
-    @cached_property
-    def void_probability(self) -> Floats:
-        """(v,): the probability that the view is empty."""
-        return (1 - self._inside).prod(axis=1) * np.exp(-self._unseen)
+        """(v, j): the pmf of the objects that one frame would detect. False alarms are not counted."""
+        return Counts(*_known_and_unseen(self._detected)).pmf
 
 
 def query_cardinality(
@@ -158,12 +133,4 @@ def _visible(views: Sequence[View], belief: Belief, scene: Scene, class_name: st
 def _known_and_unseen(tables: Sequence[Floats]) -> tuple[Floats, Floats]:
     """Join the tables of several classes, in each of which the last column is the unseen mean."""
     known = np.concatenate([table[:, :-1] for table in tables], axis=1)
-    return known.clip(0, 1), np.sum([table[:, -1] for table in tables], axis=0).clip(0)
-
-
-def _pmf(chances: Floats, unseen: Floats) -> Floats:
-    if not len(unseen):
-        return np.zeros((0, 1))
-    # Few objects are near any one view, so the work follows the fullest view and not the whole belief.
-    most = int((chances > _NEGLIGIBLE).sum(axis=1).max())
-    return count_pmf(np.sort(chances, axis=1)[:, chances.shape[1] - most :], unseen)
+    return known, np.sum([table[:, -1] for table in tables], axis=0)

@@ -1,5 +1,6 @@
 """Random finite set densities, and the number of their objects in a region."""
 
+from gm_fov_tracker.rfs._counts import Counts as Counts
 from gm_fov_tracker.rfs._density import CountStatistics, SetDensity
 from gm_fov_tracker.rfs._hypotheses import Glmb, MultiBernoulliMixture
 from gm_fov_tracker.rfs._iid_cluster import IidCluster

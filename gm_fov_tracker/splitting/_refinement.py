@@ -45,8 +45,9 @@ def refine(
         coarse, fine = np.flatnonzero(verdict.coarse), np.flatnonzero(~verdict.coarse)
         leaves.append([column.take(fine, axis=0) for column in (*level, *verdict.notes)])
         size = check_growth(size + (children - 1) * len(coarse), setting)
-        parents, weights, means, covariances = (column.take(coarse, axis=0) for column in level)
-        level = Fragments(parents.repeat(children), *split_along(weights, means, covariances, verdict.axes, library))
+        weights, means, covariances = (column.take(coarse, axis=0) for column in level[1:])
+        parents = level.parents[coarse].repeat(children)
+        level = Fragments(parents, *split_along(weights, means, covariances, verdict.axes, library))
     if not leaves:
         return level, verdict.notes
     columns = [np.concatenate(parts) for parts in zip(*leaves, (*level, *verdict.notes), strict=True)]
