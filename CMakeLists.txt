@@ -15,15 +15,10 @@ ament_get_python_install_dir(python_dir)
 install(DIRECTORY ${PROJECT_NAME} DESTINATION "${python_dir}" PATTERN "__pycache__" EXCLUDE PATTERN "*.pyc" EXCLUDE)
 install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN "*.pyc" EXCLUDE)
 
-function(install_node name module)
-  configure_file(scripts/node.in "executables/${name}" @ONLY)
-  install(PROGRAMS "${PROJECT_BINARY_DIR}/executables/${name}" DESTINATION lib/${PROJECT_NAME})
-endfunction()
-
-foreach(node camera planner player simulator speech tracker)
-  install_node(${node} _${node}_node)
+foreach(node camera demo planner player simulator speech tracker)
+  configure_file(scripts/node.in "executables/${node}" @ONLY)
+  install(PROGRAMS "${PROJECT_BINARY_DIR}/executables/${node}" DESTINATION lib/${PROJECT_NAME})
 endforeach()
-install_node(demo _demo)
 install(PROGRAMS scripts/gm-fov-tracker DESTINATION bin)
 
 if(BUILD_TESTING)

@@ -31,7 +31,7 @@ from visualization_msgs.msg import MarkerArray
 from gm_fov_tracker import msg
 from gm_fov_tracker.files import read_scene
 from gm_fov_tracker.regions import Polygon
-from gm_fov_tracker.ros._messages import make_header, scan_to_messages, view_to_message
+from gm_fov_tracker.ros.conversions import make_header, scan_to_messages, view_to_message
 from gm_fov_tracker.srv import QueryCardinality
 from gm_fov_tracker.tracking import Detection, Scan, Tracker
 

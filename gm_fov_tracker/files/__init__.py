@@ -5,6 +5,7 @@ from gm_fov_tracker.files._errors import FileError
 from gm_fov_tracker.files._log import read_log
 from gm_fov_tracker.files._log_writer import LogWriter
 from gm_fov_tracker.files._map import read_map
+from gm_fov_tracker.files._memory import Memory as Memory
 from gm_fov_tracker.files._scene import read_scene
 from gm_fov_tracker.files._snapshot import Snapshot, read_snapshot, write_snapshot
 

@@ -5,7 +5,6 @@ import os
 import re
 import time
 import zlib
-from dataclasses import dataclass
 
 from gm_fov_tracker._limits import MAX_TIME
 from gm_fov_tracker.files._atomic import replacing
@@ -14,6 +13,7 @@ from gm_fov_tracker.files._entry import Entry
 from gm_fov_tracker.files._errors import FileError, FilePath, newer_version
 from gm_fov_tracker.files._json import decode_json, encode_json
 from gm_fov_tracker.files._text import read_text
+from gm_fov_tracker.runtime import Snapshot as Snapshot
 from gm_fov_tracker.tracking import Belief
 
 SNAPSHOT_VERSION = 1
@@ -25,15 +25,6 @@ _SOUND_HEADER = re.compile(
     re.escape(_OPENING) + r'"saved_at":\d{1,10}\.\d+,"frame":[\w"/]+,"crc32":(\d{1,10}),"belief":\n'
 )
 _KEYS = ("format", "version", "saved_at", "crc32", "belief")
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Snapshot:
-    """A saved belief, the Unix time on the wall clock when it was saved, and its frame if that was given."""
-
-    belief: Belief
-    saved_at: float
-    frame: str | None = None
 
 
 def write_snapshot(path: FilePath, belief: Belief, *, frame: str | None = None, saved_at: float | None = None) -> None:

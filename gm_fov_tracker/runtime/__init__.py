@@ -1,1 +1,23 @@
-"""Running a tracker on live or recorded input, without ROS."""
+"""What stands between a live stream and the tracker: screening, ordering, pairing, overload and health. No ROS."""
+
+from gm_fov_tracker.runtime._frames import (
+    moved_detections as moved_detections,
+    moved_heading as moved_heading,
+    moved_point as moved_point,
+    moved_region as moved_region,
+    moved_report as moved_report,
+)
+from gm_fov_tracker.runtime._health import (
+    ERROR as ERROR,
+    OK as OK,
+    WARN as WARN,
+    Health as Health,
+    Pulse as Pulse,
+    Status as Status,
+)
+from gm_fov_tracker.runtime._live_tracker import Frame as Frame, LiveTracker as LiveTracker
+from gm_fov_tracker.runtime._pairing import UNSTAMPED as UNSTAMPED, Pair as Pair, Pairing as Pairing
+from gm_fov_tracker.runtime._screening import RawDetection as RawDetection, Screen as Screen
+from gm_fov_tracker.runtime._sequencer import Jump as Jump, in_order as in_order
+from gm_fov_tracker.runtime._slow_topic import SlowTopic as SlowTopic
+from gm_fov_tracker.runtime._snapshots import Snapshot as Snapshot

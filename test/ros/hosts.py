@@ -13,9 +13,9 @@ from rclpy.node import Node
 
 from gm_fov_tracker.msg import Belief, DetectionArray, FieldOfView
 from gm_fov_tracker.regions import Disc
-from gm_fov_tracker.ros._messages import scan_to_messages, stamp_from_message
 from gm_fov_tracker.ros._qos import qos
 from gm_fov_tracker.ros._run import run
+from gm_fov_tracker.ros.conversions._messages import scan_to_messages, stamp_from_message
 from gm_fov_tracker.tracking import Detection, Scan
 
 

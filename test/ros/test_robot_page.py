@@ -12,7 +12,7 @@ from nav_msgs.msg import MapMetaData, OccupancyGrid
 from sensor_msgs.msg import CameraInfo
 
 from gm_fov_tracker.msg import Belief
-from gm_fov_tracker.ros._messages import make_header, stamp_from_message, yaw_to_message
+from gm_fov_tracker.ros.conversions._messages import make_header, stamp_from_message, yaw_to_message
 
 vision = pytest.importorskip("vision_msgs.msg", reason="vision_msgs is not installed")
 tf2_msgs = pytest.importorskip("tf2_msgs.msg", reason="tf2 is not installed")

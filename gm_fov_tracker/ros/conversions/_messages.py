@@ -1,0 +1,259 @@
+"""Evidence and beliefs to and from their messages. Whatever cannot be converted raises ValueError."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from builtin_interfaces.msg import Time
+from geometry_msgs.msg import Point, Quaternion
+from numpy.typing import ArrayLike
+from std_msgs.msg import Header
+
+from gm_fov_tracker import msg
+from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker.mixture import GaussianMixture
+from gm_fov_tracker.regions import Region
+from gm_fov_tracker.rfs._pmf import moments
+from gm_fov_tracker.ros.conversions._regions import flat_array, region_from_message, region_to_message
+from gm_fov_tracker.runtime import RawDetection, Screen
+from gm_fov_tracker.tracking import Belief, Detection, ObjectBelief, Report, Scan
+
+_BILLION = 10**9
+
+
+def stamp_to_message(time: float | None) -> Time:
+    """The zero stamp stands for None, so a time of 0 s goes out as 1 ns."""
+    if time is None:
+        return Time()
+    if not abs(time) < 2**31 - 1:
+        raise ValueError(f"a ROS stamp cannot hold the time {time} s")
+    whole = math.floor(time)
+    seconds, nanoseconds = divmod(whole * _BILLION + round((time - whole) * _BILLION) or 1, _BILLION)
+    return Time(sec=seconds, nanosec=nanoseconds)
+
+
+def stamp_from_message(stamp: Time) -> float | None:
+    """Seconds, or None for the zero stamp."""
+    return (stamp.sec * _BILLION + stamp.nanosec) / _BILLION or None
+
+
+def make_header(time: float | None, frame: str) -> Header:
+    return Header(stamp=stamp_to_message(time), frame_id=frame)
+
+
+def point_to_message(position: ArrayLike) -> Point:
+    """A position of 2 or 3 coordinates."""
+    return Point(**dict(zip("xyz", np.asarray(position, dtype=float).tolist())))
+
+
+def yaw_to_message(yaw: float) -> Quaternion:
+    return Quaternion(z=math.sin(yaw / 2), w=math.cos(yaw / 2))
+
+
+def yaw_from_message(q: Quaternion) -> float:
+    """The heading, in radians, of the x axis after this rotation."""
+    return math.atan2(2 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z)
+
+
+def text_to_message(text: str) -> str:
+    """DDS carries UTF-8 up to the first NUL: replace what would end a string early, or not encode."""
+    return text.replace("\0", " ").encode(errors="replace").decode()
+
+
+def view_to_message(
+    view: Region, header: Header, sensor: str, origin: ArrayLike | None = None, orientation: Quaternion | None = None
+) -> msg.FieldOfView:
+    return msg.FieldOfView(
+        header=header,
+        sensor_id=text_to_message(sensor),
+        region=region_to_message(view),
+        origin=flat_array(() if origin is None else origin),
+        has_orientation=orientation is not None,
+        orientation=orientation or Quaternion(),
+    )
+
+
+def view_from_message(message: msg.FieldOfView, screen: Screen) -> tuple[Region, Floats | None]:
+    """The region and, if known, the origin, both in the message's own frame."""
+    view = region_from_message(message.region, screen.outline)
+    if view is None:
+        raise ValueError("the view has no shapes")
+    return view, screen.origin(message.origin or None)
+
+
+def pose_from_message(message: msg.FieldOfView) -> tuple[float, float, float] | None:
+    """The sensor's x, y and yaw, if the message has them all."""
+    if len(message.origin) < 2 or not message.has_orientation:
+        return None
+    pose = message.origin[0], message.origin[1], yaw_from_message(message.orientation)
+    return pose if all(map(math.isfinite, pose)) else None
+
+
+def detections_to_message(detections: Sequence[Detection], header: Header, sensor: str) -> msg.DetectionArray:
+    return msg.DetectionArray(
+        header=header,
+        sensor_id=text_to_message(sensor),
+        detections=[
+            msg.Detection(
+                class_id=text_to_message(detection.class_name),
+                name=text_to_message(detection.name or ""),
+                position=point_to_message(detection.position),
+                covariance=_covariance_to_message(detection.covariance),
+                score=-1.0 if detection.score is None else float(detection.score),
+            )
+            for detection in detections
+        ],
+    )
+
+
+def detections_from_message(message: msg.DetectionArray) -> list[RawDetection]:
+    """Unchecked rows for a `Screen`, with positions (3,) and covariances (3, 3) in the message's own frame."""
+    return [
+        (
+            found.class_id,
+            (found.position.x, found.position.y, found.position.z),
+            found.covariance.reshape(3, 3) if found.covariance.any() else None,
+            None if found.score < 0 else found.score,
+            found.name or None,
+        )
+        for found in message.detections
+    ]
+
+
+def scan_to_messages(
+    scan: Scan, frame: str, orientation: Quaternion | None = None
+) -> tuple[msg.FieldOfView, msg.DetectionArray]:
+    header = make_header(scan.time, frame)
+    return (
+        view_to_message(scan.view, header, scan.sensor, scan.origin, orientation),
+        detections_to_message(scan.detections, header, scan.sensor),
+    )
+
+
+def report_to_message(report: Report, frame: str) -> msg.RegionReport:
+    return msg.RegionReport(
+        header=make_header(report.time, frame),
+        subject=text_to_message(report.subject),
+        count=int(report.count),
+        negated=bool(report.negated),
+        reliability=float(report.reliability),
+        region=region_to_message(report.region),
+        fringes=[region_to_message(fringe) for fringe in report.fringes],
+        view=region_to_message(report.view),
+        text=text_to_message(report.text),
+    )
+
+
+def report_from_message(message: msg.RegionReport, time: float, screen: Screen) -> Report:
+    """A report that gives its region as shapes, in the message's own frame."""
+    region = region_from_message(message.region, screen.outline)
+    if region is None:
+        raise ValueError("the report has neither a region nor a place")
+    fringes = (region_from_message(fringe, screen.outline) for fringe in message.fringes)
+    return Report(
+        time=time,
+        subject=screen.subject(message.subject),
+        region=region,
+        negated=message.negated,
+        reliability=message.reliability,
+        fringes=tuple(fringe for fringe in fringes if fringe is not None),
+        view=region_from_message(message.view, screen.outline),
+        count=message.count,
+        text=message.text,
+    )
+
+
+def belief_to_message(belief: Belief, frame: str, dimensions: int) -> msg.Belief:
+    return msg.Belief(
+        header=make_header(belief.time, frame),
+        dimensions=int(dimensions),
+        objects=[
+            msg.ObjectBelief(
+                id=int(known.id),
+                name=known.name or "",
+                class_id=known.class_name,
+                existence=float(known.existence),
+                position=point_to_message(known.position),
+                covariance=_covariance_to_message(known.covariance),
+                mixture=_mixture_to_message(known.mixture),
+                unsighted=int(known.unsighted),
+            )
+            for known in belief.objects
+        ],
+        unseen=[
+            msg.UnseenIntensity(class_id=class_name, mixture=_mixture_to_message(mixture))
+            for class_name, mixture in belief.unseen.items()
+        ],
+        next_id=int(belief.next_id),
+    )
+
+
+def belief_from_message(message: msg.Belief) -> Belief:
+    """The library's Belief, for `query_cardinality` or a `Planner`. Raises ValueError for a malformed message."""
+    size = message.dimensions
+    if size not in (2, 3):
+        raise ValueError(f"a belief has 2 or 3 dimensions, not {size}")
+    return Belief(
+        time=stamp_from_message(message.header.stamp),
+        objects=[_object_from_message(known, size) for known in message.objects],
+        unseen={unseen.class_id: _mixture_from_message(unseen.mixture, size) for unseen in message.unseen},
+        next_id=message.next_id,
+    )
+
+
+def cardinality_fields(pmf: Floats, detection_pmf: Floats) -> dict[str, Any]:
+    """The fields that `Cardinality` and `FovCardinality` share, as keyword arguments for either."""
+    mean, variance = moments(pmf)
+    return {
+        "pmf": flat_array(pmf),
+        "mean": float(mean),
+        "variance": float(variance),
+        "void_probability": float(pmf[0]),
+        "detection_pmf": flat_array(detection_pmf),
+    }
+
+
+def _object_from_message(known: msg.ObjectBelief, size: int) -> ObjectBelief:
+    position = np.array([known.position.x, known.position.y, known.position.z])[:size]
+    covariance = known.covariance.reshape(3, 3)[:size, :size]
+    mixture = _mixture_from_message(known.mixture, size)
+    if not 0 <= known.existence <= 1:
+        raise ValueError(f"the existence of object {known.id} must lie between 0 and 1, not {known.existence}")
+    if not (np.isfinite(position).all() and np.isfinite(covariance).all() and mixture.weights.sum() > 0):
+        raise ValueError(f"object {known.id} needs a finite position and covariance, and a mixture with some weight")
+    return ObjectBelief(
+        id=known.id,
+        class_name=known.class_id,
+        name=known.name or None,
+        existence=known.existence,
+        position=position,
+        covariance=covariance,
+        mixture=mixture,
+        unsighted=min(known.unsighted, len(mixture)),
+    )
+
+
+def _covariance_to_message(covariance: Floats | None) -> Floats:
+    padded = np.zeros((3, 3))
+    if covariance is not None:
+        padded[: len(covariance), : len(covariance)] = covariance
+    return padded.ravel()
+
+
+def _mixture_to_message(mixture: GaussianMixture) -> msg.GaussianMixture:
+    return msg.GaussianMixture(
+        state_size=mixture.means.shape[1],
+        weights=flat_array(mixture.weights),
+        means=flat_array(mixture.means),
+        covariances=flat_array(mixture.covariances),
+    )
+
+
+def _mixture_from_message(message: msg.GaussianMixture, dimensions: int) -> GaussianMixture:
+    count, size = len(message.weights), message.state_size
+    if size < dimensions or (len(message.means), len(message.covariances)) != (count * size, count * size**2):
+        raise ValueError(f"the arrays of a mixture do not fit {count} states of {size} values in {dimensions}-D")
+    return GaussianMixture(
+        message.weights, np.reshape(message.means, (count, size)), np.reshape(message.covariances, (count, size, size))
+    )

@@ -1,0 +1,163 @@
+"""The `player` node: publishes an event log as a robot's sensors would have, then exits."""
+
+import math
+import time
+from collections import Counter, deque
+from collections.abc import Callable, Iterator
+from itertools import chain, islice
+
+from rclpy.clock import Clock, ClockType
+from rclpy.duration import Duration
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from std_msgs.msg import String
+
+from gm_fov_tracker import msg
+from gm_fov_tracker.files import read_scene
+from gm_fov_tracker.files._errors import FileError
+from gm_fov_tracker.files._log import LogReader
+from gm_fov_tracker.regions import OccupancyMap
+from gm_fov_tracker.ros import _parameters as parameters
+from gm_fov_tracker.ros._run import run
+from gm_fov_tracker.ros.conversions import report_to_message, scan_to_messages, stamp_from_message, text_to_message
+from gm_fov_tracker.runtime import Jump, in_order
+from gm_fov_tracker.tracking import Report, Scan, Scene, Speech
+
+_LEAD = 32  # Events by which to run ahead of the tracker: fewer than it ever sheds from.
+_PATIENCE = 5.0  # Seconds without a new belief after which the tracker is no longer waited for.
+_SETTLE = 1.0  # Seconds for which the subscribers must stay the same, since a node's appear one by one.
+_POLL = 0.05  # Seconds.
+_SAME_STAMP = 1e-6  # Seconds.
+_DEPTH = 1000
+
+Event = Scan | Report | Speech
+Waits = Iterator[float]  # A task that yields the longest time, in seconds, for which it may be left alone.
+
+
+class PlayerNode(Node):
+    """Keeps to the log's pace, but never outruns a tracker, so that no scan is lost at any speed."""
+
+    def __init__(self) -> None:
+        super().__init__("player")
+        path = parameters.text(self, "log", "", "Path of the event log.")
+        scene_path = parameters.text(self, "scene", "", "Path of the scene file. Without one, the frame is `map`.")
+        self._speed = parameters.number(self, "speed", 1.0, "Multiple of real time. 0: as fast as the tracker goes.")
+        if not path:
+            raise ValueError("no event log: add --ros-args -p log:=FILE")
+        scene = read_scene(scene_path) if scene_path else None
+        self._frame = scene.frame if scene else Scene.frame
+        self._log = LogReader(path, scene)
+        rest = in_order(self._read(), self._on_drop)
+        if not (first := list(islice(rest, 1))):
+            raise FileError(path, "holds no usable scan, report or speech")
+
+        self._fov = self.create_publisher(msg.FieldOfView, "fov", _DEPTH)
+        self._detections = self.create_publisher(msg.DetectionArray, "detections", _DEPTH)
+        self._reports = self.create_publisher(msg.RegionReport, "reports", _DEPTH)
+        self._speech = self.create_publisher(String, "speech", _DEPTH)
+        self._outputs = self._fov, self._detections, self._reports, self._speech
+        latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        self._beliefs = self.create_subscription(msg.Belief, "belief", self._on_belief, latched)
+
+        self._unconfirmed: deque[float] = deque(maxlen=_LEAD)  # Stamps sent that no belief has reached yet.
+        self._belief_arrival = -math.inf
+        self._sent: Counter[type] = Counter()
+        self._task = self._play(chain(first, rest))
+        self._timer = self.create_timer(_POLL, self._resume, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+    def _read(self) -> Iterator[Event]:
+        for record in self._log:
+            if isinstance(record, Scan | Report | Speech):
+                yield record
+            elif isinstance(record, OccupancyMap) or record.time is not None:
+                self._log.note("not played", "only `replay` uses a recorded map or belief", self._log.lines.number)
+
+    def _on_drop(self, event: Event, reason: str) -> None:
+        self._log.note(f"event dropped ({reason})", f"t = {event.time} does not fit the stamps around it", None)
+
+    def _on_belief(self, belief: msg.Belief) -> None:
+        self._belief_arrival = time.monotonic()
+        reached = stamp_from_message(belief.header.stamp)
+        while reached is not None and self._unconfirmed and self._unconfirmed[0] <= reached + _SAME_STAMP:
+            self._unconfirmed.popleft()
+        self._resume()
+
+    def _resume(self) -> None:
+        wait = next(self._task, None)
+        if wait is None:
+            raise SystemExit
+        self._timer.timer_period_ns = max(1, round(wait * 1e9))
+        self._timer.reset()
+
+    def _play(self, events: Iterator[Event | Jump]) -> Waits:
+        yield from self._await_subscribers()
+        start = None
+        for event in events:
+            if isinstance(event, Jump):
+                yield from self._await_tracker(lead=0)
+                start = None
+                continue
+            start = start or (event.time, time.monotonic())
+            while self._speed and (early := start[1] + (event.time - start[0]) / self._speed - time.monotonic()) > 0:
+                yield min(early, 1.0)
+            # DDS keeps no order between topics, so a report must not overtake the scans before it.
+            yield from self._await_tracker(lead=_LEAD - 1 if isinstance(event, Scan) else 0)
+            try:
+                self._publish(event)
+            except ValueError as error:
+                self._log.note("event dropped", str(error), None)
+            if self._sent.total() % _LEAD == 0:
+                yield 0.0
+        yield from self._await_tracker(lead=0)
+        yield from _until(self._all_received, _PATIENCE)
+        self._log.warn()
+        counts = self._sent[Scan], self._sent[Report], self._sent[Speech]
+        self.get_logger().info("Played {} scans, {} reports and {} sentences.".format(*counts))
+
+    def _publish(self, event: Event) -> None:
+        if isinstance(event, Scan):
+            fov, detections = scan_to_messages(event, self._frame)
+            self._fov.publish(fov)
+            self._detections.publish(detections)
+        elif isinstance(event, Report):
+            self._reports.publish(report_to_message(event, self._frame))
+        else:
+            self._speech.publish(String(data=text_to_message(event.text)))
+        if not isinstance(event, Speech):
+            self._unconfirmed.append(event.time)
+        self._sent[type(event)] += 1
+
+    def _await_subscribers(self) -> Waits:
+        self.get_logger().info(f"Waiting for a subscriber to {self._fov.topic_name}.")
+        counts: list[int] = []
+        while not any(counts) or counts != self._subscriber_counts():
+            counts = self._subscriber_counts()
+            yield from _until(lambda: False, _SETTLE if any(counts) else _POLL)
+        if self._beliefs.get_publisher_count():
+            # A tracker is ready once it listens to all its evidence, and has published its first belief.
+            yield from _until(
+                lambda: all(self._subscriber_counts()[:3]) and self._belief_arrival > -math.inf, _PATIENCE
+            )
+
+    def _await_tracker(self, lead: int) -> Waits:
+        since = time.monotonic()
+        while len(self._unconfirmed) > lead and self._beliefs.get_publisher_count():
+            if time.monotonic() - max(since, self._belief_arrival) > _PATIENCE:
+                self._unconfirmed.clear()
+            yield _POLL
+
+    def _subscriber_counts(self) -> list[int]:
+        return [output.get_subscription_count() for output in self._outputs]
+
+    def _all_received(self) -> bool:
+        return all(output.wait_for_all_acked(Duration(seconds=_POLL)) for output in self._outputs)
+
+
+def _until(condition: Callable[[], bool], timeout: float) -> Waits:
+    end = time.monotonic() + timeout
+    while not condition() and time.monotonic() < end:
+        yield _POLL
+
+
+def main() -> int:
+    return run(PlayerNode)

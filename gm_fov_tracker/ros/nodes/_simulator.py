@@ -1,0 +1,92 @@
+"""The `simulator` node: a robot in the demo's flat that drives to `next_view` and publishes what it sees."""
+
+from geometry_msgs.msg import PoseStamped, Vector3
+from nav_msgs.msg import OccupancyGrid
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+from rosgraph_msgs.msg import Clock as ClockMessage
+from std_msgs.msg import ColorRGBA, String
+from visualization_msgs.msg import Marker, MarkerArray
+
+from gm_fov_tracker.msg import DetectionArray, FieldOfView
+from gm_fov_tracker.ros import _parameters as parameters
+from gm_fov_tracker.ros._qos import qos
+from gm_fov_tracker.ros._run import run
+from gm_fov_tracker.ros.conversions import (
+    check_frame,
+    make_header,
+    map_to_message,
+    planar_pose,
+    point_to_message,
+    pose_to_message,
+    scan_to_messages,
+    yaw_to_message,
+)
+from gm_fov_tracker.simulation._story import FRAME_PERIOD, Story
+
+
+class SimulatorNode(Node):
+    """Its clock ticks once a frame, which costs other nodes nothing, and slows down if the machine does."""
+
+    def __init__(self) -> None:
+        super().__init__("simulator")
+        scene = parameters.scene(self)
+        speed = parameters.number(self, "speed", 1.0, "Multiple of real time.", low=0.01, high=100)
+        seed = parameters.integer(self, "seed", 0, "Of the detector's misses and false alarms.")
+        self._listeners = parameters.integer(
+            self, "listeners", 0, "Subscribers to wait for, on each of detections and speech, before the clock starts."
+        )
+        self._story, self._frame = Story(scene, seed), scene.frame
+
+        self._ticks = self.create_publisher(ClockMessage, "/clock", 1)
+        self._views = self.create_publisher(FieldOfView, "fov", **qos(100))
+        self._detections = self.create_publisher(DetectionArray, "detections", **qos(100))
+        self._speech = self.create_publisher(String, "speech", **qos(10))
+        self._narration = self.create_publisher(String, "story", **qos(10, latched=True))
+        self._poses = self.create_publisher(PoseStamped, "robot_pose", **qos(10))
+        self._truth = self.create_publisher(MarkerArray, "truth", **qos(1, latched=True))
+        if scene.map:
+            maps = self.create_publisher(OccupancyGrid, "map", **qos(1, latched=True))
+            maps.publish(map_to_message(scene.map, make_header(None, scene.frame)))
+        # The first hears a goal that was latched before this node started; the second hears planners that do not latch.
+        self.create_subscription(PoseStamped, "next_view", self._on_goal, qos(1, latched=True)["qos_profile"])
+        self.create_subscription(PoseStamped, "next_view", self._on_goal, 1)
+        self.create_subscription(String, "search_status", self._on_status, **qos(1, latched=True))
+        self.create_timer(FRAME_PERIOD / speed, self._step, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        self._show_truth()
+
+    def _on_goal(self, message: PoseStamped) -> None:
+        try:
+            check_frame(message.header, self._frame)
+            self._story.go_to(planar_pose(message.pose))
+        except ValueError as error:
+            self.get_logger().warning(f"Ignored a goal: {error}", throttle_duration_sec=5.0)
+
+    def _on_status(self, message: String) -> None:
+        self._story.status = message.data
+
+    def _step(self) -> None:
+        if min(self._detections.get_subscription_count(), self._speech.get_subscription_count()) < self._listeners:
+            return
+        self._listeners = 0
+        scan, event = self._story.step()
+        pose = self._story.world.robot.pose
+        view, detections = scan_to_messages(scan, self._frame, yaw_to_message(pose[2]))
+        self._ticks.publish(ClockMessage(clock=view.header.stamp))
+        self._views.publish(view)
+        self._detections.publish(detections)
+        self._poses.publish(pose_to_message(pose, view.header))
+        if event:
+            self.get_logger().info(event.text)
+            self._show_truth()
+            (self._speech if event.spoken else self._narration).publish(String(data=event.text))
+
+    def _show_truth(self) -> None:
+        mug = Marker(header=make_header(None, self._frame), ns="mug", type=Marker.CYLINDER)
+        mug.pose.position = point_to_message([*self._story.mug.position, 0.9])
+        mug.scale, mug.color = Vector3(x=0.15, y=0.15, z=0.2), ColorRGBA(r=1.0, g=1.0, b=1.0, a=1.0)
+        self._truth.publish(MarkerArray(markers=[mug]))
+
+
+def main() -> int:
+    return run(SimulatorNode)

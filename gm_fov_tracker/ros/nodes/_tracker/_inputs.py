@@ -1,0 +1,255 @@
+"""The tracker's subscriptions: messages of any frame become evidence of the scene's."""
+
+import heapq
+import math
+import time
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+from typing import Any, NamedTuple
+
+from nav_msgs.msg import OccupancyGrid
+from rclpy.node import Node
+from std_msgs.msg import Header
+
+from gm_fov_tracker import msg
+from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker._names import quote
+from gm_fov_tracker.planning import View
+from gm_fov_tracker.regions import Region
+from gm_fov_tracker.ros import _parameters as parameters
+from gm_fov_tracker.ros._qos import qos
+from gm_fov_tracker.ros.conversions import (
+    detections_from_message,
+    map_from_message,
+    planar_pose,
+    pose_from_message,
+    pose_to_message,
+    region_from_message,
+    report_from_message,
+    stamp_from_message,
+    view_from_message,
+)
+from gm_fov_tracker.ros.tf import TransformQueue
+from gm_fov_tracker.runtime import (
+    UNSTAMPED,
+    Frame,
+    Health,
+    LiveTracker,
+    Pair,
+    Pairing,
+    moved_detections,
+    moved_heading,
+    moved_point,
+    moved_region,
+    moved_report,
+)
+from gm_fov_tracker.sensing._pose import IDENTITY, Pose
+from gm_fov_tracker.tracking import Report
+
+_DEPTH = 1000
+_INTAKE_TIME = 0.25  # Seconds after which a flood of messages must let the tracker work.
+
+
+class _SeenView(NamedTuple):
+    header: Header
+    region: Region
+    origin: Floats | None
+    heading: tuple[float, float, float] | None
+    arrival: float
+
+
+class _Found(NamedTuple):
+    message: msg.DetectionArray
+    arrival: float
+
+
+class Inputs:
+    """`wake` is called when there is something to `deliver`."""
+
+    def __init__(self, node: Node, live: LiveTracker, health: Health, wake: Callable[[], None]) -> None:
+        self._live, self._health, self._wake = live, health, wake
+        self._frame = live.tracker.scene.frame
+        tolerance = parameters.number(
+            node, "view_tolerance", 0.05, "Largest gap in stamps between detections and their view, s.", high=60
+        )
+        patience = parameters.number(
+            node,
+            "pairing_wait",
+            0.25,
+            "Wait for the view of the same stamp, and for the detections of a silent_when_empty sensor, s.",
+            high=3,
+        )
+        timeout = parameters.number(node, "tf_timeout", 1.0, "Longest wait for a transform, s.", high=60)
+        self._pairing: Pairing[_SeenView, _Found] = Pairing(
+            tolerance=tolerance, patience=patience, is_silent=live.is_silent_when_empty, on_drop=health.fault
+        )
+        self._transforms = TransformQueue(node, self._frame, timeout=timeout, on_drop=health.fault)
+        if parameters.switch(node, "early_tf", True, "Listen to tf2 from the start, not from the first other frame."):
+            self._transforms.listen()
+        self._frames: list[Frame] = []
+        self._reports: list[Report] = []
+        self._robot: tuple[float, float, float] | None = None  # The x, y and yaw of the latest sensor.
+        self._map: OccupancyGrid | None = None  # While it waits for a transform.
+        self._map_due, self._map_retry = math.inf, timeout + 1.0
+        self._subscriptions = [
+            (node.create_subscription(kind, topic, partial(self._receive, take), **qos(_DEPTH)), take)
+            for kind, topic, take in (
+                (msg.FieldOfView, "fov", self._take_view),
+                (msg.DetectionArray, "detections", self._take_detections),
+                (msg.RegionReport, "reports", self._take_report),
+            )
+        ]
+        node.create_subscription(OccupancyGrid, "map", self._take_map, **qos(1, latched=True))
+
+    def deliver(self) -> None:
+        """Hand all that has arrived to the tracker."""
+        self._drain()
+        for pair in self._pairing.pop(time.monotonic()):
+            headers = [pair.view.header, *([pair.found.message.header] if pair.found else [])]
+            self._locate(headers, "scan", partial(self._add_frame, pair))
+        frames, reports, self._frames, self._reports = self._frames, self._reports, [], []
+        # DDS keeps the order within a topic, which shows a loop of a bag, but none between topics.
+        events: Iterator[Frame | Report] = heapq.merge(reports, frames, key=lambda event: event.time or math.inf)
+        for event in events:
+            self._live.add(event)
+        # A map comes only once, so it must outwait its transform however long that takes.
+        if self._map and time.monotonic() > self._map_due:
+            self._take_map(self._map)
+
+    def clear(self) -> None:
+        """Drop the evidence that waits for its other half or for a transform."""
+        self._pairing.clear()
+        self._transforms.clear()
+        self._frames, self._reports = [], []
+
+    def view_reader(self) -> Callable[[msg.FieldOfView], View]:
+        """Reads the candidates of one query, all by the transforms that are the latest now."""
+
+        @cache
+        def pose_of(frame: str) -> Pose:
+            poses: list[Pose] = []
+            self._transforms.submit([frame or self._frame], 0, poses.append)
+            if not poses:
+                raise ValueError(f"no transform from {quote(frame)} to {quote(self._frame)}")
+            return poses[0]
+
+        def read(message: msg.FieldOfView) -> View:
+            view = region_from_message(message.region)
+            if view is None:
+                raise ValueError("the view has no shapes")
+            pose, origin = pose_of(message.header.frame_id), View(view, message.origin or None).origin
+            return View(moved_region(view, pose), moved_point(origin, pose), message.sensor_id or "default")
+
+        return read
+
+    def _receive(self, take: Callable[[Any], None], message: Any) -> None:
+        take(message)
+        self._wake()
+
+    def _drain(self) -> None:
+        """Take what waits in DDS. The executor would give one message a turn, and hide a backlog from us."""
+        end, taken = time.monotonic() + _INTAKE_TIME, True
+        while taken and time.monotonic() < end:
+            taken = False
+            for subscription, take in self._subscriptions:
+                with subscription.handle:
+                    sample = subscription.handle.take_message(subscription.msg_type, False)
+                if sample is not None:
+                    take(sample[0])
+                    taken = True
+
+    def _locate(self, headers: list[Header], kind: str, use: Callable[..., None]) -> None:
+        """Call `use` with the pose of each header's frame at the last one's stamp, now or when tf2 has it."""
+
+        def located(*poses: Pose) -> None:
+            with self._health.guard(f"{kind} dropped"):
+                use(*poses)
+
+        stamp = headers[-1].stamp
+        frames = [header.frame_id for header in headers]
+        self._transforms.submit(frames, stamp.sec * 10**9 + stamp.nanosec, located, or_latest=kind != "scan")
+
+    def _take_view(self, message: msg.FieldOfView) -> None:
+        self._health.heard(message.sensor_id, "fov")
+        with self._health.guard("view dropped"):
+            now = time.monotonic()
+            view = _SeenView(
+                message.header, *view_from_message(message, self._live.screen), pose_from_message(message), now
+            )
+            self._pairing.add_view(message.sensor_id, _seconds(message.header), view, now)
+
+    def _take_detections(self, message: msg.DetectionArray) -> None:
+        self._health.heard(message.sensor_id, "detections")
+        with self._health.guard("scan dropped"):
+            now = time.monotonic()
+            self._pairing.add_detections(message.sensor_id, _seconds(message.header), _Found(message, now), now)
+
+    def _add_frame(self, pair: Pair[_SeenView, _Found], view_pose: Pose, pose: Pose = IDENTITY) -> None:
+        message, arrival = pair.found or (msg.DetectionArray(), pair.view.arrival)
+        frame = Frame(
+            time=pair.stamp,
+            sensor=pair.sensor or "default",
+            view=moved_region(pair.view.region, view_pose),
+            origin=moved_point(pair.view.origin, view_pose),
+            read_detections=lambda: moved_detections(detections_from_message(message), pose),
+            is_empty=not message.detections,
+            arrival=arrival,
+        )
+        self._frames.append(frame)
+        if pair.view.heading:
+            self._robot = moved_heading(*pair.view.heading, view_pose)
+
+    def _take_report(self, message: msg.RegionReport) -> None:
+        if not (message.region.shapes or message.view.shapes or message.viewpoint):
+            message.header.frame_id = self._frame  # Names mean the same in every frame.
+        self._locate([message.header], "report", partial(self._add_report, message))
+
+    def _add_report(self, message: msg.RegionReport, pose: Pose) -> None:
+        if message.region.shapes or not message.places:
+            report = moved_report(report_from_message(message, _seconds(message.header), self._live.screen), pose)
+        else:
+            report = self._report_by_name(message, pose)
+        self._reports.append(report)
+
+    def _report_by_name(self, message: msg.RegionReport, pose: Pose) -> Report:
+        from gm_fov_tracker.language import Interpreter  # Many robots never need the grammar.
+
+        if len(message.viewpoint) not in (0, 3):
+            raise ValueError("viewpoint must be x, y and yaw, or empty")
+        x, y, yaw = message.viewpoint or (0.0, 0.0, 0.0)
+        speaker = moved_heading(x, y, yaw, pose) if message.viewpoint else None
+        robot = self._robot if len(self._live.scans) == 1 else None  # Of several sensors, any could be "you".
+        subject, view = self._live.screen.subject(message.subject), region_from_message(message.view)
+        region, fringes = Interpreter(self._live.tracker.scene).locate(
+            message.relation, list(message.places), robot=robot, speaker=speaker, belief=self._live.belief
+        )
+        return Report(
+            time=_seconds(message.header),
+            subject=subject,
+            region=region,
+            fringes=fringes,
+            view=view and moved_region(view, pose),
+            negated=message.negated,
+            reliability=message.reliability,
+            count=message.count,
+            text=message.text,
+        )
+
+    def _take_map(self, message: OccupancyGrid) -> None:
+        self._map, self._map_due = message, time.monotonic() + self._map_retry
+        header = Header(frame_id=message.header.frame_id)  # A map's stamp is when it was loaded.
+        self._locate([header], "map", partial(self._set_map, message))
+
+    def _set_map(self, message: OccupancyGrid, pose: Pose) -> None:
+        if self._map is None or self._map is not message:  # It has been set already, or a newer one has come.
+            return
+        self._map = None
+        corner = moved_heading(*planar_pose(message.info.origin), pose)
+        message.info.origin = pose_to_message(corner, message.header).pose
+        old = self._live.tracker.scene.map
+        if (new := map_from_message(message, old)) is not old:
+            self._live.set_map(new)
+
+
+def _seconds(header: Header) -> float:
+    return stamp_from_message(header.stamp) or UNSTAMPED
