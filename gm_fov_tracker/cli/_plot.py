@@ -20,7 +20,7 @@ from gm_fov_tracker.files._log import LogReader
 from gm_fov_tracker.files._replay import Replay
 from gm_fov_tracker.plots._animation import write_gif
 from gm_fov_tracker.plots._picture import Moment, common_extent, picture_of, save_picture
-from gm_fov_tracker.tracking import Belief, Scene
+from gm_fov_tracker.tracking import Belief, Scan, Scene
 
 MAX_FRAMES = 1_000
 
@@ -74,7 +74,7 @@ def _replayed(log: LogReader, scene: Scene, period: float, until: float) -> Iter
         now, report = belief.time or 0.0, replay.latest_report
         if now > until:
             break
-        scans = [scan for scan in replay.latest_scans.values() if now - scan.time <= _RECENT]
+        scans = [scan for scan in replay.latest_scans.values() if isinstance(scan, Scan) and now - scan.time <= _RECENT]
         # Classes differ in what hides them. The widest view is the one that the sensor has of any.
         seen = (replay.tracker.last_views.get(scan.sensor, {}).values() or [scan.view] for scan in scans)
         views = [max(regions, key=lambda region: region.measure) for regions in seen]

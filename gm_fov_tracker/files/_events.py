@@ -4,31 +4,36 @@ import base64
 import binascii
 import zlib
 from collections.abc import Callable, Collection, Mapping
+from functools import lru_cache
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from gm_fov_tracker._limits import MAX_DETECTIONS, MAX_FRINGES
-from gm_fov_tracker._names import quote
+from gm_fov_tracker._limits import MAX_DETECTIONS, MAX_FRINGES, MAX_SENSORS
+from gm_fov_tracker._names import fold, quote
 from gm_fov_tracker.files._beliefs import belief_data, read_belief, within
+from gm_fov_tracker.files._cameras import CAMERA_KEYS, boxes_data, read_frustum, read_pose
 from gm_fov_tracker.files._entry import MAX_NAME, Entry
 from gm_fov_tracker.files._errors import FileError, FilePath, newer_version
 from gm_fov_tracker.files._regions import read_region, region_data
 from gm_fov_tracker.regions import OccupancyMap, Region
 from gm_fov_tracker.regions._occupancy import MAX_MAP_CELLS
-from gm_fov_tracker.runtime._screening import RawDetection, Screen
+from gm_fov_tracker.runtime import RawBox, RawDetection, Screen
+from gm_fov_tracker.sensing import BoxScan, Frustum
 from gm_fov_tracker.tracking import Belief, Detection, Report, Scan, Speech
 
-LOG_VERSION = 1
+LOG_VERSION = 2
 HEADER = {"type": "header", "version": LOG_VERSION}
 
 # Besides evidence, a log can hold a map that arrived, and a belief that the tracker was set to.
-Record = Scan | Report | Speech | OccupancyMap | Belief
+Record = Scan | BoxScan | Report | Speech | OccupancyMap | Belief
 
 _KEYS = {  # By type of line: the keys that it needs, and those that it may have.
     "scan": (("t", "fov", "detections"), ("sensor", "origin")),
-    "report": (("t", "subject", "region"), ("negated", "reliability", "fringes", "view", "count", "text")),
+    "camera": CAMERA_KEYS,
+    "boxes": (("t", "position", "orientation", "detections"), ("sensor",)),
+    "report": (("t", "subject", "region"), ("negated", "reliability", "fringes", "view", "count", "text", "concealed")),
     "speech": (("t", "text"), ()),
     "map": (("rows", "columns", "resolution", "origin", "cells"), ()),
     "belief": (("belief",), ()),
@@ -36,6 +41,8 @@ _KEYS = {  # By type of line: the keys that it needs, and those that it may have
 }
 _SCAN_KEYS = frozenset(("type", *chain(*_KEYS["scan"])))
 _DETECTION_KEYS = dict.fromkeys(("class", "position", "covariance", "score", "name")).keys()
+_BOXES_KEYS = frozenset(("type", *chain(*_KEYS["boxes"])))
+_BOX_KEYS = dict.fromkeys(("class", "box", "score", "name", "depth", "depth_sigma")).keys()
 _ONLY_FLOATS, _ONLY_LISTS = frozenset((float,)), frozenset((list,))
 
 
@@ -46,6 +53,8 @@ def record_data(record: Record) -> dict[str, Any]:
         if record.origin is not None:
             data["origin"] = record.origin.tolist()
         return data | {"fov": region_data(record.view), "detections": list(map(_detection_data, record.detections))}
+    if isinstance(record, BoxScan):
+        return boxes_data(record)
     if isinstance(record, Report):
         return _report_data(record)
     if isinstance(record, Speech):
@@ -81,6 +90,8 @@ def _report_data(report: Report) -> dict[str, Any]:
         data["count"] = int(report.count)
     if report.text:
         data["text"] = report.text
+    if report.concealed:
+        data["concealed"] = True
     return data
 
 
@@ -90,21 +101,25 @@ class RecordDecoder:
     def __init__(self, path: FilePath, screen: Screen) -> None:
         self._path = path
         self._screen = screen
+        self._cameras: dict[str, tuple[dict[str, Any], Frustum]] = {}  # By folded sensor: its line's values, as read.
 
     def decode(self, data: Any, line: int) -> Record | None:
-        """The record on a line, or None if the line is a header or nothing in it is usable."""
+        """The record on a line, or None if the line is a header or a camera, or nothing in it is usable."""
         kind = "scan"
         try:
             if _is_plain_scan(data):  # As nearly every line is. It needs no conversions, and is read twice as fast.
                 view = self._screen.outline(data["fov"]["polygon"])
                 rows = self._rows(data["detections"], line)
                 return self._screen.scan(data["t"], data["sensor"], view, rows, data.get("origin"))
+            if _is_plain_boxes(data):
+                kind = "boxes"
+                return self._box_scan(data, line)
             entry = Entry(self._path, data, line)
             kind = _type_of(entry)
             if kind == "header":
                 _check_version(entry)
                 return None
-            if data.get("t", 0) is None:  # As most JSON libraries write NaN.
+            if data.get("t", 0) is None and kind != "camera":  # As most JSON libraries write NaN.
                 raise ValueError("time must be finite seconds, not null")
             required, optional = _KEYS[kind]
             return self._record(kind, self._fields(entry, ("type", *required, *optional), required))
@@ -114,9 +129,14 @@ class RecordDecoder:
             self._screen.note(f"{kind} dropped", str(error))
             return None
 
-    def _record(self, kind: str, fields: Mapping[str, Entry]) -> Record:
+    def _record(self, kind: str, fields: Mapping[str, Entry]) -> Record | None:
         if kind == "scan":
             return self._scan(fields)
+        if kind == "boxes":
+            return self._boxes(fields)
+        if kind == "camera":
+            self._set_camera(fields)
+            return None
         if kind == "report":
             return self._report(fields)
         if kind == "speech":
@@ -138,35 +158,60 @@ class RecordDecoder:
         return tuple(map(self._region, fringes))
 
     def _scan(self, fields: Mapping[str, Entry]) -> Scan:
-        time, sensor = fields["t"].number(), fields["sensor"].name() if "sensor" in fields else "default"
+        time, sensor = fields["t"].number(), _sensor(fields)
         origin = self._optional(fields, "origin", lambda entry: entry.array(1))
         view, detections = self._region(fields["fov"]), fields["detections"]
         rows = self._rows([item.value for item in detections.items()], detections.line)
         return self._screen.scan(time, sensor, view, rows, origin)
 
     def _rows(self, detections: list[Any], line: int | None) -> list[RawDetection]:
-        if len(detections) > MAX_DETECTIONS:
-            raise ValueError(f"a scan holds at most {MAX_DETECTIONS} detections, not {len(detections)}")
         rows: list[RawDetection] = []
-        for index, data in enumerate(detections):
+        for index, data in enumerate(_not_too_many(detections)):
             if _is_plain_detection(data):
                 rows.append((data["class"], data["position"], data.get("covariance"), data.get("score"), None))
-            elif row := self._row(Entry(self._path, data, line, f"detections[{index}]")):
+            elif row := self._detection(Entry(self._path, data, line, f"detections[{index}]"), "position", _EXTRAS):
                 rows.append(row)
         return rows
 
-    def _row(self, entry: Entry) -> RawDetection | None:
-        fields = self._fields(entry, _DETECTION_KEYS) if isinstance(entry.value, dict) else {}
+    def _set_camera(self, fields: Mapping[str, Entry]) -> None:
+        sensor = fold(_sensor(fields))
+        values = {key: entry.value for key, entry in fields.items() if key != "t"}
+        known = self._cameras.pop(sensor, None)  # If the new one is unusable, so are the boxes that follow.
+        if len(self._cameras) >= MAX_SENSORS:
+            raise ValueError(f"a log holds at most {MAX_SENSORS} cameras")
+        self._cameras[sensor] = known if known and known[0] == values else (values, read_frustum(fields))
+
+    def _boxes(self, fields: Mapping[str, Entry]) -> BoxScan:
+        data = {key: fields[key].array(1).tolist() for key in ("position", "orientation")}
+        data |= {"t": fields["t"].number(), "sensor": _sensor(fields)}
+        data["detections"] = [item.value for item in fields["detections"].items()]
+        return self._box_scan(data, fields["detections"].line)
+
+    def _box_scan(self, data: Mapping[str, Any], line: int | None) -> BoxScan:
+        if not (camera := self._cameras.get(fold(data["sensor"]))):
+            raise ValueError(f"no usable camera line for the sensor {quote(data['sensor'])} comes before it")
+        pose = read_pose(data["position"], data["orientation"])
+        rows: list[RawBox] = []
+        for index, box in enumerate(_not_too_many(data["detections"])):
+            if _is_plain_box(box):
+                rows.append(
+                    (box["class"], box["box"], box.get("score"), None, box.get("depth"), box.get("depth_sigma"))
+                )
+            elif row := self._detection(Entry(self._path, box, line, f"detections[{index}]"), "box", _BOX_EXTRAS):
+                rows.append(row)
+        return self._screen.box_scan(data["t"], data["sensor"], camera[1], pose, rows)
+
+    def _detection(self, entry: Entry, place: str, extras: Mapping[str, Callable[[Entry], Any]]) -> Any:
+        """The class, the numbers under the key `place` and each of `extras`, or None if the first two are unusable."""
+        fields = self._fields(entry, ("class", place, *extras)) if isinstance(entry.value, dict) else {}
         try:
-            if "class" not in fields or "position" not in fields:
-                raise entry.error("needs a class and a position")
-            label, position = fields["class"].name(), fields["position"].array(1)
+            if "class" not in fields or place not in fields:
+                raise entry.error(f"needs a class and a {place}")
+            label, numbers = fields["class"].name(), fields[place].array(1)
         except FileError as error:
             self._screen.note("detection dropped", error.cause)
             return None
-        covariance = self._optional(fields, "covariance", _matrix)
-        score, name = self._optional(fields, "score", Entry.number), self._optional(fields, "name", _name_or_none)
-        return label, position, covariance, score, name
+        return label, numbers, *(self._optional(fields, key, convert) for key, convert in extras.items())
 
     def _optional(self, fields: Mapping[str, Entry], key: str, convert: Callable[[Entry], Any]) -> Any:
         try:
@@ -178,6 +223,7 @@ class RecordDecoder:
     def _report(self, fields: Mapping[str, Entry]) -> Report:
         readers: dict[str, Callable[[Entry], Any]] = {
             "negated": Entry.flag,
+            "concealed": Entry.flag,
             "reliability": Entry.number,
             "count": Entry.integer,
             "text": Entry.text,
@@ -200,6 +246,16 @@ def _check_version(header: Entry) -> None:
     version = header.fields(("version",), required=("version",), on_other=lambda _: None)["version"].integer()
     if version > LOG_VERSION:
         raise newer_version(header.path, "log", version, LOG_VERSION, header.line)
+
+
+def _sensor(fields: Mapping[str, Entry]) -> str:
+    return fields["sensor"].name() if "sensor" in fields else "default"
+
+
+def _not_too_many(detections: list[Any]) -> list[Any]:
+    if len(detections) > MAX_DETECTIONS:
+        raise ValueError(f"a scan holds at most {MAX_DETECTIONS} detections, not {len(detections)}")
+    return detections
 
 
 def _is_plain_scan(data: Any) -> bool:
@@ -229,8 +285,37 @@ def _is_plain_detection(data: Any) -> bool:
     )
 
 
+def _is_plain_boxes(data: Any) -> bool:
+    return (
+        type(data) is dict
+        and data.get("type") == "boxes"
+        and data.keys() <= _BOXES_KEYS
+        and type(data.get("t")) is float
+        and _is_plain_name(data.get("sensor"))
+        and type(data.get("detections")) is list
+        and _is_vector(data.get("position"))
+        and _is_vector(data.get("orientation"))
+    )
+
+
+def _is_plain_box(data: Any) -> bool:
+    return (
+        type(data) is dict
+        and data.keys() <= _BOX_KEYS
+        and "name" not in data
+        and _is_plain_name(data.get("class"))
+        and _is_vector(data.get("box"))
+        and type(data.get("score", 0.0)) is type(data.get("depth", 0.0)) is type(data.get("depth_sigma", 0.0)) is float
+    )
+
+
 def _is_plain_name(value: Any) -> bool:
-    return type(value) is str and 0 < len(value) <= MAX_NAME and value.isprintable() and " " not in value
+    return type(value) is str and _is_tidy(value[: MAX_NAME + 1])
+
+
+@lru_cache(maxsize=1024)
+def _is_tidy(name: str) -> bool:
+    return 0 < len(name) <= MAX_NAME and name.isprintable() and name == " ".join(name.split())
 
 
 def _is_vector(value: Any) -> bool:
@@ -255,6 +340,10 @@ def _matrix(entry: Entry) -> Any:
 
 def _name_or_none(entry: Entry) -> str | None:
     return None if entry.value == "" else entry.name()
+
+
+_EXTRAS = {"covariance": _matrix, "score": Entry.number, "name": _name_or_none}
+_BOX_EXTRAS = {"score": Entry.number, "name": _name_or_none, "depth": Entry.number, "depth_sigma": Entry.number}
 
 
 def _map(fields: Mapping[str, Entry]) -> OccupancyMap:

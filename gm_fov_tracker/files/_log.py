@@ -8,15 +8,15 @@ from gm_fov_tracker.files._errors import FileError, FilePath
 from gm_fov_tracker.files._events import Record, RecordDecoder
 from gm_fov_tracker.files._json import JsonSyntaxError, decode_json
 from gm_fov_tracker.files._text import TextLines
-from gm_fov_tracker.runtime._screening import Screen
-from gm_fov_tracker.tracking import Report, Scan, Scene, Speech
+from gm_fov_tracker.runtime import Evidence, Screen
+from gm_fov_tracker.tracking import Scene
 
 MAX_LINE_LENGTH = 64 * 2**20  # Characters.
 
 _logger = logging.getLogger(__name__)
 
 
-def read_log(path: FilePath, scene: Scene | None = None, *, strict: bool = False) -> Iterator[Scan | Report | Speech]:
+def read_log(path: FilePath, scene: Scene | None = None, *, strict: bool = False) -> Iterator[Evidence]:
     """The evidence in an event log, one line at a time and in the order of the file.
 
     A line that is written wrongly raises FileError. Bad values, such as a NaN position or an empty
@@ -24,7 +24,7 @@ def read_log(path: FilePath, scene: Scene | None = None, *, strict: bool = False
     end. With `strict` they raise FileError too. With a `scene`, names and dimensions are made to fit it.
     """
     log = LogReader(path, scene, strict=strict)
-    yield from (record for record in log if isinstance(record, Scan | Report | Speech))
+    yield from (record for record in log if isinstance(record, Evidence))
     log.warn()
 
 

@@ -5,10 +5,13 @@ from contextlib import closing, suppress
 from pathlib import Path
 from types import TracebackType
 
+from gm_fov_tracker._names import fold
+from gm_fov_tracker.files._cameras import camera_data
 from gm_fov_tracker.files._errors import FileError, FilePath, explained
 from gm_fov_tracker.files._events import HEADER, Record, record_data
 from gm_fov_tracker.files._json import encode_json
 from gm_fov_tracker.files._log import MAX_LINE_LENGTH
+from gm_fov_tracker.sensing import BoxScan, Frustum
 
 
 class LogWriter:
@@ -20,6 +23,7 @@ class LogWriter:
 
     def __init__(self, path: FilePath, *, append: bool = True) -> None:
         self._path = path
+        self._frustums: dict[str, Frustum] = {}  # By folded sensor, as the latest `camera` lines have them.
         with explained(path, "be written"):
             Path(path).parent.mkdir(parents=True, exist_ok=True)
             self._opening = _line_end_needed(path) if append else b""
@@ -27,8 +31,16 @@ class LogWriter:
         self._opening += _line(HEADER)
 
     def write(self, record: Record) -> None:
-        """Add a Scan, Report or Speech; an OccupancyMap that arrived; or a Belief that the tracker was set to."""
-        line = _line(record_data(record))
+        """Add a Scan, BoxScan, Report or Speech; an OccupancyMap that arrived; or the Belief of a restart."""
+        if isinstance(record, BoxScan) and self._frustums.get(fold(record.sensor)) is not record.frustum:
+            self._add(
+                {"type": "camera", "t": float(record.time), "sensor": record.sensor} | camera_data(record.frustum)
+            )
+            self._frustums[fold(record.sensor)] = record.frustum
+        self._add(record_data(record))
+
+    def _add(self, fields: object) -> None:
+        line = _line(fields)
         if len(line) > MAX_LINE_LENGTH:
             raise FileError(self._path, f"a line would pass the limit of {MAX_LINE_LENGTH // 2**20} MiB")
         data, written = self._opening + line, 0

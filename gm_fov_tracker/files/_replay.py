@@ -12,7 +12,8 @@ from gm_fov_tracker._names import quote
 from gm_fov_tracker.files._errors import FileError
 from gm_fov_tracker.files._log import LogReader
 from gm_fov_tracker.regions import OccupancyMap
-from gm_fov_tracker.runtime._sequencer import LOG_WINDOW, MAX_GAP, Jump, Sequencer
+from gm_fov_tracker.runtime import LOG_WINDOW, MAX_GAP, Evidence, Jump, Sequencer
+from gm_fov_tracker.sensing import BoxScan
 from gm_fov_tracker.tracking import Belief, Report, Scan, Scene, Speech, Tracker
 
 if TYPE_CHECKING:
@@ -21,8 +22,6 @@ if TYPE_CHECKING:
 MIN_PERIOD = 1e-3  # Seconds.
 MAX_IDLE_PERIODS = 10_000  # A gap between two events that is longer than this gets no estimates.
 
-Event = Scan | Report | Speech
-
 
 class Replay:
     """Feeds a log to `tracker`, which starts from `belief`. Faults are tallied in the log's reader."""
@@ -30,11 +29,11 @@ class Replay:
     def __init__(self, log: LogReader, scene: Scene, belief: Belief | None = None) -> None:
         self.tracker = Tracker(scene, belief)
         self.time: float | None = None  # Of the latest event.
-        self.latest_scans: dict[str, Scan] = {}
+        self.latest_scans: dict[str, Scan | BoxScan] = {}
         self.latest_report: Report | None = None
         self._log = log
         self._is_resumed = belief is not None
-        self._lines: WeakKeyDictionary[Event, int] = WeakKeyDictionary()
+        self._lines: WeakKeyDictionary[Evidence, int] = WeakKeyDictionary()
 
     def beliefs(self, period: float) -> Iterator[Belief]:
         """The belief at each multiple of `period` within the log's span, and once more after the last event."""
@@ -65,7 +64,7 @@ class Replay:
         yield from map(self.tracker.belief, ticks.through(self.time))
         yield self.tracker.belief(self.time)
 
-    def _ordered(self) -> Iterator[Event | Jump | OccupancyMap | Belief]:
+    def _ordered(self) -> Iterator[Evidence | Jump | OccupancyMap | Belief]:
         """Evidence in order of time. Maps and beliefs keep their place in the file."""
         sequencer = Sequencer(LOG_WINDOW, self._on_drop)
         for record in self._log:
@@ -96,7 +95,7 @@ class Replay:
                 raise FileError(self._log.lines.path, str(error), self._log.lines.number) from error
         self.time, self.latest_scans, self.latest_report = None, {}, None
 
-    def _begin(self, first: Event) -> None:
+    def _begin(self, first: Evidence) -> None:
         """Carry a resumed belief over to the log's clock, if it has another."""
         saved, self._is_resumed = self.tracker.time, False
         if saved is not None and not 0 <= first.time - saved <= MAX_GAP:
@@ -104,25 +103,23 @@ class Replay:
                 self._note(first, "another clock", f"the belief of t = {saved} is resumed at t = {first.time}")
             self.tracker = Jump(first.time, forget=False).applied_to(self.tracker)
 
-    def _apply(self, event: Event) -> None:
+    def _apply(self, event: Evidence) -> None:
         for evidence in self._understood(event) if isinstance(event, Speech) else (event,):
             try:
-                self.tracker.update(evidence)
+                self.tracker.update(evidence)  # type: ignore[arg-type]
             except ValueError as error:
                 self._note(event, f"{type(evidence).__name__.lower()} dropped", str(error))
                 continue
-            if isinstance(evidence, Scan):
+            if isinstance(evidence, Scan | BoxScan):
                 self.latest_scans.pop(evidence.sensor, None)  # So that the newest stands last.
                 self.latest_scans[evidence.sensor] = evidence
             else:
                 self.latest_report = evidence
 
     def _understood(self, speech: Speech) -> list[Report]:
-        from gm_fov_tracker.language._pose import pose_of
-
         scan = next(reversed(self.latest_scans.values()), None)
         understanding = self._interpreter.interpret(
-            speech.text, time=speech.time, robot=pose_of(scan) if scan else None, belief=self.tracker.belief()
+            speech.text, time=speech.time, robot=_robot_pose(scan) if scan else None, belief=self.tracker.belief()
         )
         if understanding.problem:
             self._note(speech, "sentence not understood", f"{quote(speech.text)}: {understanding.problem}")
@@ -134,11 +131,21 @@ class Replay:
 
         return Interpreter(self.tracker.scene)
 
-    def _on_drop(self, event: Event, reason: str) -> None:
+    def _on_drop(self, event: Evidence, reason: str) -> None:
         self._note(event, f"event dropped ({reason})", f"t = {event.time} does not fit the stamps around it")
 
-    def _note(self, event: Event, reason: str, detail: str) -> None:
+    def _note(self, event: Evidence, reason: str, detail: str) -> None:
         self._log.note(reason, detail, self._lines.get(event))
+
+
+def _robot_pose(scan: Scan | BoxScan) -> tuple[float, float, float] | None:
+    """The x, y and yaw of whoever took a scan, if it tells."""
+    from gm_fov_tracker.language._pose import pose_of
+
+    if isinstance(scan, Scan):
+        return pose_of(scan)
+    (x, y, _), (right_x, right_y, _) = scan.pose.translation.tolist(), scan.pose.rotation[:, 0].tolist()
+    return x, y, math.atan2(right_x, -right_y)  # By the image's rows, which stay level even when it looks down.
 
 
 class _Ticks:

@@ -17,7 +17,14 @@ from gm_fov_tracker.runtime._health import (
 )
 from gm_fov_tracker.runtime._live_tracker import Frame as Frame, LiveTracker as LiveTracker
 from gm_fov_tracker.runtime._pairing import UNSTAMPED as UNSTAMPED, Pair as Pair, Pairing as Pairing
-from gm_fov_tracker.runtime._screening import RawDetection as RawDetection, Screen as Screen
-from gm_fov_tracker.runtime._sequencer import Jump as Jump, in_order as in_order
+from gm_fov_tracker.runtime._screening import RawBox as RawBox, RawDetection as RawDetection, Screen as Screen
+from gm_fov_tracker.runtime._sequencer import (
+    LOG_WINDOW as LOG_WINDOW,
+    MAX_GAP as MAX_GAP,
+    Evidence as Evidence,
+    Jump as Jump,
+    Sequencer as Sequencer,
+    in_order as in_order,
+)
 from gm_fov_tracker.runtime._slow_topic import SlowTopic as SlowTopic
 from gm_fov_tracker.runtime._snapshots import Snapshot as Snapshot

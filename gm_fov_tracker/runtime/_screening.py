@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,13 @@ import shapely
 from numpy.typing import ArrayLike
 
 from gm_fov_tracker._arrays import Floats
-from gm_fov_tracker._limits import MAX_COORDINATE, MAX_DETECTIONS
+from gm_fov_tracker._limits import MAX_COORDINATE, MAX_DETECTIONS, MAX_SENSORS
 from gm_fov_tracker._names import Spellings, quote, unknown
 from gm_fov_tracker.models._evidence import Detection, Scan, _point
 from gm_fov_tracker.models._scene import Scene
 from gm_fov_tracker.regions import Polygon, Region
+from gm_fov_tracker.runtime._scores import LOGITS, PERCENTAGES, UNKNOWN, ScoreScale
+from gm_fov_tracker.sensing import BoxDetection, BoxScan, Depth, Frustum, Pose
 
 # Mending slows down steeply with the crossings, and an outline with more is noise, not a view.
 MAX_MENDED_VERTICES = 2_000
@@ -24,6 +27,8 @@ _LEAST_REACH = 1_000.0  # Metres outside its view at which a detection is still 
 
 # Label, position, covariance, score and name, as a detector gave them. The last three may be None.
 RawDetection = tuple[str, Any, Any, float | None, str | None]
+# Label, box, score, name, depth and depth_sigma, likewise. The last four may be None.
+RawBox = tuple[str, Any, float | None, str | None, float | None, float | None]
 
 
 class Screen:
@@ -33,12 +38,19 @@ class Screen:
     bad detection is dropped but its scan stays. `counts` holds the number of faults by reason, of
     which there is a small fixed set. `on_fault(reason, detail)` hears of each. Without a scene,
     names and dimensions pass unchecked.
+
+    Each sensor's scores become probabilities if they are percentages or logits, and are all ignored
+    if they are on some other scale. Then what scores less than `min_score` is left out.
     """
 
-    def __init__(self, scene: Scene | None = None, on_fault: Callable[[str, str], None] | None = None) -> None:
+    def __init__(
+        self, scene: Scene | None = None, on_fault: Callable[[str, str], None] | None = None, *, min_score: float = 0.0
+    ) -> None:
         self.counts: Counter[str] = Counter()
         self._scene = scene
         self._on_fault = on_fault
+        self._min_score = min_score
+        self._scales: dict[str, ScoreScale] = {}
         classes, objects = (scene.classes, scene.objects) if scene else ({}, {})
         self._classes = Spellings({name: (*kind.detector_ids, *kind.aliases) for name, kind in classes.items()})
         self._objects = Spellings({name: named.aliases for name, named in objects.items()})
@@ -56,15 +68,36 @@ class Screen:
         """What is good of a scan. Raises ValueError if its time, view or size is unusable."""
         if self._scene and not 2 <= view.dimension <= self._scene.dimensions:
             raise ValueError(f"the view is {view.dimension}-D, but the scene is {self._scene.dimensions}-D")
-        sensor = self._sensors.find(sensor) or sensor
-        detections = self._within_reach(self.detections(rows), view) if len(rows) else []
+        sensor = self.sensor(sensor)
+        detections = self._within_reach(self.detections(rows, sensor), view) if len(rows) else []
         return Scan(time=time, sensor=sensor, view=view, detections=detections, origin=self.origin(origin))
 
-    def detections(self, rows: Sequence[RawDetection]) -> list[Detection]:
+    def detections(self, rows: Sequence[RawDetection], sensor: str = "default") -> list[Detection]:
         """The usable detections, under the scene's own names. Raises ValueError if there are too many."""
-        if len(rows) > MAX_DETECTIONS:
-            raise ValueError(f"a scan holds at most {MAX_DETECTIONS} detections, not {len(rows)}")
-        return [detection for row in rows if (detection := self._detection(*row))]
+        scores = self._scores(sensor, [row[3] for row in rows])
+        return [
+            detection
+            for (label, position, covariance, _, name), score in zip(rows, scores, strict=True)
+            if (score is None or score >= self._min_score)
+            and (detection := self._detection(label, position, covariance, score, name))
+        ]
+
+    def box_scan(
+        self, time: float, sensor: str, frustum: Frustum, pose: Pose, rows: Sequence[RawBox], depth: Depth | None = None
+    ) -> BoxScan:
+        """What is good of a frame of boxes. Raises ValueError if its time or size is unusable."""
+        sensor, size = self.sensor(sensor), frustum.calibration.size
+        scores = self._scores(sensor, [row[2] for row in rows])
+        detections = [
+            detection
+            for row, score in zip(rows, scores, strict=True)
+            if (score is None or score >= self._min_score) and (detection := self._box(row, score, size))
+        ]
+        return BoxScan(time=time, sensor=sensor, frustum=frustum, pose=pose, detections=detections, depth=depth)
+
+    def sensor(self, name: str) -> str:
+        """The scene's spelling of a sensor's name, if it lists that sensor."""
+        return self._sensors.find(name) or name
 
     def origin(self, origin: ArrayLike | None) -> Floats | None:
         """Where a sensor stood, or None if that is not known or not usable."""
@@ -106,23 +139,73 @@ class Screen:
                 self.note("detection far from its view dropped", f"({x:g}, {y:g}) is over {reach:g} m out of view")
         return kept
 
+    def _scores(self, sensor: str, raw: list[float | None]) -> list[float | None]:
+        if len(raw) > MAX_DETECTIONS:
+            raise ValueError(f"a scan holds at most {MAX_DETECTIONS} detections, not {len(raw)}")
+        if sensor not in self._scales:
+            if len(self._scales) >= MAX_SENSORS:
+                del self._scales[next(iter(self._scales))]
+            self._scales[sensor] = ScoreScale()
+        judge = self._scales[sensor]
+        before, scores = judge.scale, judge.read(raw)
+        if judge.scale != before and judge.scale in (PERCENTAGES, LOGITS):
+            detail = f"those of {quote(sensor)} do not lie between 0 and 1, and look like {judge.scale}"
+            self.note(f"scores read as {judge.scale}", detail)
+        if scores != raw:
+            for given in (
+                given for given, score in zip(raw, scores, strict=True) if score is None and given is not None
+            ):
+                if judge.scale == UNKNOWN:
+                    self.note("score ignored", f"{quote(sensor)} gives no probabilities, percentages or logits")
+                else:
+                    self.note("score ignored", f"scores must lie between 0 and 1, but {quote(sensor)} gave {given:g}")
+        return scores
+
+    def _identity(self, label: str, name: str | None) -> tuple[str, str | None] | None:
+        """The scene's class and object for a detector's label and name, or None if it has no such class."""
+        if self._scene is None:
+            return label, name
+        if not (found := self._classes.find(label) or self._classes.find(label.replace("_", " "))):
+            self.note("detection of an unknown class dropped", f"{quote(label)} is not a class of the scene")
+            return None
+        return found, self._name(self._scene, name, found) if name else None
+
+    def _box(self, row: RawBox, score: float | None, size: tuple[int, int]) -> BoxDetection | None:
+        label, box, _, name, depth, sigma = row
+        if not (identity := self._identity(label, name)):
+            return None
+        try:
+            detection = BoxDetection(class_name=identity[0], box=box, score=score, name=identity[1])
+        except ValueError as error:
+            self.note("detection dropped", str(error))
+            return None
+        u, v, width, height = detection.box.tolist()
+        if max(u, v, width, height) <= 1:
+            self.note("detection dropped", "a box must be in pixels, not in shares of the image")
+            return None
+        if not (abs(2 * u - size[0]) < size[0] + width and abs(2 * v - size[1]) < size[1] + height):
+            detail = f"({u:g}, {v:g}) is not within {size[0]} x {size[1]} pixels; is it of a resized image?"
+            self.note("box outside the image dropped", detail)
+            return None
+        try:
+            if depth is not None:
+                return replace(detection, depth=depth, depth_sigma=sigma or detection.depth_sigma)
+        except ValueError as error:
+            self.note("depth ignored", str(error))
+        return detection
+
     def _detection(
         self, label: str, position: Any, covariance: Any, score: float | None, name: str | None
     ) -> Detection | None:
-        class_name = label
+        if not (identity := self._identity(label, name)):
+            return None
+        class_name, name = identity
         if scene := self._scene:
-            if not (found := self._classes.find(label)):
-                self.note("detection of an unknown class dropped", f"{quote(label)} is not a class of the scene")
-                return None
-            class_name, name = found, self._name(scene, name, found) if name else None
             if len(position) == 3 and scene.dimensions == 2:
                 position, covariance = position[:2], _planar(covariance)
             elif len(position) != scene.dimensions:
                 self.note("detection dropped", f"position must have {scene.dimensions} coordinates")
                 return None
-        if score is not None and not 0 <= score <= 1:
-            self.note("score ignored", f"score must lie between 0 and 1, not {score}")
-            score = None
         try:
             return Detection(class_name=class_name, position=position, covariance=covariance, score=score, name=name)
         except ValueError as error:

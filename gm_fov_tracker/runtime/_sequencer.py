@@ -6,9 +6,8 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
-from gm_fov_tracker.models._belief import Belief
-from gm_fov_tracker.models._evidence import Report, Scan, Speech
-from gm_fov_tracker.tracking._tracker import Tracker
+from gm_fov_tracker.sensing import BoxScan
+from gm_fov_tracker.tracking import Belief, Report, Scan, Speech, Tracker
 
 MAX_GAP = 30 * 86_400.0  # Seconds. A longer step forward is a clock being set, not time passing.
 LOG_WINDOW = 2.0  # Seconds by which the lines of a log may be out of order.
@@ -21,7 +20,10 @@ _REPORT_DELAY = 60.0  # Seconds. People and recognisers are slow, and what they 
 _OTHER_CLOCK = 10.0  # Seconds behind the rest from which a sensor is not merely slow.
 _MAX_DOUBTED = 10_000
 
-Event = TypeVar("Event", bound=Scan | Report | Speech)
+_SCANS = (Scan, BoxScan)
+
+Evidence = Scan | BoxScan | Report | Speech
+Event = TypeVar("Event", bound=Evidence)
 
 
 @dataclass(frozen=True)
@@ -89,7 +91,7 @@ class Sequencer(Generic[Event]):
         elif not self._latest or -self._step - idle <= behind <= self._step:
             self._drop_doubted()
             self._accept(event, now)
-        elif 0 < behind <= _REPORT_DELAY and not isinstance(event, Scan):
+        elif 0 < behind <= _REPORT_DELAY and not isinstance(event, _SCANS):
             self._accept(event, now)
         else:
             self._drop_doubted()
@@ -115,7 +117,7 @@ class Sequencer(Generic[Event]):
         return self.pop()
 
     def _accept(self, event: Event, now: float | None) -> None:
-        source, is_scan = _source(event), isinstance(event, Scan)
+        source, is_scan = _source(event), isinstance(event, _SCANS)
         latest = self._latest.get(source, event.time)
         self._latest[source] = max(latest, event.time)
         if 0 < latest - event.time <= self._window:
@@ -208,7 +210,7 @@ class Sequencer(Generic[Event]):
     def _drop_doubted(self) -> None:
         doubted, self._doubted = self._doubted, []
         for event, now in doubted:
-            if isinstance(event, Scan) or not 0 < event.time - self._newest <= _REPORT_DELAY:
+            if isinstance(event, _SCANS) or not 0 < event.time - self._newest <= _REPORT_DELAY:
                 self._reject(event, self._newest)
             else:  # It has only overtaken the scans.
                 self._accept(replace(event, time=self._newest), now)  # type: ignore[type-var]
@@ -226,9 +228,9 @@ def in_order(events: Iterable[Event], on_drop: Callable[[Event, str], None]) -> 
     yield from sequencer.flush()
 
 
-def _source(event: Scan | Report | Speech) -> str | None:
-    return event.sensor if isinstance(event, Scan) else None
+def _source(event: Evidence) -> str | None:
+    return event.sensor if isinstance(event, _SCANS) else None
 
 
-def _time(entry: tuple[Scan | Report | Speech, float | None]) -> float:
+def _time(entry: tuple[Evidence, float | None]) -> float:
     return entry[0].time

@@ -1,6 +1,6 @@
 """Cameras without ROS: from a calibration and a pose to a view, and from boxes in an image to positions."""
 
-from gm_fov_tracker.sensing._boxes import BoxDetection, BoxScan
+from gm_fov_tracker.sensing._boxes import BoxDetection, BoxScan, Depth as Depth
 from gm_fov_tracker.sensing._calibration import Calibration
 from gm_fov_tracker.sensing._camera import Camera
 from gm_fov_tracker.sensing._frustum import Frustum

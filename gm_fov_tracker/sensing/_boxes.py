@@ -1,5 +1,6 @@
 """A camera frame as a detector of boxes reports it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
@@ -29,11 +30,11 @@ class BoxDetection:
     depth_sigma: float = 0.03
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "box", np.array(self.box, dtype=float))
-        if self.box.shape != (4,) or not all(abs(value) < 1e6 for value in self.box.tolist()):
+        object.__setattr__(self, "box", box := np.array(self.box, dtype=float))
+        if box.shape != (4,) or not math.hypot(*(values := box.tolist())) < 1e6:
             raise ValueError("box must be four finite numbers of pixels: centre u, centre v, width and height")
-        if not (self.box[2] > 0 and self.box[3] > 0):
-            raise ValueError(f"a box's width and height must be above 0, not {self.box[2]:g} and {self.box[3]:g}")
+        if not (values[2] > 0 and values[3] > 0):
+            raise ValueError(f"a box's width and height must be above 0, not {values[2]:g} and {values[3]:g}")
         if self.score is not None and not 0 <= self.score <= 1:
             raise ValueError(f"score must lie between 0 and 1, not {self.score}")
         if self.depth is not None and not (0 < self.depth <= MAX_RANGE and 0 < self.depth_sigma <= MAX_RANGE):
