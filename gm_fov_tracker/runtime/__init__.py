@@ -1,5 +1,14 @@
 """What stands between a live stream and the tracker: screening, ordering, pairing, overload and health. No ROS."""
 
+from gm_fov_tracker.runtime._decoding import (
+    DETECTOR_TYPES as DETECTOR_TYPES,
+    NETWORK_FITS as NETWORK_FITS,
+    Decoder as Decoder,
+    DetectorOutput as DetectorOutput,
+    Sighting as Sighting,
+    decode_camera_info as decode_camera_info,
+    nanoseconds_of as nanoseconds_of,
+)
 from gm_fov_tracker.runtime._frames import (
     moved_detections as moved_detections,
     moved_heading as moved_heading,
