@@ -140,7 +140,7 @@ class Replay:
 
 def _robot_pose(scan: Scan | BoxScan) -> tuple[float, float, float] | None:
     """The x, y and yaw of whoever took a scan, if it tells."""
-    from gm_fov_tracker.language._pose import pose_of
+    from gm_fov_tracker.language import pose_of
 
     if isinstance(scan, Scan):
         return pose_of(scan)

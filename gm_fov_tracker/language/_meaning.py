@@ -1,152 +1,75 @@
-"""From a statement to claims: the scope of negation, "and" against "or", and what narrows what."""
+"""What a statement means, before any geometry."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass
+from enum import Enum, auto
 
-from gm_fov_tracker.language import _feedback as feedback, _words as english
-from gm_fov_tracker.language._claim import Chain, Claim, Entity, Kind, Location, NotUnderstoodError
-from gm_fov_tracker.language._relations import DENYING, location_of
-from gm_fov_tracker.language._statement import Item, Noun, Phrase, Statement
-from gm_fov_tracker.language._tokens import COMMA
-from gm_fov_tracker.language._vocabulary import Vocabulary
-
-_Options = tuple[Chain, ...]
+RELATIONS = ("in", "on", "under", "near", "between", "left_of", "right_of", "in_front_of", "behind")
 
 
-def claims_of(statement: Statement, names: Vocabulary, problems: list[str]) -> list[Claim]:
-    """What a statement without pronouns claims. Why any part was left out is added to `problems`."""
-    claims = []
-    for noun in statement.subjects:
-        try:
-            for subject in _subjects(noun, names):
-                claims += _Reading(subject, noun, names, problems).claims(statement)
-        except NotUnderstoodError as error:
-            problems.append(str(error))
-    return claims
+class Kind(Enum):
+    CLASS = auto()
+    OBJECT = auto()
+    ROOM = auto()
+    FURNITURE = auto()
+    ROBOT = auto()
+    SPEAKER = auto()
+    SPOT = auto()
 
 
-def _subjects(noun: Noun, names: Vocabulary) -> Sequence[Entity]:
-    if noun.is_unknown:
-        raise NotUnderstoodError(feedback.unknown(noun.heard, names.close_to(noun.heard, places=False)))
-    objects, classes = ([each for each in noun.entities if each.kind is kind] for kind in (Kind.OBJECT, Kind.CLASS))
-    subjects = (classes or objects) if noun.indefinite or noun.partial or noun.negative else (objects or classes)
-    if not subjects:
-        raise NotUnderstoodError(feedback.not_tracked(noun.entities[0]))
-    if len(subjects) > 1 and not noun.every:
-        raise NotUnderstoodError(feedback.which(subjects))
-    return subjects
+@dataclass(frozen=True)
+class Entity:
+    """Something that words can refer to. `name` is the scene's own."""
+
+    name: str
+    kind: Kind
+    walks: bool = False
+    human: bool = False
+
+    @property
+    def is_tracked(self) -> bool:
+        return self.kind in (Kind.CLASS, Kind.OBJECT)
+
+    @property
+    def is_place(self) -> bool:
+        return self.kind in (Kind.ROOM, Kind.FURNITURE)
 
 
-class _Reading:
-    """What a statement says of one `subject`, which it calls `noun`."""
-
-    def __init__(self, subject: Entity, noun: Noun, names: Vocabulary, problems: list[str]) -> None:
-        self._subject, self._noun, self._names, self._problems = subject, noun, names, problems
-
-    def claims(self, statement: Statement) -> list[Claim]:
-        noun, is_class = self._noun, self._subject.kind is Kind.CLASS
-        negations = statement.negations + noun.negative + (statement.items[0].joiner == "neither")
-        covers_subject = statement.existential or noun.negative
-        if negations > 1:
-            raise NotUnderstoodError(feedback.DOUBLE_NEGATIVE)
-        if statement.either and not (negations and covers_subject):
-            raise NotUnderstoodError("I can't tell which of them you mean.")
-        asserted, denied = self._sorted(statement.items, bool(negations))
-        if denied and (noun.partial or (noun.indefinite and not covers_subject)):
-            raise NotUnderstoodError("I can't use what is denied of only some.")
-        if (noun.open and not negations) or (noun.every and asserted):
-            raise NotUnderstoodError(feedback.QUESTION if noun.open else feedback.NO_STATEMENT)
-        claim = Claim(subject=self._subject, options=(), hedged=statement.hedged)
-        # A denial of "the red mug" falls on every mug, so it is less sure.
-        denial = replace(claim, negated=True, hedged=claim.hedged or (noun.qualified and is_class))
-        denials = [replace(denial, options=(chain,)) for chain in denied]
-        count = noun.count if is_class else 1
-        assertions = [replace(claim, options=options, count=count) for options in self._grouped(asserted)]
-        return denials + assertions if negations else assertions + denials
-
-    def _sorted(self, items: Sequence[Item], negated: bool) -> tuple[list[tuple[str, Chain]], list[Chain]]:
-        """The locations that are asserted, each with its joiner, and those that are denied."""
-        joiners = [item.joiner for item in items]
-        if negated and joiners[-1] == COMMA:  # "Not in the kitchen, on the table" narrows, or else corrects.
-            raise NotUnderstoodError("I can't tell which of those places you rule out.")
-        asserted: list[tuple[str, Chain]] = []
-        denied: list[Chain] = []
-        for item in items:
-            negated = {"not": True, "but": False}.get(item.joiner, negated)
-            denying = item.phrases[0].preposition in DENYING
-            if negated and denying:
-                raise NotUnderstoodError(feedback.DOUBLE_NEGATIVE)
-            if denying and "or" in joiners:  # "On the table or outside the kitchen" rules nothing out.
-                raise NotUnderstoodError(feedback.WHICH_PLACE)
-            try:
-                chain = self._chain(item.phrases, negated or denying)
-            except NotUnderstoodError as error:
-                qualifies = item.joiner == COMMA and asserted and _may_qualify(asserted[-1][1], item.phrases[0])
-                if not negated and ("or" in joiners or item is items[0] or qualifies):
-                    raise
-                self._problems.append(str(error))
-                continue
-            if negated or denying:
-                denied.append(chain)
-            else:
-                asserted.append((item.joiner, chain))
-        return asserted, denied
-
-    def _grouped(self, asserted: Sequence[tuple[str, Chain]]) -> list[_Options]:
-        """The options of each claim."""
-        chains = [chain for _, chain in asserted]
-        joiners = {joiner for joiner, _ in asserted[1:]}
-        if {"or", "and"} <= joiners:
-            raise NotUnderstoodError(feedback.WHICH_PLACE)
-        if "or" in joiners:
-            relation = chains[0][0].relation
-            if relation == "between" or any(len(chain) > 1 or chain[0].relation != relation for chain in chains):
-                return [tuple(chains)]
-            landmarks = tuple(dict.fromkeys(entity for chain in chains for entity in chain[0].landmarks))
-            return [((Location(relation, landmarks),),)]
-        # "Mugs on the table and in the sink" are in two places. "In the kitchen and near the fridge" is one.
-        if self._noun.plural and "and" in joiners and sum(chain[0].is_room for chain in chains) != 1:
-            return [(chain,) for chain in chains]
-        return [(self._narrowed([location for chain in chains for location in chain]),)] if chains else []
-
-    def _chain(self, phrases: Sequence[Phrase], negated: bool) -> Chain:
-        if negated and any(phrase.partial for phrase in phrases):
-            raise NotUnderstoodError("I can't rule out only a part of a place.")
-        chain: list[Location] = []
-        for phrase in phrases:
-            try:
-                if chain and phrase.preposition in DENYING:
-                    raise NotUnderstoodError("I can't narrow a place by where it is not.")
-                chain.append(location_of(phrase, self._subject, self._names))
-            except NotUnderstoodError as error:
-                if negated or not chain or _may_qualify(chain, phrase):
-                    raise
-                self._problems.append(str(error))
-        return self._narrowed(chain)
-
-    def _narrowed(self, locations: Sequence[Location]) -> Chain:
-        """`locations`, less any room that only says which furniture is meant: "on the table in the kitchen"."""
-        chain: list[Location] = []
-        for location in dict.fromkeys(locations):
-            if chain and location.is_room and (inside := self._names.within(chain[-1].landmarks, location.landmarks)):
-                chain[-1] = _among(chain[-1], inside)
-            elif chain and chain[-1].is_room:
-                chain.append(_among(location, self._names.within(location.landmarks, chain[-1].landmarks)))
-            else:
-                chain.append(location)
-        return tuple(chain)
+ROBOT = Entity("you", Kind.ROBOT)
+SPEAKER = Entity("me", Kind.SPEAKER)
+SPOT = Entity("there", Kind.SPOT)  # Where the speaker points.
 
 
-def _among(location: Location, landmarks: tuple[Entity, ...]) -> Location:
-    return replace(location, landmarks=landmarks or location.landmarks)
+@dataclass(frozen=True)
+class Location:
+    """In `relation` to any of `landmarks` or, for "between", between one of them and one of `others`."""
+
+    relation: str
+    landmarks: tuple[Entity, ...]
+    others: tuple[Entity, ...] = ()
+
+    @property
+    def entities(self) -> tuple[Entity, ...]:
+        return tuple(dict.fromkeys(self.landmarks + self.others))
+
+    @property
+    def is_room(self) -> bool:
+        """Whether this is the inside of a room."""
+        return self.relation in ("in", "on") and all(entity.kind is Kind.ROOM for entity in self.landmarks)
 
 
-def _may_qualify(chain: Sequence[Location], phrase: Phrase) -> bool:
-    """Whether an unknown phrase may do more than narrow `chain`.
+Chain = tuple[Location, ...]  # Locations that hold together: "in the kitchen, next to the fridge".
 
-    "In the kitchen by the toaster" is still in the kitchen, but "on the table in the shed" is
-    another table, and "in the kitchen at night" is not now.
-    """
-    head = phrase.nouns[0].heard.rpartition(" ")[2]
-    is_spot = chain[-1].is_room and (head in english.SURFACES or head in english.CONTAINERS)
-    return phrase.preposition in ("in", "at", "on") and not is_spot
+
+@dataclass(frozen=True, kw_only=True)
+class Claim:
+    """That `count` of `subject` are in one of `options` or, if `negated`, that none is."""
+
+    subject: Entity
+    options: tuple[Chain, ...]
+    negated: bool = False
+    hedged: bool = False
+    count: int = 1
+
+
+class NotUnderstoodError(ValueError):
+    """Why words give no report, as a sentence that the robot can speak."""

@@ -17,9 +17,7 @@ from std_msgs.msg import Header, String
 
 from gm_fov_tracker import msg
 from gm_fov_tracker._names import printable, quote
-from gm_fov_tracker.language import Interpreter, Understanding
-from gm_fov_tracker.language._landmarks import checked_point
-from gm_fov_tracker.language._pose import pose_in
+from gm_fov_tracker.language import Interpreter, Understanding, checked_point, pose_in
 from gm_fov_tracker.regions import OccupancyMap, Region
 from gm_fov_tracker.ros import _parameters as parameters
 from gm_fov_tracker.ros._qos import qos

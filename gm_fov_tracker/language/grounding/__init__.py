@@ -1,0 +1,10 @@
+"""From a spatial relation to the region of the scene that it picks out."""
+
+from gm_fov_tracker.language.grounding._landmarks import (
+    MAX_LANDMARKS as MAX_LANDMARKS,
+    Situation as Situation,
+    UnlocatedError as UnlocatedError,
+    checked_point as checked_point,
+)
+from gm_fov_tracker.language.grounding._pose import pose_in as pose_in, pose_of as pose_of
+from gm_fov_tracker.language.grounding._templates import SpatialTemplates as SpatialTemplates

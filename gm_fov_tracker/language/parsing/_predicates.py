@@ -1,0 +1,93 @@
+"""Subjects with what is said of them: "the cat is asleep on the sofa", and "a cat asleep on the sofa"."""
+
+from gm_fov_tracker.language._meaning import ROBOT
+from gm_fov_tracker.language.parsing import _lexicon as english
+from gm_fov_tracker.language.parsing._cursor import Cursor
+from gm_fov_tracker.language.parsing._noun_phrases import read_noun
+from gm_fov_tracker.language.parsing._patterns import Phrases
+from gm_fov_tracker.language.parsing._prepositional_phrases import read_locations
+from gm_fov_tracker.language.parsing._subjects import read_subjects
+from gm_fov_tracker.language.parsing._syntax import Item, Statement, only
+from gm_fov_tracker.language.parsing._verb_phrases import Verbs, read_postures, read_verbs
+
+_CLEFT = Phrases("it (is|'s)")
+_TOO = Phrases("too | as well | also | either")
+_GOALS = ("to", "into", "onto")
+_ONWARD = Phrases("to | into | onto")
+_DONE_ON_A_DEVICE = ("working", "watching", "playing")
+
+
+def read_full_clause(cursor: Cursor, *, fronted: bool = False) -> Statement | None:
+    """Read subjects, verbs and locations. The locations may be missing if they were `fronted`, or go without saying."""
+    statement = _qualified_subjects(cursor) or read_subjects(cursor)
+    verbs = read_verbs(cursor) if statement else None
+    if statement is None or verbs is None:
+        return None
+    statement.finite, statement.event = verbs.finite, verbs.event
+    statement.negations += verbs.negations
+    if verbs.crossed:
+        room = read_noun(cursor, landmark=True)
+        if room is None or not (room.is_room or room.is_unknown):
+            return None
+        statement.items = only("in" if verbs.crossed == "entered" else "outside", room)
+        return statement
+    statement.items = _where(cursor, verbs)
+    if statement.items:
+        # With neither a verb nor a known subject it is more likely an order: "stand by the door".
+        nameless = all(noun.is_unknown or noun.refers_back or noun.entities == (ROBOT,) for noun in statement.subjects)
+        return statement if verbs.finite or not nameless else None
+    if verbs.event or verbs.posture:
+        return statement if fronted else None
+    return statement if cursor.take(_TOO) or (verbs.finite and (cursor.at_pause or cursor.word == "though")) else None
+
+
+def read_small_clause(cursor: Cursor, negations: int, *, moved: bool = False) -> Statement | None:
+    """Read what follows "there is" or "I see", or "I put" if `moved`. It may lack locations."""
+    statement = read_subjects(cursor)
+    if statement is None:
+        return None
+    verbs = Verbs(event=moved)
+    read_postures(cursor, verbs)
+    if not cursor.sees(english.PREPOSITIONS):
+        cursor.take_word("left")
+    statement.items = _where(cursor, verbs)
+    statement.negations += negations
+    statement.existential = True
+    return statement
+
+
+def _qualified_subjects(cursor: Cursor) -> Statement | None:
+    """Read "the mug on the table" or "it's Tom who", but only if a verb follows."""
+    ahead = cursor.fork()
+    cleft = ahead.take(_CLEFT)
+    statement = read_subjects(ahead, qualifiers=not cleft)
+    if statement is None or (cleft and not ahead.take_word("who", "that")):
+        return None
+    if not ahead.past_comma().sees(english.AUXILIARIES, english.MODALS):
+        return None
+    cursor.join(ahead)
+    return statement
+
+
+def _where(cursor: Cursor, verbs: Verbs) -> list[Item]:
+    """Read the locations at which `verbs` leave their subject."""
+    ahead = cursor.fork()
+    while not ahead.sees(english.PREPOSITIONS) and ahead.take(english.ADVERBS):
+        pass
+    if verbs.event and ahead.take_word("from"):
+        read_noun(ahead, landmark=True)
+    passes = verbs.event and verbs.finite and ahead.word in ("by", "around")  # "Walked by", "was moved by".
+    items = read_locations(ahead)
+    if not items or passes:
+        return []
+    preposition = items[0].phrases[0].preposition
+    if (preposition in _GOALS and not verbs.event) or (preposition == "on" and verbs.posture in _DONE_ON_A_DEVICE):
+        return []
+    if verbs.event and preposition in ("off", "outside") and ahead.sees(_ONWARD):
+        items = read_locations(ahead)
+    read_postures(ahead, Verbs())
+    purpose = ahead.fork()
+    if purpose.take_word("for") and purpose.sees(english.DETERMINERS) and read_noun(purpose) and purpose.at_pause:
+        ahead.join(purpose)
+    cursor.join(ahead)
+    return items

@@ -1,0 +1,196 @@
+"""Clauses that place nothing: questions, requests, conditions and remarks.
+
+They are not parsed. It is enough to know where they end, what they mention, and whether they
+cast doubt on the statements around them.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from gm_fov_tracker.language import _wording as wording
+from gm_fov_tracker.language._meaning import ROBOT, SPEAKER
+from gm_fov_tracker.language.parsing import _lexicon as english
+from gm_fov_tracker.language.parsing._clauses import read_statement
+from gm_fov_tracker.language.parsing._cursor import Cursor
+from gm_fov_tracker.language.parsing._fillers import take_opener
+from gm_fov_tracker.language.parsing._noun_phrases import is_answer, read_noun
+from gm_fov_tracker.language.parsing._patterns import Phrases
+from gm_fov_tracker.language.parsing._prepositional_phrases import read_locations
+from gm_fov_tracker.language.parsing._syntax import Noun, Phrase, Statement
+from gm_fov_tracker.language.parsing._tokens import COMMA
+
+_VERBS = (english.AUXILIARIES, english.COMMON_VERBS, english.SEE, english.MOVED, english.ATTITUDES, english.HABITS)
+_PAST_OR_FUTURE = Phrases("was | were | used to | will | going to | had | yesterday | tomorrow | ago")
+_OBJECTS = Phrases("it | them | me | him | her | there | here | please | up | back | home")
+_BEFORE_VERBS = Phrases("i | we | you | he | she | they | is | are | am | 's | not | just | will")
+_SOMEWHERE = (Phrase("to", (Noun(heard="there"),)),)  # Of several places, "there" could be any.
+_MOST_COMMENT_WORDS = 6
+
+
+class Mood(Enum):
+    QUESTION = auto()
+    REQUEST = auto()
+    CONDITION = auto()
+    REMARK = auto()
+    FRAGMENT = auto()  # No clause, so it may qualify one: "on Mondays", "according to Felice".
+
+
+_REASONS = {Mood.QUESTION: wording.QUESTION, Mood.REQUEST: wording.REQUEST, Mood.CONDITION: wording.NOT_ASSERTED}
+
+
+@dataclass(frozen=True, kw_only=True)
+class SpeechAct:
+    """A clause that is not a statement, by its bearing on those that are."""
+
+    mood: Mood
+    reason: str  # Why it gives no report.
+    suspends: bool  # What follows in the sentence is not asserted.
+    comments: bool  # The statement before was not asserted: "..., I hope".
+    undoes: bool  # What happened before may no longer hold: "... but Felice took it".
+    topics: Sequence[Noun]
+    phrases: tuple[Phrase, ...]
+
+
+def ends_clause(cursor: Cursor, statement: Statement) -> bool:
+    """Whether `statement` can end here: at a pause, or where another clause begins."""
+    if cursor.at_pause:
+        return statement.finite or not cursor.fork(1).sees(english.BE)
+    if cursor.sees(english.CONNECTIVES, english.CORRECTIONS, english.RETRACTIONS, english.PRETEXTS):
+        return True
+    if statement.items and read_statement(cursor.fork()):
+        return True
+    act = read_speech_act(cursor.fork())
+    return statement.finite and (act is None or act.mood is not Mood.FRAGMENT)
+
+
+def read_speech_act(cursor: Cursor) -> SpeechAct | None:
+    """Read up to where a statement could begin, and at least one word. None if there were only fillers."""
+    opening = cursor.at
+    while not cursor.sees(english.PRETEXTS) and not _is_order(cursor) and take_opener(cursor):
+        pass
+    if not cursor.word or _take_address(cursor):
+        return None
+    start, is_pretext = cursor.at, cursor.sees(english.PRETEXTS)
+    is_personal = is_pretext or cursor.sees(english.PERSONS)
+    mood = _mood(cursor)
+    body, cursor.at = cursor.at, max(cursor.at, start + 1)
+    while cursor.word not in ("", COMMA) and not _ends(cursor, mood, body, is_personal):
+        cursor.at += 1
+    words = cursor.words[start : cursor.at]
+    embeds = english.ATTITUDES.occur_in(cursor.words[body : cursor.at] if is_pretext else words)
+    embeds |= mood is Mood.REQUEST and english.BE.occur_in(words)  # "Check the mug is on the table".
+    is_habit = english.HABITS.occur_in(words)
+    is_brief = len(words) <= _MOST_COMMENT_WORDS and (mood is Mood.REMARK or words[-1] in english.ATTITUDES)
+    contrasts = bool({"but", "then"} & set(cursor.words[opening:start]))
+    reason = wording.NOT_NOW if is_habit or _PAST_OR_FUTURE.occur_in(words) else wording.NO_STATEMENT
+    topics, phrases = _mentions(Cursor(words, cursor.names))
+    return SpeechAct(
+        mood=mood,
+        reason=_REASONS.get(mood, wording.NOT_ASSERTED if embeds else reason),
+        suspends=embeds or mood in (Mood.CONDITION, Mood.FRAGMENT) or (mood is Mood.REQUEST and cursor.word == "so"),
+        comments=is_brief and (embeds or is_habit),
+        undoes=mood is Mood.REMARK and (contrasts or english.UNDOINGS.occur_in(words)),
+        topics=topics,
+        phrases=phrases,
+    )
+
+
+def _is_order(cursor: Cursor) -> bool:
+    """Whether a word that could be a filler begins an order: "look on the table", "wait in the hall"."""
+    return cursor.word in ("look", "wait") and cursor.fork(1).sees(english.PREPOSITIONS, english.CONDITIONS)
+
+
+def _take_address(cursor: Cursor) -> bool:
+    """Read the name of someone who is spoken to, or an answer of "no"."""
+    if cursor.sees(english.ANYONE):
+        return False
+    name = cursor.name
+    if name and name.entities[0].human and cursor.fork_at(name.end).word == COMMA:
+        cursor.at = name.end
+        return True
+    return is_answer(cursor) and bool(cursor.take_word("no"))
+
+
+def _mood(cursor: Cursor) -> Mood:
+    """Read as far as shows what kind of clause this is."""
+    if cursor.take(english.PRETEXTS):
+        return Mood.REMARK
+    if cursor.take(english.CONDITIONS):
+        return Mood.CONDITION
+    if not cursor.name:
+        opens = cursor.last_word in ("", COMMA)
+        # A lone verb straight after a statement may be the rest of its noun: "on the bus stop".
+        if (opens or cursor.fork(1).word) and cursor.take(english.REQUESTS):
+            return Mood.REQUEST
+        if cursor.take(english.QUESTION_WORDS):
+            return Mood.QUESTION
+        if cursor.take(english.AUXILIARIES):
+            # Without a subject and more, it is the verb of what came before: "... would be nice".
+            ahead = cursor.fork(cursor.word == "not")
+            return Mood.QUESTION if (ahead.take(english.PERSONS) or read_noun(ahead)) and ahead.word else Mood.FRAGMENT
+    if cursor.take_word("i", "we", "you") and cursor.word:
+        return Mood.REMARK
+    ahead = cursor.fork()
+    noun = read_noun(ahead)
+    while noun and ahead.take_word("and") and read_noun(ahead):
+        pass
+    if noun or ahead.take(english.PERSONS):
+        ahead.skip(english.ADVERBS)
+        # A pronoun may take up a noun that stands alone: "my keys, they're on the table".
+        is_topic = noun and noun.entities and ahead.word == COMMA and ahead.fork(1).word in ("it", "they", "he", "she")
+        if is_topic or ahead.sees(*_VERBS):
+            cursor.at = ahead.at
+            return Mood.REMARK
+    return Mood.FRAGMENT
+
+
+def _ends(cursor: Cursor, mood: Mood, body: int, is_personal: bool) -> bool:
+    """Whether the clause that has run from `body` to here is over, though no comma says so."""
+    if mood in (Mood.FRAGMENT, Mood.CONDITION):
+        return False
+    if cursor.word in ("but", "because"):
+        return cursor.last_word not in english.ANYONE
+    said = cursor.words[body : cursor.at]
+    if not said or english.ATTITUDES.occur_in(said) or english.SUBORDINATORS.occur_in(said):
+        return False
+    if cursor.sees(english.CONNECTIVES):
+        may_end = mood is Mood.REMARK
+    else:
+        # A statement may begin after this clause's object: "get my keys they're on the desk".
+        follows_object = said[-1] in _OBJECTS or said[-1] in cursor.names or bool({"the", "my"} & set(said[-2:-1]))
+        may_end = follows_object and (is_personal or mood is not Mood.REMARK)
+        may_end &= not cursor.sees(english.PREPOSITIONS, english.AUXILIARIES, english.SUBORDINATORS)
+    statement = read_statement(cursor.fork()) if may_end else None
+    return bool(statement and statement.finite and statement.items)
+
+
+def _mentions(cursor: Cursor) -> tuple[list[Noun], tuple[Phrase, ...]]:
+    """The things and the place in a clause, known or not, so that a later pronoun finds the right one."""
+    topics: list[Noun] = []
+    phrases: tuple[Phrase, ...] = ()
+    while cursor.word:
+        is_infinitive = cursor.word == "to" and cursor.fork(1).sees(english.REQUESTS)
+        if not is_infinitive and (items := read_locations(cursor)):
+            first = items[0].phrases[0]
+            topics += [noun for noun in first.nouns if any(entity.human for entity in noun.entities)]
+            if first.preposition != "there":
+                phrases = items[0].phrases if len(items) == 1 else _SOMEWHERE
+            continue
+        is_source = cursor.last_word == "from"
+        noun = read_noun(cursor) if cursor.sees(english.DETERMINERS) or cursor.name else None
+        if noun is None:
+            if _may_be_name(cursor):
+                topics.append(Noun(heard=cursor.word, plural=cursor.word.endswith("s")))
+            cursor.at += 1
+        elif noun.is_place:
+            phrases = _SOMEWHERE if phrases else (Phrase("to", (noun,)),)
+        elif not noun.pronoun and noun.entities not in ((ROBOT,), (SPEAKER,)) and not (is_source and noun.is_unknown):
+            topics.append(noun)
+    return topics, phrases
+
+
+def _may_be_name(cursor: Cursor) -> bool:
+    """Whether the next word may name something that the scene lacks: "Anna called", "fetch milk"."""
+    is_verb = cursor.word.endswith(("ing", "ed", "ly", "where")) or cursor.last_word in _BEFORE_VERBS
+    return cursor.word.isalpha() and cursor.word not in english.KNOWN_WORDS and not is_verb

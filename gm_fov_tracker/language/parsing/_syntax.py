@@ -1,0 +1,78 @@
+"""A statement as it was worded, before its pronouns and the scope of its negation are worked out."""
+
+from dataclasses import dataclass, field
+
+from gm_fov_tracker.language._meaning import Entity, Kind
+
+
+@dataclass(frozen=True, kw_only=True)
+class Noun:
+    """A noun phrase that means any of `entities`. With none, it is a `pronoun` or else unknown to the scene."""
+
+    heard: str = ""
+    entities: tuple[Entity, ...] = ()
+    pronoun: str | None = None  # "it", "he" (or she), "they", or "one" as in "the red one" and "two".
+    count: int = 1
+    plural: bool = False
+    negative: bool = False  # "No mugs".
+    indefinite: bool = False  # "A mug".
+    open: bool = False  # "Any mugs", which can only be denied or asked about.
+    partial: bool = False  # "One of the mugs": to deny it of these is not to deny it of all.
+    qualified: bool = False  # "The red mug": the tracker cannot tell which that is.
+    every: bool = False  # "Nothing": all of `entities` are meant.
+
+    @property
+    def is_unknown(self) -> bool:
+        return not self.entities and not self.pronoun
+
+    @property
+    def refers_back(self) -> bool:
+        return self.pronoun in ("it", "he", "they")
+
+    @property
+    def is_place(self) -> bool:
+        return bool(self.entities) and all(entity.is_place for entity in self.entities)
+
+    @property
+    def is_room(self) -> bool:
+        return bool(self.entities) and all(entity.kind is Kind.ROOM for entity in self.entities)
+
+
+@dataclass(frozen=True)
+class Phrase:
+    """A preposition's meaning and its objects. "There", which stands for "here" too, has none.
+
+    A `partial` phrase, like "in the corner of the kitchen", means less than its region, so it cannot be denied.
+    """
+
+    preposition: str
+    nouns: tuple[Noun, ...] = ()
+    partial: bool = False
+
+
+@dataclass(frozen=True)
+class Item:
+    """One of a list of locations: phrases that narrow one another, and the word that joins them to the item before."""
+
+    phrases: tuple[Phrase, ...]
+    joiner: str = ""
+
+
+@dataclass(kw_only=True)
+class Statement:
+    """A clause. With no `items` it borrows the location of the clause before: "so are the keys"."""
+
+    subjects: list[Noun]
+    items: list[Item] = field(default_factory=list)
+    negations: int = 0
+    hedged: bool = False
+    either: bool = False  # The subjects are joined by "or".
+    finite: bool = True  # It has a verb: not "mug on table".
+    event: bool = False  # It tells what happened, and what happened next may undo it.
+    existential: bool = False  # Its negation covers its subject: "there isn't a mug", unlike "a mug isn't".
+    agent: Noun | None = None  # Who put the subject there.
+
+
+def only(preposition: str, *nouns: Noun) -> list[Item]:
+    """A list of one location."""
+    return [Item((Phrase(preposition, nouns),))]

@@ -1,0 +1,174 @@
+"""The verbs between a subject and its location: "might not be hiding", "has just been put", "went"."""
+
+from dataclasses import dataclass
+
+from gm_fov_tracker.language._meaning import RELATIONS
+from gm_fov_tracker.language.parsing import _lexicon as english
+from gm_fov_tracker.language.parsing._cursor import Cursor
+from gm_fov_tracker.language.parsing._noun_phrases import read_noun
+from gm_fov_tracker.language.parsing._patterns import Phrases
+from gm_fov_tracker.language.parsing._tokens import COMMA
+
+_DOES_NOT_SEEM = Phrases("(does|do) not (seem|appear|look) to")
+_PASSIVE = Phrases("was | were | got")
+_LAST = Phrases("last (seen|spotted)")
+_TO_BE_FOUND = Phrases("to be (seen|found)")
+
+
+@dataclass(kw_only=True)
+class Verbs:
+    """What a group of verbs adds to a statement."""
+
+    finite: bool = False
+    event: bool = False
+    negations: int = 0
+    posture: str | None = None
+    crossed: str | None = None  # "entered" or "left", which take a room as their object.
+
+
+def read_verbs(cursor: Cursor, *, bare: bool = False) -> Verbs | None:
+    """Read verbs that put their subject somewhere now. There may be none, as in "mug on table".
+
+    Returns None for the past, the future, a habit or a duty. `bare` stops before any posture.
+    """
+    verbs = Verbs()
+    _adverbs(cursor, verbs)
+    if cursor.take(_DOES_NOT_SEEM):
+        verbs.negations += 1
+        verbs.finite = cursor.hedged = True
+        if not cursor.take_word("be"):
+            return None
+    elif cursor.sees(english.MODALS):
+        if not _modal(cursor, verbs):
+            return None
+    elif _perfect(cursor, verbs) or _passive(cursor, verbs) or _happened(cursor, verbs):
+        pass
+    elif cursor.take(english.BE) or cursor.take(english.STANDS):
+        verbs.finite = True
+        _adverbs(cursor, verbs)
+        cursor.take(_TO_BE_FOUND)
+        if not cursor.sees(english.PREPOSITIONS):
+            cursor.take_word("left", "placed", "set")
+    _adverbs(cursor, verbs)
+    if not bare and not verbs.crossed:
+        read_postures(cursor, verbs)
+        if verbs.finite and not (verbs.posture or verbs.event):
+            _participle(cursor, verbs)
+    # "Isn't working in the study" denies the work, and "didn't go in" leaves open where it is.
+    is_active = verbs.event or (verbs.posture and not english.POSTURES.occur_in(verbs.posture.split()))
+    return None if is_active and verbs.negations else verbs
+
+
+def _participle(cursor: Cursor, verbs: Verbs) -> None:
+    """Read a participle that the grammar does not list, where only a location can follow: "barking in the hall"."""
+    word, ahead = cursor.word, cursor.fork(1)
+    if not word.endswith(("ing", "ed")) or word.endswith("thing") or cursor.name:
+        return
+    if cursor.sees(english.ELSEWHERE, english.PREPOSITIONS, english.ATTITUDES):
+        return
+    if ahead.word in ("out", "up", "down", "away") and not ahead.sees(english.PREPOSITIONS):
+        ahead.at += 1
+    # "Shouting at", "chewed by" and "scared of" give no location.
+    preposition = ahead.fork().take(english.PREPOSITIONS)
+    if preposition in RELATIONS and not (ahead.word in ("by", "around") and word.endswith("ed")):
+        verbs.posture = word
+        cursor.join(ahead)
+
+
+def read_postures(cursor: Cursor, verbs: Verbs) -> None:
+    """Read what the subject is doing there: "fast asleep", "reading a book", "with Felice"."""
+    ahead = cursor.fork()
+    while not ahead.sees(english.PREPOSITIONS):
+        if posture := ahead.take(english.POSTURES):
+            verbs.posture = posture
+            if ahead.word == "for":
+                _object(ahead)
+        elif activity := ahead.take(english.ACTIVITIES):
+            verbs.posture = "busy" if _object(ahead) else activity
+        elif ahead.take(english.COMPANY) and _object(ahead):
+            verbs.posture = "busy"
+        elif ahead.take(english.ADVERBS) or (ahead.at == cursor.at and ahead.take_word(COMMA, "and")):
+            continue
+        else:
+            return
+        cursor.join(ahead)
+
+
+def _object(cursor: Cursor) -> bool:
+    """Read a verb's object, but not the subject of the next clause."""
+    ahead = cursor.fork()
+    ahead.take_word("for")
+    if read_noun(ahead) is None or ahead.sees(english.AUXILIARIES, english.MODALS):
+        return False
+    cursor.join(ahead)
+    return True
+
+
+def _adverbs(cursor: Cursor, verbs: Verbs) -> None:
+    """Read adverbs and negations, but not the start of "just outside" or "not far from"."""
+    while not cursor.sees(english.PREPOSITIONS):
+        if cursor.take(english.NEGATIONS):
+            verbs.negations += 1
+        elif not (cursor.take(english.ADVERBS) or cursor.take_word(COMMA)):
+            return
+
+
+def _modal(cursor: Cursor, verbs: Verbs) -> bool:
+    word, modal = cursor.word, cursor.take(english.MODALS)
+    _adverbs(cursor, verbs)
+    verbs.finite = True
+    # "Must not be" forbids, and "should have been" regrets.
+    if (modal == "must" and verbs.negations) or (word != "must" and modal == "must" and cursor.word == "have"):
+        return False
+    if cursor.word == "have":
+        cursor.hedged = True
+        return _perfect(cursor, verbs)
+    if not cursor.take_word("be"):
+        return False
+    found = modal == "can" and cursor.take_word("found", "seen")
+    cursor.hedged |= not found
+    return bool(found or word != "can" or verbs.negations)
+
+
+def _perfect(cursor: Cursor, verbs: Verbs) -> bool:
+    """Read "has gone" or "has been left"."""
+    ahead, found = cursor.fork(), Verbs(negations=verbs.negations)
+    if not ahead.take(english.HAVE):
+        return False
+    _adverbs(ahead, found)
+    if ahead.fork().take(english.PREPOSITIONS) == "off" and ahead.word != "off":  # "Has vanished from".
+        cursor.join(ahead)
+        verbs.finite, verbs.negations = True, found.negations
+        return True
+    if not (ahead.take(english.PLACED) if ahead.take_word("been") else _happened(ahead, found)):
+        return False
+    cursor.join(ahead)
+    verbs.finite = verbs.event = True
+    verbs.negations, verbs.crossed = found.negations, found.crossed
+    return True
+
+
+def _passive(cursor: Cursor, verbs: Verbs) -> bool:
+    """Read "was left" or "was last seen"."""
+    ahead = cursor.fork()
+    if not ahead.take(_PASSIVE):
+        return False
+    ahead.skip(english.ADVERBS)
+    participle = None if ahead.sees(english.PREPOSITIONS) else ahead.take(_LAST) or ahead.take(english.PLACED)
+    if participle:
+        cursor.join(ahead)
+        cursor.hedged |= participle.endswith(("seen", "spotted"))
+        verbs.finite = verbs.event = True
+    return bool(participle)
+
+
+def _happened(cursor: Cursor, verbs: Verbs) -> bool:
+    """Read "went" or "entered"."""
+    if cursor.sees(english.PREPOSITIONS):  # "Left of", "gone from".
+        return False
+    if not cursor.take(english.MOVED):
+        if cursor.fork(1).sees(english.PREPOSITIONS) or not (crossed := cursor.take(english.CROSSED)):
+            return False
+        verbs.crossed = crossed
+    verbs.finite = verbs.event = True
+    return True

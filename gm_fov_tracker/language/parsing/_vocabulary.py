@@ -1,0 +1,112 @@
+"""The names of a scene, in the forms that people give them."""
+
+import difflib
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+
+import shapely
+
+from gm_fov_tracker.language._inflection import plurals, singular
+from gm_fov_tracker.language._meaning import ROBOT, Entity, Kind
+from gm_fov_tracker.language.parsing import _lexicon as english
+from gm_fov_tracker.language.parsing._tokens import COMMA, name_words
+from gm_fov_tracker.tracking import Scene
+
+_MOST_SUGGESTIONS = 3
+
+
+class Form(IntEnum):
+    """How words give a name. Where two readings clash, the earlier wins."""
+
+    EXACT = 0
+    PLURAL = 1
+    SINGULAR = 2
+    HEAD = 3  # "The table" for the dining table.
+
+
+@dataclass(frozen=True)
+class Name:
+    """Words up to `end` that mean any of `entities`."""
+
+    entities: tuple[Entity, ...]
+    form: Form
+    end: int
+
+
+class Vocabulary:
+    """Finds a scene's classes, objects, places and robot among words."""
+
+    def __init__(self, scene: Scene) -> None:
+        self._scene = scene
+        # Keyed without spaces, since recognisers split and join words freely: "book shelf", "livingroom".
+        self._meanings: dict[str, dict[Entity, Form]] = defaultdict(dict)
+        self.spellings: dict[tuple[str, ...], Entity] = {}
+        classes = {}
+        for name, kind in scene.classes.items():
+            human = any(english.PEOPLE.occur_in(name_words(label)) for label in (name, *kind.aliases))
+            classes[name] = Entity(name, Kind.CLASS, kind.motion._state_size(2) > 2, human)
+            self._add(classes[name], name, *kind.aliases)
+        for name, named in scene.objects.items():
+            parent = classes[named.class_name]
+            self._add(Entity(name, Kind.OBJECT, parent.walks, parent.human), name, *named.aliases)
+        for name, place in scene.places.items():
+            self._add(Entity(name, Kind.ROOM if place.kind == "room" else Kind.FURNITURE), name, *place.aliases)
+        self._add(ROBOT, *scene.robot_names)
+        self.classes = tuple(classes.values())
+        self.people = tuple(entity for entity in self.classes if entity.human)[:1]
+        for word in ("person", "people", "persons"):
+            if word not in self._meanings and self.people:
+                self._meanings[word][self.people[0]] = Form.EXACT if word == "person" else Form.PLURAL
+        self._longest = max(map(len, self.spellings), default=0) + 1
+
+    def _add(self, entity: Entity, *labels: str) -> None:
+        for words in filter(None, map(name_words, labels)):
+            self.spellings.setdefault(words, entity)
+            stem, last = "".join(words[:-1]), words[-1]
+            forms = [(stem + last, Form.EXACT), (stem + singular(last), Form.SINGULAR)]
+            forms += [(stem + form, Form.PLURAL) for form in plurals(last)]
+            if "'s" in stem:
+                forms.append((stem.replace("'s", "s") + last, Form.EXACT))
+            if stem and entity.is_place and last not in english.VAGUE_NOUNS and last.isalpha() and len(last) > 2:
+                forms += [(head, Form.HEAD) for head in (last, *plurals(last))]
+            if stem and entity.is_place and (last.isdecimal() or len(last) == 1) and stem not in english.VAGUE_NOUNS:
+                forms += [(head, Form.HEAD) for head in (stem, *plurals(stem))]
+            for key, form in forms:
+                self._meanings[key][entity] = min(form, self._meanings[key].get(entity, form))
+
+    def __contains__(self, word: str) -> bool:
+        return word in self._meanings
+
+    def match(self, words: Sequence[str], start: int) -> Name | None:
+        """The longest name that begins at `start`."""
+        for end in range(min(start + self._longest, len(words)), start, -1):
+            span = words[start:end]
+            meanings = None if COMMA in span else self._meanings.get("".join(span))
+            if not meanings and span[-1] in english.NUMBERS and len(span) > 1:
+                meanings = self._meanings.get("".join(span[:-1]) + str(english.NUMBERS[span[-1]]))
+            if meanings:
+                best = min(meanings.values())
+                return Name(tuple(entity for entity, form in meanings.items() if form == best), best, end)
+        return None
+
+    def lookup(self, name: str) -> tuple[Entity, ...]:
+        """What the whole of `name` means, which may be nothing."""
+        words = name_words(name)
+        found = self.match(words, 0)
+        return found.entities if found and found.end == len(words) else ()
+
+    def within(self, entities: Iterable[Entity], rooms: Iterable[Entity]) -> tuple[Entity, ...]:
+        """Those of `entities` that are furniture in one of `rooms`."""
+        places = self._scene.places
+        floor = shapely.union_all([places[room.name].region.footprint for room in rooms])
+        furniture = (entity for entity in entities if entity.kind is Kind.FURNITURE)
+        return tuple(entity for entity in furniture if (floor & places[entity.name].region.footprint).area > 0)
+
+    def close_to(self, heard: str, *, places: bool) -> list[str]:
+        """The names that `heard` resembles, best first: of anything if `places`, else of what is tracked."""
+        names = {" ".join(words): entity for words, entity in self.spellings.items() if places or entity.is_tracked}
+        close = difflib.get_close_matches(heard, names, n=_MOST_SUGGESTIONS, cutoff=0.65)
+        close += [name for name in names if set(name.split()) & set(heard.split()) - {"room", "one"}]
+        return list(dict.fromkeys(names[name].name for name in close if names[name] != ROBOT))[:_MOST_SUGGESTIONS]
