@@ -15,7 +15,8 @@ import shapely
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker.files import read_map
 from gm_fov_tracker.regions import OccupancyMap, Polygon, Region
-from gm_fov_tracker.regions._visibility import _indexed_edges, visible_part
+from gm_fov_tracker.regions._visibility import visible_part
+from gm_fov_tracker.regions._wall_edges import wall_edges
 from gm_fov_tracker.sensing import Calibration, Camera, Frustum, Pose
 from gm_fov_tracker.tracking import ObjectClass, Place, Scene
 from gm_fov_tracker.visibility._occlusion import Occlusion
@@ -47,9 +48,9 @@ def march_rays(shape: shapely.Geometry, eye: Floats, grid: OccupancyMap) -> shap
 
 def subtract_shadows(shape: shapely.Geometry, eye: Floats, grid: OccupancyMap) -> shapely.Geometry:
     """Shapely's way: take away the shadow of each of the same smoothed edges that faces the eye."""
-    edges, tree = _indexed_edges(grid)
     hull = shapely.convex_hull(shapely.linestrings(np.vstack([shapely.get_coordinates(shape), eye])))
-    near = edges[tree.query(hull, predicate="intersects")] - eye
+    edges = wall_edges(grid, *np.reshape(hull.bounds, (2, 2)))
+    near = edges[shapely.intersects(hull, shapely.linestrings(edges))] - eye
     near = near[near[:, 0, 0] * near[:, 1, 1] > near[:, 0, 1] * near[:, 1, 0]]
     far = 1e3 * near[:, ::-1] / np.linalg.norm(near[:, ::-1], axis=2, keepdims=True)
     return (
@@ -125,7 +126,7 @@ def time_growth(name: str, grid: OccupancyMap, poses: Sequence[Pose], rng: np.ra
     for copies in (1, 3, 10):
         start = time.process_time()
         tiled = OccupancyMap(np.tile(grid.cells, (copies, copies)), grid.resolution, grid.origin)
-        edges, _ = _indexed_edges(tiled)
+        edges = wall_edges(tiled, np.full(2, -1e6), np.full(2, 1e6))
         setup = time.process_time() - start
         _, milliseconds = timed(visible_part, [(*call, tiled) for call in calls])
         print(f"| {name} | {copies**2} | {len(edges)} | {setup:.3f} | {milliseconds:.2f} |")

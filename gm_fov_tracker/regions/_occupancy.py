@@ -15,7 +15,7 @@ from gm_fov_tracker.regions._polygon import Polygon
 MAX_MAP_CELLS = 144_000_000  # 600 m square at 5 cm.
 MAX_MAP_EDGES = 1_000_000  # Of the cells' outline. A warehouse of 450 square metres has 4,000.
 OCCUPIED = 65  # Per cent from which a cell is a wall, as in Nav2's map saver.
-_SMOOTHING = 0.9  # Cells. Under 1, so that a wall one cell thick keeps its four corners.
+SMOOTHING = 0.9  # Cells. Under 1, so that a wall one cell thick keeps its four corners.
 _FEW_RINGS = 1_000
 
 
@@ -61,7 +61,7 @@ class OccupancyMap:
     @cached_property
     def free_space(self) -> Polygon:
         """The free cells, with their staircase outline smoothed by up to a cell."""
-        outline, tolerance = _outline(self._free), _SMOOTHING
+        outline, tolerance = _outline(self._free), SMOOTHING
         # Keeping every speck takes time that grows with the square of their number.
         parts = shapely.get_parts(outline)
         rings = len(parts) + shapely.get_num_interior_rings(parts).sum()
@@ -88,18 +88,6 @@ class OccupancyMap:
         touches = shapely.intersects(self.walls, shapely.linestrings(paths.reshape(-1, 2, 2)))
         return np.asarray(touches).reshape(paths.shape[:-2])
 
-    def _wall_edges(self) -> Floats:
-        """Edges (n, 2, 2) with a wall on their right. Staircases are straightened by up to a cell; no gap opens."""
-        solid = self._occupied
-        # Cells that touch only at a corner would come apart, so a third one joins them.
-        low_left, low_right, high_left, high_right = solid[:-1, :-1], solid[:-1, 1:], solid[1:, :-1], solid[1:, 1:]
-        crossed = (low_left == high_right) & (low_right == high_left) & (low_left != low_right)
-        low_left |= crossed
-        low_right |= crossed
-        rings = shapely.get_rings(shapely.get_parts(shapely.normalize(_outline(solid))))
-        corners, ring = shapely.get_coordinates(shapely.simplify(rings, _SMOOTHING), return_index=True)
-        return self._to_world(np.stack([corners[:-1], corners[1:]], axis=1)[ring[:-1] == ring[1:]])
-
     @property
     def _occupied(self) -> Mask:
         return self.cells >= OCCUPIED
@@ -123,18 +111,22 @@ def _corner_count(mask: Mask) -> int:
 
 def _outline(mask: Mask) -> shapely.Geometry:
     """The union of the set cells, in (column, row) coordinates."""
-    padded = np.pad(mask, 1).view(np.int8)
-    edges = np.concatenate([_edges_along_rows(padded), _edges_along_rows(padded.T)[..., ::-1]])
-    faces = shapely.get_parts(shapely.polygonize(shapely.linestrings(edges)))
+    across, upward = (edges_along_rows(np.pad(cells, ((1, 1), (0, 0)))) for cells in (mask, mask.T))
+    faces = shapely.get_parts(shapely.polygonize(shapely.linestrings(np.concatenate([across, upward[..., ::-1]]))))
     column, row = shapely.get_coordinates(shapely.point_on_surface(faces)).astype(np.intp).T
     return shapely.MultiPolygon(list(faces[mask[row, column]]))
 
 
-def _edges_along_rows(padded: np.ndarray) -> Floats:
-    """The longest stretches (n, 2, 2) of outline between one row and the next."""
-    side = np.diff(padded, axis=0)
+def edges_along_rows(mask: Mask) -> Floats:
+    """The longest stretches (n, 2, 2) of outline between one row and the next, with the set cells on their right.
+
+    Corners are (column, row), where row 0 is the line between the first two rows.
+    """
+    side = np.pad(np.diff(mask.view(np.int8), axis=0), ((0, 0), (1, 1)))
     row, column = np.nonzero(side[:, 1:] != side[:, :-1])
     # A stretch runs from one change of side to the next, which the padding keeps in the same row.
-    begins = np.flatnonzero(side[row, column + 1])
+    sides = side[row, column + 1]
+    begins = np.flatnonzero(sides)
+    backward = sides[begins] > 0
     corners = np.column_stack([column, row]).astype(float)
-    return np.stack([corners[begins], corners[begins + 1]], axis=1)
+    return np.stack([corners[begins + backward], corners[begins + ~backward]], axis=1)

@@ -1,7 +1,6 @@
 """What can be seen from a point among walls, by one sweep over their edges."""
 
 import math
-from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -9,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from gm_fov_tracker._arrays import Floats, Indices
 from gm_fov_tracker.regions._occupancy import OccupancyMap
+from gm_fov_tracker.regions._wall_edges import wall_edges
 
 # Bearings are rounded to this many steps of a turn, 0.06 mm at 10 m. Then no sliver is so thin
 # that rounding could make the outline cross itself, even at UTM coordinates.
@@ -28,10 +28,27 @@ def visible_part(shape: shapely.Geometry, origin: ArrayLike, occupancy_map: Occu
     if shape.is_empty:
         return shape
     eye = np.asarray(origin, dtype=float)[:2]
-    (x, y), (left, bottom, right, top) = eye.tolist(), shapely.bounds(shape).tolist()
-    edges, tree = _indexed_edges(occupancy_map)
-    near = tree.query(shapely.box(min(left, x), min(bottom, y), max(right, x), max(top, y)))
-    return in_front_of(shape, eye, edges[near] - eye)
+    low, high = shapely.bounds(shape).reshape(2, 2)
+    return in_front_of(shape, eye, wall_edges(occupancy_map, np.minimum(low, eye), np.maximum(high, eye)) - eye)
+
+
+def ray_depths(eyes: Floats, edges: Floats, rays: int, reach: float) -> Floats:
+    """How far (k, rays) each of `eyes` (k, 2) sees among the walls' `edges` (n, 2, 2), up to `reach` metres.
+
+    Ray `j` has the bearing `2 pi j / rays`.
+    """
+    depths, step = np.full(len(eyes) * rays, reach), 2 * math.pi / rays
+    boxes = shapely.box(*(eyes - reach).T, *(eyes + reach).T)
+    eye, edge = shapely.STRtree(shapely.linestrings(edges)).query(boxes)
+    screens = edges[edge] - eyes[eye, None]
+    moments = screens[:, 0, 0] * screens[:, 1, 1] - screens[:, 0, 1] * screens[:, 1, 0]
+    eye, screens, moments = (values[moments > 0] for values in (eye, screens, moments))
+    first, last = np.ceil(np.arctan2(screens[..., 1], screens[..., 0]) / step).astype(np.intp).T
+    screen, ray = _spans(first, last, rays)
+    (dx, dy), angles = (screens[:, 1] - screens[:, 0]).T, step * np.arange(rays)
+    slants = np.cos(angles)[ray] * dy[screen] - np.sin(angles)[ray] * dx[screen]
+    np.minimum.at(depths, eye[screen] * rays + ray, moments[screen] / np.maximum(slants, 1e-12))
+    return depths.reshape(-1, rays)
 
 
 def in_front_of(shape: shapely.Geometry, eye: Floats, screens: Floats) -> shapely.Geometry:
@@ -74,9 +91,7 @@ def _sight_outline(screens: Floats) -> Floats:
         return moment[screen] / np.maximum(np.cos(angle) * dy[screen] - np.sin(angle) * dx[screen], 1e-12)
 
     # One screen is nearest throughout the wedge between two neighbouring bearings.
-    spans = (last - first) % len(steps)
-    screen = np.repeat(np.arange(len(screens)), spans)
-    wedge = (np.arange(len(screen)) + (first - np.cumsum(spans) + spans)[screen]) % len(steps)
+    screen, wedge = _spans(first, last, len(steps))
     distance = distances(screen, (angles[wedge] + angles[wedge + 1]) / 2)
     least = np.full(len(steps), np.inf)
     np.minimum.at(least, wedge, distance)
@@ -96,8 +111,8 @@ def _sight_outline(screens: Floats) -> Floats:
     return np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])[distinct]
 
 
-@lru_cache(maxsize=2)
-def _indexed_edges(occupancy_map: OccupancyMap) -> tuple[Floats, shapely.STRtree]:
-    """The smoothed walls' edges (n, 2, 2), and an index of them."""
-    edges = occupancy_map._wall_edges()
-    return edges, shapely.STRtree(shapely.linestrings(edges))
+def _spans(first: Indices, last: Indices, count: int) -> tuple[Indices, Indices]:
+    """Each pair of a screen and a step from its `first` to before its `last`, on a circle of `count` steps."""
+    spans = (last - first) % count
+    screen = np.repeat(np.arange(len(first)), spans)
+    return screen, (np.arange(len(screen)) + (first - np.cumsum(spans) + spans)[screen]) % count

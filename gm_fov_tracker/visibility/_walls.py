@@ -20,7 +20,8 @@ class Walls:
     """Cuts shapes by the occupied cells of a map, but not by those that are furniture among `places`.
 
     Where furniture joins a wall, no map says for sure which cells are which. Sight then reaches
-    its top but goes no further, so that a wrong guess opens no window into the next room.
+    its top but goes no further, so that a wrong guess opens no window into the next room. The map
+    `for_tops` hides the `tops` of such furniture, if there is any, and `for_all` hides everything else.
     """
 
     def __init__(self, occupancy_map: OccupancyMap, places: tuple[Place, ...]) -> None:
@@ -46,16 +47,16 @@ class Walls:
                 alone = own & ~_connected(cells[near], ~own)
                 furniture[near[own]], apart[near[alone]] = True, True
                 joined += [outline] * bool((own & ~alone).any())
-        self._for_all = _freed(occupancy_map, cells[apart])
-        self._for_tops = _freed(occupancy_map, cells[furniture]) if joined else self._for_all
-        self._tops = shapely.union_all(joined) if joined else None
+        self.for_all = _freed(occupancy_map, cells[apart])
+        self.for_tops = _freed(occupancy_map, cells[furniture]) if joined else self.for_all
+        self.tops = shapely.union_all(joined) if joined else None
 
     def visible(self, shape: shapely.Geometry, eye: Floats) -> shapely.Geometry:
         """The part of `shape` that no wall hides from `eye` (2,). It is `shape` itself if none does."""
-        seen = visible_part(shape, eye, self._for_all)
-        if seen is shape or self._tops is None or not shapely.intersects(self._tops, shape):
+        seen = visible_part(shape, eye, self.for_all)
+        if seen is shape or self.tops is None or not shapely.intersects(self.tops, shape):
             return seen
-        return areas_of(seen | visible_part(areas_of(shape & self._tops), eye, self._for_tops))
+        return areas_of(seen | visible_part(areas_of(shape & self.tops), eye, self.for_tops))
 
 
 @lru_cache(maxsize=2)

@@ -4,7 +4,8 @@ import shapely
 
 from gm_fov_tracker.files import read_map
 from gm_fov_tracker.regions import OccupancyMap
-from gm_fov_tracker.regions._visibility import visible_part
+from gm_fov_tracker.regions._visibility import ray_depths, visible_part
+from gm_fov_tracker.regions._wall_edges import _trace, wall_edges
 
 
 def cluttered(rng, origin):
@@ -79,3 +80,27 @@ def test_an_open_view_is_returned_as_it_is_and_a_hidden_one_is_empty():
     assert visible_part(near, (0, 1, 1.5), grid) is near
     assert visible_part(near, (4, 1.5), grid).is_empty
     assert visible_part(near, (4, 1.5), OccupancyMap([[0]], 1.0)) is near
+
+
+def test_ray_depths_agree_with_the_walls_that_each_ray_meets():
+    rng = np.random.default_rng(4)
+    grid = cluttered(rng, (-3, 2, 0.7))
+    edges = wall_edges(grid, np.full(2, -99.0), np.full(2, 99.0))
+    outline, spots = shapely.multilinestrings(edges), rng.uniform(*grid.free_space.bounds, (40, 2))
+    eyes = spots[grid.is_free(spots) & (shapely.distance(grid.walls, shapely.points(spots)) > 0.1)][:5]
+    angles = np.arange(40) * np.pi / 20
+    for eye, depths in zip(eyes, ray_depths(eyes, edges, 40, 3.0), strict=True):
+        ends = eye + 3 * np.column_stack([np.cos(angles), np.sin(angles)])
+        hits = shapely.intersection(outline, shapely.linestrings(np.stack(np.broadcast_arrays(eye, ends), axis=1)))
+        assert depths == pytest.approx(np.nan_to_num(shapely.distance(hits, shapely.Point(eye)), nan=3.0))
+
+
+def test_a_map_that_grows_or_changes_has_only_the_changed_tiles_traced():
+    cells = np.pad(100 * (np.random.default_rng(5).random((500, 500)) < 0.002), 2)
+    everywhere = np.full(2, -99.0), np.full(2, 99.0)
+    before = wall_edges(OccupancyMap(cells, 0.05), *everywhere)
+    cells[200, 200:204] = 100
+    traced = _trace.cache_info().misses
+    after = wall_edges(OccupancyMap(np.pad(cells, ((0, 0), (7, 0))), 0.05, (-0.35, 0, 0)), *everywhere)
+    assert _trace.cache_info().misses - traced == 1
+    assert len(after) == len(before) + 4
