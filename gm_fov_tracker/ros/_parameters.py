@@ -1,71 +1,117 @@
-"""Node parameters, each declared once with its description and range. They are read when the node starts."""
+"""Node parameters, each declared once with its description and range.
+
+Each function returns the value that the node starts with. With `on_set`, the parameter also takes `ros2 param set`:
+the function is called with each new value that passes the checks, and may refuse it with ValueError.
+Any parameter may be set to the value that it has, so that a node takes its own `ros2 param dump`.
+"""
 
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
 
-from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescriptor
+from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescriptor, SetParametersResult
 from rclpy.node import Node
+from rclpy.parameter import Parameter
 
-from gm_fov_tracker._names import quote, unknown
-from gm_fov_tracker.files._scene import read_scene
+from gm_fov_tracker._names import printable, quote, unknown
+from gm_fov_tracker.files import read_scene
 from gm_fov_tracker.tracking import Scene
+
+Value = TypeVar("Value")
+OnSet = Callable[[Any], object] | None
+
+_FIXED = "It is read only at the start."
 
 
 def number(
-    node: Node, name: str, default: float, description: str, *, low: float = 0.0, high: float = math.inf
+    node: Node,
+    name: str,
+    default: float,
+    description: str,
+    *,
+    low: float = 0.0,
+    high: float = math.inf,
+    on_set: OnSet = None,
 ) -> float:
     """A finite number in [low, high]. `50` serves as well as `50.0`."""
-    span = FloatingPointRange(from_value=float(low), to_value=float(high))
-    value = _declare(node, name, float(default), description)
-    checked = _within(name, value, low, high)
-    _describe(node, name, floating_point_range=[span])
-    return checked
+    value = _declare(node, name, float(default), description, lambda given: _within(name, given, low, high), on_set)
+    # Added once the value has passed our check, whose message is plainer than rclpy's.
+    node.describe_parameter(name).floating_point_range = [
+        FloatingPointRange(from_value=float(low), to_value=float(high))
+    ]
+    return value
 
 
-def integer(node: Node, name: str, default: int, description: str, *, low: int = 0, high: int = 2**31) -> int:
+def integer(
+    node: Node, name: str, default: int, description: str, *, low: int = 0, high: int = 2**31, on_set: OnSet = None
+) -> int:
     """A whole number in [low, high]. `50.0` serves as well as `50`."""
-    value = _within(name, _declare(node, name, default, description), low, high)
-    if value != int(value):
-        raise ValueError(f"parameter {name} must be a whole number, not {value}")
-    _describe(node, name, integer_range=[IntegerRange(from_value=low, to_value=high)])
-    return int(value)
 
+    def read(given: Any) -> int:
+        if (value := _within(name, given, low, high)) != int(value):
+            raise ValueError(f"parameter {name} must be a whole number, not {value}")
+        return int(value)
 
-def switch(node: Node, name: str, default: bool, description: str) -> bool:
-    value = _declare(node, name, default, description)
-    if not isinstance(value, bool):
-        raise ValueError(f"parameter {name} must be true or false, not {quote(value)}")
+    value = _declare(node, name, default, description, read, on_set)
+    node.describe_parameter(name).integer_range = [IntegerRange(from_value=low, to_value=high)]
     return value
 
 
-def text(node: Node, name: str, default: str, description: str, *, choices: Sequence[str] = ()) -> str:
+def switch(node: Node, name: str, default: bool, description: str, *, on_set: OnSet = None) -> bool:
+    def read(given: Any) -> bool:
+        if not isinstance(given, bool):
+            raise ValueError(f"parameter {name} must be true or false, not {quote(given)}")
+        return given
+
+    return _declare(node, name, default, description, read, on_set)
+
+
+def text(
+    node: Node, name: str, default: str, description: str, *, choices: Sequence[str] = (), on_set: OnSet = None
+) -> str:
     """A string, and one of `choices` if there are any. A name such as `7` needs no quotes."""
-    constraints = f"One of: {', '.join(choices)}" if choices else ""
-    value = _as_text(name, _declare(node, name, default, description, constraints))
-    if choices and value not in choices:
-        raise ValueError(f"parameter {name}: {unknown('value', value, choices)}")
-    return value
+
+    def read(given: Any) -> str:
+        value = _as_text(name, given)
+        if choices and value not in choices:
+            raise ValueError(f"parameter {name}: {unknown('value', value, choices)}")
+        return value
+
+    return _declare(node, name, default, description, read, on_set, f"One of: {', '.join(choices)}." if choices else "")
 
 
-def texts(node: Node, name: str, default: Sequence[str], description: str) -> list[str]:
+def texts(node: Node, name: str, default: Sequence[str], description: str, *, on_set: OnSet = None) -> list[str]:
     """A list of strings, without the empty ones: ROS cannot pass `[]`, so people write `[""]`."""
-    values = _as_list(_declare(node, name, list(default) or [""], description))
-    return [item for value in values if (item := _as_text(name, value))]
+
+    def read(given: Any) -> list[str]:
+        return [item for value in _as_list(given) if (item := _as_text(name, value))]
+
+    return _declare(node, name, list(default) or [""], description, read, on_set)
 
 
 def numbers(
-    node: Node, name: str, default: Sequence[float], description: str, *, lengths: Sequence[int] = ()
+    node: Node,
+    name: str,
+    default: Sequence[float],
+    description: str,
+    *,
+    lengths: Sequence[int] = (),
+    on_set: OnSet = None,
 ) -> list[float]:
     """A list of finite numbers, which is empty or else has one of the `lengths`, if there are any.
 
-    ROS refuses a list that mixes `1` and `1.5`, so one string such as "1 1.5" serves too.
+    ROS refuses a list that mixes `1` and `1.5`, so one string such as "1 1.5" serves too, and "" for none.
     """
-    given = _declare(node, name, [float(value) for value in default] or None, description)
-    values = given.strip("[] ").replace(",", " ").split() if isinstance(given, str) else _as_list(given)
-    if values and lengths and len(values) not in lengths:
-        raise ValueError(f"parameter {name} must have {' or '.join(map(str, lengths))} values, not {len(values)}")
-    return [_within(name, value, -math.inf, math.inf) for value in values]
+
+    def read(given: Any) -> list[float]:
+        values = given.strip("[] ").replace(",", " ").split() if isinstance(given, str) else _as_list(given)
+        if values and lengths and len(values) not in lengths:
+            raise ValueError(f"parameter {name} must have {' or '.join(map(str, lengths))} values, not {len(values)}")
+        return [_within(name, value, -math.inf, math.inf) for value in values]
+
+    return _declare(node, name, [float(value) for value in default] or "", description, read, on_set)
 
 
 def scene(node: Node) -> Scene:
@@ -76,18 +122,66 @@ def scene(node: Node) -> Scene:
     return read_scene(path)
 
 
-def _declare(node: Node, name: str, default: Any, description: str, constraints: str = "") -> Any:
-    descriptor = ParameterDescriptor(
-        description=description, additional_constraints=constraints, read_only=True, dynamic_typing=True
-    )
-    return node.declare_parameter(name, default, descriptor).value
+def accept_unchanged(node: Node) -> None:
+    """Let rclpy's own read-only parameters, such as the QoS overrides, be set to the values that they have."""
+    for name in node.get_parameters_by_prefix(""):
+        if (descriptor := node.describe_parameter(name)).read_only:
+            descriptor.read_only, descriptor.additional_constraints = False, _FIXED
+            _watch(node, name, lambda given: given, None)
 
 
-def _describe(node: Node, name: str, **ranges: Any) -> None:
-    """Add the range once the value has passed our check, whose message is plainer than rclpy's."""
-    descriptor = node.describe_parameter(name)
-    for field, value in ranges.items():
-        setattr(descriptor, field, value)
+class _Changes:
+    """Judges the requests to set one node's parameters."""
+
+    def __init__(self) -> None:
+        self.values: dict[str, Any] = {}
+        self.rules: dict[str, tuple[Callable[[Any], Any], OnSet]] = {}
+
+    def __call__(self, requests: list[Parameter]) -> SetParametersResult:
+        try:
+            wanted = {each.name: self.rules[each.name][0](each.value) for each in requests if each.name in self.rules}
+            changes = [
+                (name, value, self.rules[name][1]) for name, value in wanted.items() if value != self.values[name]
+            ]
+            for name in (name for name, _, on_set in changes if on_set is None):
+                raise ValueError(f"parameter {name} is read only at the start: restart the node to change it")
+            with ExitStack() as undo:  # A request holds as a whole, or not at all.
+                for name, value, on_set in changes:
+                    assert on_set
+                    on_set(value)
+                    undo.callback(on_set, self.values[name])
+                undo.pop_all()
+        except ValueError as error:
+            return SetParametersResult(successful=False, reason=printable(str(error)))
+        self.values |= wanted
+        return SetParametersResult(successful=True)
+
+
+_changes: "WeakKeyDictionary[Node, _Changes]" = WeakKeyDictionary()
+
+
+def _declare(
+    node: Node,
+    name: str,
+    default: Any,
+    description: str,
+    read: Callable[[Any], Value],
+    on_set: OnSet,
+    constraints: str = "",
+) -> Value:
+    constraints = constraints if on_set else f"{constraints} {_FIXED}".strip()
+    descriptor = ParameterDescriptor(description=description, additional_constraints=constraints, dynamic_typing=True)
+    node.declare_parameter(name, default, descriptor)
+    return _watch(node, name, read, on_set)
+
+
+def _watch(node: Node, name: str, read: Callable[[Any], Value], on_set: OnSet) -> Value:
+    if node not in _changes:
+        _changes[node] = _Changes()
+        node.add_on_set_parameters_callback(_changes[node])
+    value = read(node.get_parameter(name).value)
+    _changes[node].values[name], _changes[node].rules[name] = value, (read, on_set)
+    return value
 
 
 def _within(name: str, value: Any, low: float, high: float) -> float:

@@ -13,6 +13,7 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from gm_fov_tracker._names import printable
+from gm_fov_tracker.ros._parameters import accept_unchanged
 
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _WAKE_PERIOD = 0.2  # Seconds. Python handles no signal while the executor waits.
@@ -33,6 +34,7 @@ def run(make_node: Callable[[], Node], make_executor: Callable[[], Executor] = S
             rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
             node = make_node()
             stack.callback(_close, node)
+            accept_unchanged(node)
             executor = make_executor()
             stack.callback(executor.shutdown, timeout_sec=5.0)
             executor.add_node(node)

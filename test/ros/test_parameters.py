@@ -75,3 +75,27 @@ def test_tools_see_the_description_and_range_and_cannot_change_the_value(node_wi
     descriptor = node.describe_parameter("it")
     assert (descriptor.description, descriptor.floating_point_range[0].to_value) == ("A number.", 100)
     assert not node.set_parameters([Parameter("it", value=2.0)])[0].successful
+
+
+@pytest.mark.parametrize("kind", DECLARE)
+def test_every_parameter_has_a_value_that_can_be_dumped_and_set_again(node_with, kind):
+    node = node_with(None)
+    DECLARE[kind](node)
+    assert node.get_parameter("it").value is not None
+    assert node.set_parameters([node.get_parameter("it")])[0].successful
+
+
+def test_a_live_parameter_is_checked_and_a_request_holds_whole_or_not_at_all(node_with):
+    node, heard = node_with(None), []
+
+    def choose(name):
+        if name == "ghost":
+            raise ValueError("there is no ghost")
+
+    parameters.number(node, "it", 1.5, "A number.", high=100, on_set=heard.append)
+    parameters.text(node, "who", "", "A name.", on_set=choose)
+    assert node.set_parameters([Parameter("it", value=50)])[0].successful
+    assert "between 0 and 100" in node.set_parameters([Parameter("it", value=101)])[0].reason
+    assert repr(heard) == "[50.0]"
+    refusal = node.set_parameters_atomically([Parameter("it", value=7), Parameter("who", value="ghost")])
+    assert (refusal.reason, heard[-1], node.get_parameter("it").value) == ("there is no ghost", 50, 50)
