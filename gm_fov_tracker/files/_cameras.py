@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from gm_fov_tracker.files._entry import Entry
-from gm_fov_tracker.sensing import BoxDetection, BoxScan, Calibration, Frustum, Pose
+from gm_fov_tracker.files._grids import grid_data, read_grid
+from gm_fov_tracker.sensing import BoxDetection, BoxScan, Calibration, DepthGrid, Frustum, Pose
 
 CAMERA_KEYS = (
     ("width", "height", "matrix"),
@@ -15,6 +16,7 @@ CAMERA_KEYS = (
         *("min_range", "max_range", "margin", "rectified"),
     ),
 )
+_DEPTH_KEYS = ("bounds", "rows", "columns", "cells")
 
 
 def camera_data(frustum: Frustum) -> dict[str, Any]:
@@ -51,7 +53,18 @@ def boxes_data(scan: BoxScan) -> dict[str, Any]:
     """The `boxes` line for a frame, which needs a `camera` line before it."""
     data = {"type": "boxes", "t": float(scan.time), "sensor": scan.sensor}
     data |= {"position": scan.pose.translation.tolist(), "orientation": scan.pose.quaternion.tolist()}
-    return data | {"detections": list(map(_box_data, scan.detections))}
+    data["detections"] = list(map(_box_data, scan.detections))
+    if isinstance(scan.depth, DepthGrid):
+        data["depth"] = {"bounds": scan.depth.bounds.tolist()} | grid_data(scan.depth.cells)
+    elif scan.depth is not None:
+        raise ValueError(f"only the depth of a DepthImage can be written to a log, not a {type(scan.depth).__name__}")
+    return data
+
+
+def read_depth(entry: Entry) -> DepthGrid:
+    fields = entry.fields(_DEPTH_KEYS, _DEPTH_KEYS)
+    with entry.blamed():
+        return DepthGrid(read_grid(fields, DepthGrid.MAX_CELLS), fields["bounds"].array(1))
 
 
 def read_pose(position: list[float], orientation: list[float]) -> Pose:

@@ -1,8 +1,5 @@
 """The lines of an event log, to and from what they stand for."""
 
-import base64
-import binascii
-import zlib
 from collections.abc import Callable, Collection, Mapping
 from functools import lru_cache
 from itertools import chain
@@ -12,10 +9,11 @@ import numpy as np
 
 from gm_fov_tracker._limits import MAX_DETECTIONS, MAX_FRINGES, MAX_SENSORS
 from gm_fov_tracker._names import fold, quote
-from gm_fov_tracker.files._beliefs import belief_data, read_belief, within
-from gm_fov_tracker.files._cameras import CAMERA_KEYS, boxes_data, read_frustum, read_pose
+from gm_fov_tracker.files._beliefs import belief_data, read_belief
+from gm_fov_tracker.files._cameras import CAMERA_KEYS, boxes_data, read_depth, read_frustum, read_pose
 from gm_fov_tracker.files._entry import MAX_NAME, Entry
 from gm_fov_tracker.files._errors import FileError, FilePath, newer_version
+from gm_fov_tracker.files._grids import grid_data, read_grid
 from gm_fov_tracker.files._regions import read_region, region_data
 from gm_fov_tracker.regions import OccupancyMap, Region
 from gm_fov_tracker.regions._occupancy import MAX_MAP_CELLS
@@ -32,7 +30,7 @@ Record = Scan | BoxScan | Report | Speech | OccupancyMap | Belief
 _KEYS = {  # By type of line: the keys that it needs, and those that it may have.
     "scan": (("t", "fov", "detections"), ("sensor", "origin")),
     "camera": CAMERA_KEYS,
-    "boxes": (("t", "position", "orientation", "detections"), ("sensor",)),
+    "boxes": (("t", "position", "orientation", "detections"), ("sensor", "depth")),
     "report": (("t", "subject", "region"), ("negated", "reliability", "fringes", "view", "count", "text", "concealed")),
     "speech": (("t", "text"), ()),
     "map": (("rows", "columns", "resolution", "origin", "cells"), ()),
@@ -63,9 +61,7 @@ def record_data(record: Record) -> dict[str, Any]:
         return {"type": "belief", "belief": belief_data(record)}
     if not isinstance(record, OccupancyMap):
         raise ValueError(f"a {type(record).__name__} cannot be written to a log")
-    rows, columns = record.cells.shape
-    grid = {"rows": rows, "columns": columns, "resolution": record.resolution, "origin": record.origin}
-    return {"type": "map", **grid, "cells": base64.b64encode(zlib.compress(record.cells.tobytes())).decode()}
+    return {"type": "map", "resolution": record.resolution, "origin": record.origin} | grid_data(record.cells)
 
 
 def _detection_data(detection: Detection) -> dict[str, Any]:
@@ -185,6 +181,7 @@ class RecordDecoder:
         data = {key: fields[key].array(1).tolist() for key in ("position", "orientation")}
         data |= {"t": fields["t"].number(), "sensor": _sensor(fields)}
         data["detections"] = [item.value for item in fields["detections"].items()]
+        data["depth"] = fields["depth"].value if "depth" in fields else None
         return self._box_scan(data, fields["detections"].line)
 
     def _box_scan(self, data: Mapping[str, Any], line: int | None) -> BoxScan:
@@ -199,7 +196,9 @@ class RecordDecoder:
                 )
             elif row := self._detection(Entry(self._path, box, line, f"detections[{index}]"), "box", _BOX_EXTRAS):
                 rows.append(row)
-        return self._screen.box_scan(data["t"], data["sensor"], camera[1], pose, rows)
+        grid = {} if data.get("depth") is None else {"depth": Entry(self._path, data["depth"], line, "depth")}
+        depth = self._optional(grid, "depth", read_depth)
+        return self._screen.box_scan(data["t"], data["sensor"], camera[1], pose, rows, depth)
 
     def _detection(self, entry: Entry, place: str, extras: Mapping[str, Callable[[Entry], Any]]) -> Any:
         """The class, the numbers under the key `place` and each of `extras`, or None if the first two are unusable."""
@@ -347,13 +346,5 @@ _BOX_EXTRAS = {"score": Entry.number, "name": _name_or_none, "depth": Entry.numb
 
 
 def _map(fields: Mapping[str, Entry]) -> OccupancyMap:
-    rows = int(within(fields["rows"], 1, MAX_MAP_CELLS))
-    columns = int(within(fields["columns"], 1, MAX_MAP_CELLS // rows))
-    try:
-        cells = zlib.decompressobj().decompress(base64.b64decode(fields["cells"].text().encode()), rows * columns + 1)
-    except (binascii.Error, zlib.error) as error:
-        raise fields["cells"].error(f"cannot be unpacked: {error}") from error
-    if len(cells) != rows * columns:
-        raise fields["cells"].error(f"does not hold {rows} x {columns} cells")
-    grid = np.frombuffer(cells, np.int8).reshape(rows, columns)
+    grid = read_grid(fields, MAX_MAP_CELLS).view(np.int8)
     return OccupancyMap(grid, fields["resolution"].number(), fields["origin"].array(1).tolist())

@@ -3,7 +3,9 @@
 from gm_fov_tracker.sensing._boxes import BoxDetection, BoxScan, Depth as Depth
 from gm_fov_tracker.sensing._calibration import Calibration
 from gm_fov_tracker.sensing._camera import Camera
+from gm_fov_tracker.sensing._depth import DEPTH_TOLERANCE as DEPTH_TOLERANCE, DepthImage
+from gm_fov_tracker.sensing._depth_grid import DepthGrid as DepthGrid
 from gm_fov_tracker.sensing._frustum import Frustum
 from gm_fov_tracker.sensing._pose import Pose
 
-__all__ = ["BoxDetection", "BoxScan", "Calibration", "Camera", "Frustum", "Pose"]
+__all__ = ["BoxDetection", "BoxScan", "Calibration", "Camera", "DepthImage", "Frustum", "Pose"]

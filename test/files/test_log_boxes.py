@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation
 
 from gm_fov_tracker.files import FileError, LogWriter, read_log, read_scene
 from gm_fov_tracker.files._events import record_data
-from gm_fov_tracker.sensing import BoxDetection, BoxScan, Calibration, Frustum, Pose
+from gm_fov_tracker.sensing import BoxDetection, BoxScan, Calibration, DepthImage, Frustum, Pose
 
 MATRIX = [[535, 0, 320], [0, 539, 248], [0, 0, 1]]
 MUG = {"class": "mug", "box": [320, 260, 24, 30], "score": 0.8}
@@ -135,3 +135,21 @@ def test_a_camera_is_written_when_it_changes_and_again_after_a_restart(tmp_path)
                 log.write(BoxScan(time=0, sensor="head", frustum=frustum, pose=POSE))
     assert (tmp_path / "log").read_text().count('"camera"') == 3
     assert [scan.frustum.max_range for scan in read_log(tmp_path / "log")] == [3, 3, 9, 9]
+
+
+def test_depth_comes_back_exactly(tmp_path):
+    frustum = Frustum(Calibration(width=640, height=480, matrix=MATRIX))
+    image = DepthImage(np.random.default_rng(0).uniform(0, 5, (48, 64)))
+    written = image.added_to(BoxScan(time=0, sensor="head", frustum=frustum, pose=POSE))
+    with LogWriter(tmp_path / "log") as log:
+        log.write(written)
+    (scan,) = read_log(tmp_path / "log", strict=True)
+    np.testing.assert_equal(vars(scan.depth), vars(written.depth))
+
+
+@pytest.mark.parametrize("changes", [{"rows": 3}, {"cells": "x"}, {"bounds": [1, 1, 0, 0]}, {"bounds": None}])
+def test_a_damaged_depth_grid_leaves_its_frame(read, caplog, changes):
+    grid = {"bounds": [-1, -1, 1, 1], "rows": 1, "columns": 2, "cells": "eJxLSQEAAS4AyQ=="}
+    whole, damaged = read(camera() + boxes(depth=grid) + boxes(depth=grid | changes))
+    assert (whole.depth.cells.tolist(), damaged.depth) == ([[100, 100]], None)
+    assert "file:3: depth ignored" in caplog.text
