@@ -13,6 +13,7 @@ from gm_fov_tracker.files._entry import Entry
 from gm_fov_tracker.files._errors import FileError, FilePath
 from gm_fov_tracker.files._regions import FLAT_SHAPES, read_flat_region, read_mixture
 from gm_fov_tracker.files._yaml import read_yaml
+from gm_fov_tracker.models import COCO, coco_name, usual_class
 from gm_fov_tracker.models._scene import PLACE_KINDS
 from gm_fov_tracker.regions import OccupancyMap
 from gm_fov_tracker.tracking import MOTIONS, Motion, NamedObject, ObjectClass, Place, Scene, Sensor, Tuning
@@ -35,8 +36,11 @@ def read_scene(path: FilePath) -> Scene:
             raise fields[key].error(f"holds {len(entries)} entries, more than the limit of {most}")
         return entries
 
-    values["classes"] = classes = _classes(section("classes", MAX_CLASSES))
     values["places"] = places = {name: _place(entry) for name, entry in section("places", MAX_PLACES).items()}
+    if isinstance(fields["classes"].value, dict):
+        values["classes"] = classes = _classes(section("classes", MAX_CLASSES), places)
+    else:
+        values["classes"] = classes = _listed_classes(fields["classes"])
     values["objects"] = {
         name: _object(entry, classes, places) for name, entry in section("objects", MAX_OBJECTS).items()
     }
@@ -83,13 +87,51 @@ def _names(fields: Mapping[str, Entry], *keys: str) -> dict[str, tuple[str, ...]
     return {key: fields[key].names() for key in keys if key in fields}
 
 
-def _classes(entries: Mapping[str, Entry]) -> dict[str, ObjectClass]:
+def _listed_classes(entry: Entry) -> dict[str, ObjectClass]:
+    """Classes that are only named. Those that COCO has are as usual, and answer to its names and numbers."""
+    names = entry.names()
+    if len(names) > MAX_CLASSES:
+        raise entry.error(f"holds {len(names)} entries, more than the limit of {MAX_CLASSES}")
+    classes = {name: ObjectClass() for name in {fold(name): name for name in names if fold(name) != "coco"}.values()}
+    owners: dict[str, str] = {}
+    for name in classes:
+        if known := coco_name(name):
+            classes[name] = usual_class(known)
+            if known not in owners or fold(name) == known:
+                owners[known] = name
+    taken = {fold(name) for name in classes}
+    for number, known in enumerate(COCO):
+        if known not in owners and "coco" in map(fold, names):
+            # Most of the 80 are in no one home.
+            owners[known], classes[known] = known, dataclasses.replace(usual_class(known), expected_count=0.1)
+        if name := owners.get(known, ""):
+            aliases = tuple(alias for alias in (known, *COCO[known].aliases) if alias not in taken and alias != name)
+            classes[name] = dataclasses.replace(classes[name], aliases=aliases, detector_ids=(str(number),))
+    return classes
+
+
+def _usually(fields: Mapping[str, Entry], places: Collection[str]) -> dict[str, dict[str, float]]:
+    """Weights over places. Those of a plain list are equal."""
+    if (entry := fields.get("usually")) is None:
+        return {}
+    if isinstance(entry.value, dict):
+        weights = {name: weight.number() for name, weight in entry.named().items()}
+    else:
+        weights = dict.fromkeys(entry.names(), 1.0)
+    chosen = (Entry(entry.path, name, entry.line, entry.key).choice("place", places) for name in weights)
+    return {"usually": dict(zip(chosen, weights.values(), strict=True))}
+
+
+def _classes(entries: Mapping[str, Entry], places: Collection[str]) -> dict[str, ObjectClass]:
     classes, owners = {}, dict[str, str]()
     for name, entry in entries.items():
-        values, fields = _settings(entry, ObjectClass, ("motion", "aliases", "detector_ids"))
+        values, fields = _settings(entry, ObjectClass, ("like", "motion", "aliases", "detector_ids", "usually"))
         if "motion" in fields:
             values["motion"] = _motion(fields["motion"])
-        classes[name] = _build(entry, ObjectClass, values | _names(fields, "aliases", "detector_ids"))
+        values |= _names(fields, "aliases", "detector_ids") | _usually(fields, places)
+        like = fields.get("like")
+        usual = usual_class(coco_name(like.name()) or like.choice("COCO class", COCO)) if like else ObjectClass()
+        classes[name] = _build(entry, functools.partial(dataclasses.replace, usual), values)
         for label in classes[name].detector_ids:
             if (owner := owners.setdefault(fold(label), name)) != name:
                 raise fields["detector_ids"].error(f"{quote(label)} already stands for {quote(owner)}")
@@ -114,11 +156,11 @@ def _place(entry: Entry) -> Place:
 
 
 def _object(entry: Entry, classes: Collection[str], places: Collection[str]) -> NamedObject:
-    values, fields = _settings(entry, NamedObject, ("class", "aliases", "prior"), required=("class",))
+    values, fields = _settings(entry, NamedObject, ("class", "aliases", "prior", "usually"), required=("class",))
     values["class_name"] = fields["class"].choice("class", classes)
     if prior := fields.get("prior"):
         values["prior"] = read_mixture(prior) if isinstance(prior.value, dict) else prior.choice("place", places)
-    return _build(entry, NamedObject, values | _names(fields, "aliases"))
+    return _build(entry, NamedObject, values | _names(fields, "aliases") | _usually(fields, places))
 
 
 def _sensors(entries: Mapping[str, Entry], classes: Collection[str]) -> dict[str, Sensor]:

@@ -9,5 +9,8 @@ from gm_fov_tracker.models._scene import (
     Place as Place,
     Scene as Scene,
     Tuning as Tuning,
+    usual_class as usual_class,
 )
 from gm_fov_tracker.models._sensor import Sensor as Sensor
+from gm_fov_tracker.models._settings import is_stated as is_stated
+from gm_fov_tracker.models._usual import COCO as COCO, Usual as Usual, coco_name as coco_name

@@ -59,4 +59,5 @@ MOTIONS = {
     "fixed": Motion(),
     "movable": Motion(move_time=4 * 3600.0, lifetime=24 * 3600.0),
     "walking": Motion(speed=0.6, turn_time=8.0, lifetime=600.0),
+    "vehicle": Motion(speed=8.0, turn_time=20.0, lifetime=60.0),
 }

@@ -1,5 +1,6 @@
 """What is known before the first look: classes, named objects, places and sensors."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -8,7 +9,8 @@ from gm_fov_tracker._limits import MAX_COMPONENTS, MAX_OBJECTS
 from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.models._motion import MOTIONS, Motion
 from gm_fov_tracker.models._sensor import Sensor
-from gm_fov_tracker.models._settings import check_settings, setting
+from gm_fov_tracker.models._settings import Unstated, check_settings, setting
+from gm_fov_tracker.models._usual import COCO
 from gm_fov_tracker.regions import Disc, OccupancyMap, Polygon, Prism, Region
 
 PLACE_KINDS = ("furniture", "room")
@@ -28,16 +30,34 @@ class ObjectClass:
     usually: Mapping[str, float] = field(default_factory=dict, hash=False)
     expected_count: float = setting(1.0, "Mean number of unnamed objects. 0: there are never any.", high=MAX_OBJECTS)
     height: float = setting(0.0, "Height above the floor at which a 2-D scene looks for it, m.", high=1e3)
-    radius: float = setting(0.0, "Radius of its body, m. Above 0, it hides others of its class.", high=1e3)
+    radius: float = setting(Unstated(0.0), "Radius of its body, which hides what is behind it, m.", high=1e3)
+    size: float | None = setting(None, "Its usual height, or its width if that is more, m.", positive=True, high=1e3)
     spacing: float = setting(0.05, "Least distance between two of them, m. Closer tracks are merged.", high=1e3)
 
     def __post_init__(self) -> None:
         check_settings(self)
+        _check_weights(self.usually)
+
+
+def usual_class(name: str) -> ObjectClass:
+    """What the class that COCO calls `name` is usually like."""
+    usual = COCO[name]
+    # Few heights, since classes that are looked for at the same one share the work.
+    middle = 0.9 if usual.height >= 1.4 else 0.4 if usual.on_floor else 0.0
+    return ObjectClass(motion=MOTIONS[usual.motion], height=middle, size=usual.size)
+
+
+def _check_weights(usually: Mapping[str, float]) -> None:
+    if usually and not (all(0 <= weight < math.inf for weight in usually.values()) and any(usually.values())):
+        raise ValueError("usually needs finite weights of 0 or more, and one above 0")
 
 
 @dataclass(frozen=True, kw_only=True)
 class NamedObject:
-    """An individual that people name. Its `prior` is a place's name, a mixture, or the workspace."""
+    """An individual that people name. Its `prior` is a place's name, a mixture, or where it usually is.
+
+    `usually` weighs the places where it is mostly found, if those are not its class's.
+    """
 
     class_name: str
     aliases: tuple[str, ...] = ()
@@ -47,6 +67,7 @@ class NamedObject:
 
     def __post_init__(self) -> None:
         check_settings(self)
+        _check_weights(self.usually)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,6 +129,9 @@ class Scene:
                 raise ValueError(f"object {name!r} has the unknown place {named.prior!r} as its prior")
             if isinstance(named.prior, GaussianMixture):
                 self._check_prior(name, named.prior, self.classes[named.class_name].motion)
+        for name, usually in [(n, o.usually) for group in (self.classes, self.objects) for n, o in group.items()]:
+            for place in usually.keys() - self.places.keys():
+                raise ValueError(f"{name!r} is usually in the unknown place {place!r}")
         for name, sensor in self.sensors.items():
             for class_name in sensor.classes.keys() - self.classes.keys():
                 raise ValueError(f"sensor {name!r} has settings for the unknown class {class_name!r}")

@@ -7,23 +7,45 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gm_fov_tracker._arrays import Floats
-from gm_fov_tracker.models._settings import check_settings, setting
+from gm_fov_tracker.models._settings import Unstated, check_settings, setting
 
 
 @dataclass(frozen=True, kw_only=True)
 class Sensor:
-    """The model of one detector. `classes` holds whole models that replace it for single classes."""
+    """The model of one detector. `classes` holds whole models that replace it for single classes.
 
-    detection_probability: float = setting(0.9, "Share of frames in which a near object in view is found.", high=1)
-    half_range: float = setting(math.inf, "Distance at which that share has halved, m.", positive=True)
+    A setting that is given stays as it is. The tracker learns most others, starting from their defaults.
+    """
+
+    detection_probability: float = setting(
+        Unstated(0.9), "Share of frames in which a near object in view is found.", high=1
+    )
+    half_range: float = setting(Unstated(math.inf), "Distance at which that share has halved, m.", positive=True)
     edge_width: float = setting(0.0, "Width of the view's rim, over which that share fades to nothing, m.", high=1e3)
-    clutter_rate: float = setting(0.1, "Mean number of false alarms of one class in a frame.", high=1e4)
-    correlation_time: float = setting(1.0, "Seconds that a streak of misses lasts. 0: independent frames.", high=1e4)
-    clutter_time: float = setting(0.25, "Seconds that a false alarm lasts, but at most correlation_time.", high=1e4)
-    position_sigma: float = setting(0.1, "Error of a detection that has no covariance, m.", positive=True, high=1e4)
-    noise_scale: float = setting(1.0, "Factor on the standard deviations that the detector gives.", low=1e-3, high=1e3)
-    bias: float = setting(0.01, "Error that sightings share, so that it never averages out, m.", high=1e3)
-    bias_per_metre: float = setting(0.003, "What each metre of range adds to that error, m.", high=1)
+    clutter_rate: float = setting(Unstated(0.1), "Mean number of false alarms of one class in a frame.", high=1e4)
+    correlation_time: float = setting(
+        Unstated(1.0), "Seconds that a streak of misses lasts. 0: independent frames.", high=1e4
+    )
+    clutter_time: float = setting(
+        Unstated(0.25), "Seconds that a false alarm lasts, but at most correlation_time.", high=1e4
+    )
+    obstruction_probability: float = setting(
+        Unstated(0.5), "Chance that something unlisted hides an object from a new side.", high=1
+    )
+    blind_probability: float = setting(Unstated(0.02), "Share of the time in which it finds nothing at all.", high=1)
+    position_sigma: float = setting(
+        Unstated(0.1), "Error of a detection that has no covariance, m.", positive=True, high=1e4
+    )
+    noise_scale: float = setting(
+        Unstated(1.0), "Factor on the errors of boxes, and on those that the detector gives.", low=1e-3, high=1e3
+    )
+    bias: float = setting(Unstated(0.01), "Error that sightings share, so that it never averages out, m.", high=1e3)
+    bias_per_metre: float = setting(Unstated(0.003), "What each metre of range adds to that error, m.", high=1)
+    min_score: float = setting(0.0, "Detections with a lower score are ignored.", high=1)
+    even_score: float = setting(
+        Unstated(0.5), "The score that true and false detections get equally often.", low=1e-6, high=1 - 1e-6
+    )
+    score_weight: float = setting(Unstated(1.0), "How much a score tells: 0 nothing, 1 its own odds.", high=100)
     silent_when_empty: bool = setting(False, "The detector publishes nothing when it sees nothing.")
     classes: Mapping[str, "Sensor"] = field(default_factory=dict)
 

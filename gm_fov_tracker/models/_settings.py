@@ -6,6 +6,16 @@ from numbers import Real
 from typing import Any
 
 
+class Unstated(float):
+    """A default that gives way to what is learned or usual. The same number, written out, is taken as given."""
+
+    __slots__ = ()
+
+
+def is_stated(value: object) -> bool:
+    return value is not None and not isinstance(value, Unstated)
+
+
 def setting(default: Any, doc: str, *, low: float = 0.0, high: float = math.inf, positive: bool = False) -> Any:
     """Declare a number or a switch that a scene file may set under the field's name.
 

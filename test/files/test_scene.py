@@ -113,7 +113,7 @@ def test_the_map_is_found_beside_the_scene(saved, tmp_path):
     [
         ("", "file: the key 'classes' is missing"),
         ("classes: {}", "at least one class"),
-        ("classes: [mug]", "file:1: classes: expected a mapping"),
+        ("classes: [[mug]]", "file:1: classes.*: expected"),
         ("clases: {mug: }", "file:1: unknown key 'clases'; did you mean 'classes'"),
         ("classes:\n  mug:\n    alias: cup", "file:3: classes.mug: unknown key 'alias'; did you mean 'aliases'"),
         ("classes:\n  mug:\n  Mug:", "file:3: classes.Mug: repeats 'mug'"),
@@ -158,3 +158,33 @@ def test_a_fault_gives_one_line_with_its_place_and_cause(saved, text, message):
     with pytest.raises(FileError, match=message) as raised:
         read_scene(saved(text))
     assert str(raised.value).isprintable()
+
+
+def scene_from(tmp_path, text):
+    (tmp_path / "listed.yaml").write_text(text)
+    return read_scene(tmp_path / "listed.yaml")
+
+
+def test_a_list_of_names_is_a_whole_scene(tmp_path):
+    classes = scene_from(tmp_path, "classes: [Mug, person, widget]").classes
+    assert list(classes) == ["Mug", "person", "widget"]
+    assert (classes["Mug"].aliases, classes["Mug"].detector_ids, classes["Mug"].size) == (("cup",), ("41",), 0.1)
+    assert classes["person"].motion == MOTIONS["walking"]
+    assert classes["widget"].size is None
+
+
+def test_coco_brings_its_classes_under_the_names_that_are_listed_beside_it(tmp_path):
+    assert len(scene_from(tmp_path, "classes: coco").classes) == 80
+    classes = scene_from(tmp_path, "classes: [coco, sofa, widget]").classes
+    assert (len(classes), "couch" in classes, classes["sofa"].detector_ids) == (81, False, ("57",))
+    assert classes["car"].motion == MOTIONS["vehicle"]
+
+
+def test_a_class_may_be_like_one_of_coco_and_have_its_usual_places(tmp_path):
+    text = "places: {Dock: {disc: {center: [0, 0], radius: 1}}}\nclasses: {forklift: {like: car, size: 2, usually: %s}}"
+    forklift = scene_from(tmp_path, text % "{dock: 3}").classes["forklift"]
+    assert (forklift.motion, forklift.size, forklift.usually) == (MOTIONS["vehicle"], 2, {"Dock": 3})
+    assert scene_from(tmp_path, text % "dock").classes["forklift"].usually == {"Dock": 1}
+    for wrong, cause in (("[duck]", "did you mean 'Dock'"), ("{dock: 0}", "one above 0")):
+        with pytest.raises(FileError, match=cause):
+            scene_from(tmp_path, text % wrong)
