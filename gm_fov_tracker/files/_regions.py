@@ -1,23 +1,20 @@
 """Regions and mixtures as scenes, logs and snapshots spell them."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import shapely
-from numpy.typing import ArrayLike
 
 from gm_fov_tracker._limits import MAX_COMPONENTS, MAX_COORDINATE
 from gm_fov_tracker.files._entry import Entry
 from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.regions import ConvexPolyhedron, Disc, DisjointUnion, Interval, Polygon, Prism, Region
+from gm_fov_tracker.runtime import MakePolygon, joined
 
 FLAT_SHAPES = ("polygon", "disc", "pieces")
 SHAPES = (*FLAT_SHAPES, "polyhedron", "prism", "union", "interval")
-_MOST_MERGED_VERTICES = 1_000
 _MIXTURE_KEYS = ("weights", "means", "covariances")
-
-MakePolygon = Callable[[ArrayLike, Sequence[ArrayLike]], Polygon]
 
 
 def read_flat_region(entry: Entry, fields: Mapping[str, Entry] | None = None) -> Polygon | Disc:
@@ -51,7 +48,7 @@ def _shape(entry: Entry, fields: Mapping[str, Entry], shapes: Sequence[str], mak
         return Disc(disc["center"].array(1), disc["radius"].number())
     if shape == "pieces":
         pieces = [_shape(item, item.fields(("polygon", "holes")), ("polygon",), make_polygon) for item in body.items()]
-        return Polygon.from_shapely(_joined([piece.footprint for piece in pieces]))
+        return Polygon.from_shapely(joined([piece.footprint for piece in pieces]))
     if shape == "polyhedron":
         return ConvexPolyhedron(body.array(2))
     if shape == "prism":
@@ -65,14 +62,6 @@ def _shape(entry: Entry, fields: Mapping[str, Entry], shapes: Sequence[str], mak
     if len(ends) != 2:
         raise body.error("expected [low, high]")
     return Interval(*ends.tolist())
-
-
-def _joined(pieces: list[shapely.Geometry]) -> shapely.Geometry:
-    """Pieces that are apart keep their order and vertices, so that a recorded region comes back exactly."""
-    together = shapely.MultiPolygon(list(shapely.get_parts(pieces)) if pieces else None)
-    # Merging many overlapping pieces can take minutes. Left as they are, Polygon says what is wrong with them.
-    mergeable = shapely.get_num_coordinates(together) <= _MOST_MERGED_VERTICES
-    return shapely.union_all(pieces) if mergeable and not together.is_valid else together
 
 
 def region_data(region: Region) -> dict[str, Any]:

@@ -25,7 +25,22 @@ from gm_fov_tracker.runtime._health import (
     Status as Status,
 )
 from gm_fov_tracker.runtime._live_tracker import Frame as Frame, LiveTracker as LiveTracker
+from gm_fov_tracker.runtime._messages import (
+    detections_from_message as detections_from_message,
+    map_from_message as map_from_message,
+    planar_pose as planar_pose,
+    pose_from_message as pose_from_message,
+    report_from_message as report_from_message,
+    stamp_from_message as stamp_from_message,
+    view_from_message as view_from_message,
+    yaw_from_message as yaw_from_message,
+)
 from gm_fov_tracker.runtime._pairing import UNSTAMPED as UNSTAMPED, Pair as Pair, Pairing as Pairing
+from gm_fov_tracker.runtime._region_messages import (
+    MakePolygon as MakePolygon,
+    joined as joined,
+    region_from_message as region_from_message,
+)
 from gm_fov_tracker.runtime._screening import RawBox as RawBox, RawDetection as RawDetection, Screen as Screen
 from gm_fov_tracker.runtime._sequencer import (
     LOG_WINDOW as LOG_WINDOW,

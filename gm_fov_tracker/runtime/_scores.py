@@ -24,13 +24,13 @@ class ScoreScale:
     def __init__(self) -> None:
         self.scale = PROBABILITIES
         self._counts = [0] * (len(_EDGES) + 1)
-        self._last_negative = 0.0
+        self._last_negative = _NO_SCORE
 
     def read(self, scores: Sequence[float | None]) -> list[float | None]:
         """The probabilities for one frame's `scores`, with None where a score does not fit the scale."""
         for score in scores:
             # One negative number over and over stands for "no score".
-            if score is not None and math.isfinite(score) and not score == self._last_negative < 0:
+            if score is not None and math.isfinite(score) and score != self._last_negative:
                 self._counts[bisect_left(_EDGES, score)] += 1
                 self._last_negative = score if score < 0 else self._last_negative
         self.scale = self._judge()

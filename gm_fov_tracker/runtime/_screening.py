@@ -151,14 +151,13 @@ class Screen:
         if judge.scale != before and judge.scale in (PERCENTAGES, LOGITS):
             detail = f"those of {quote(sensor)} do not lie between 0 and 1, and look like {judge.scale}"
             self.note(f"scores read as {judge.scale}", detail)
-        if scores != raw:
-            for given in (
-                given for given, score in zip(raw, scores, strict=True) if score is None and given is not None
-            ):
-                if judge.scale == UNKNOWN:
-                    self.note("score ignored", f"{quote(sensor)} gives no probabilities, percentages or logits")
-                else:
-                    self.note("score ignored", f"scores must lie between 0 and 1, but {quote(sensor)} gave {given:g}")
+        for given, score in zip(raw, scores, strict=True) if scores != raw else ():
+            if score is not None or given is None:
+                continue
+            if judge.scale == UNKNOWN:
+                self.note("score ignored", f"{quote(sensor)} gives no probabilities, percentages or logits")
+            elif not given < 0:  # As messages say "no score".
+                self.note("score ignored", f"scores must lie between 0 and 1, but {quote(sensor)} gave {given:g}")
         return scores
 
     def _identity(self, label: str, name: str | None) -> tuple[str, str | None] | None:

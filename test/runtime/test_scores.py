@@ -45,7 +45,7 @@ def test_each_scale_is_recognised(read, given, told):
 def test_any_other_scale_is_refused_whole(read, given):
     screen = Screen()
     assert {score for frame in given.tolist() for score in read(screen, frame)} == {None}
-    assert screen.counts == {"score ignored": given.size}
+    assert screen.counts.keys() == {"score ignored"}
 
 
 def test_no_score_is_trusted_while_the_scale_is_in_doubt(read):
@@ -64,6 +64,7 @@ def test_a_slip_does_not_change_the_scale(read, slip):
 def test_a_number_that_stands_for_no_score_is_no_logit(read):
     screen = Screen()
     assert [read(screen, [-1.0, 0.7]) for _ in range(40)][-1] == [None, 0.7]
+    assert not screen.counts
 
 
 def test_each_sensor_has_its_own_scale(read):

@@ -15,8 +15,15 @@ from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.regions import Region
 from gm_fov_tracker.rfs._pmf import moments
-from gm_fov_tracker.ros.conversions._regions import flat_array, region_from_message, region_to_message
-from gm_fov_tracker.runtime import RawDetection, Screen
+from gm_fov_tracker.ros.conversions._regions import flat_array, region_to_message
+from gm_fov_tracker.runtime import (
+    detections_from_message as detections_from_message,
+    pose_from_message as pose_from_message,
+    report_from_message as report_from_message,
+    stamp_from_message as stamp_from_message,
+    view_from_message as view_from_message,
+    yaw_from_message as yaw_from_message,
+)
 from gm_fov_tracker.tracking import Belief, Detection, ObjectBelief, Report, Scan
 
 _BILLION = 10**9
@@ -33,11 +40,6 @@ def stamp_to_message(time: float | None) -> Time:
     return Time(sec=seconds, nanosec=nanoseconds)
 
 
-def stamp_from_message(stamp: Time) -> float | None:
-    """Seconds, or None for the zero stamp."""
-    return (stamp.sec * _BILLION + stamp.nanosec) / _BILLION or None
-
-
 def make_header(time: float | None, frame: str) -> Header:
     return Header(stamp=stamp_to_message(time), frame_id=frame)
 
@@ -49,11 +51,6 @@ def point_to_message(position: ArrayLike) -> Point:
 
 def yaw_to_message(yaw: float) -> Quaternion:
     return Quaternion(z=math.sin(yaw / 2), w=math.cos(yaw / 2))
-
-
-def yaw_from_message(q: Quaternion) -> float:
-    """The heading, in radians, of the x axis after this rotation."""
-    return math.atan2(2 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z)
 
 
 def text_to_message(text: str) -> str:
@@ -74,22 +71,6 @@ def view_to_message(
     )
 
 
-def view_from_message(message: msg.FieldOfView, screen: Screen) -> tuple[Region, Floats | None]:
-    """The region and, if known, the origin, both in the message's own frame."""
-    view = region_from_message(message.region, screen.outline)
-    if view is None:
-        raise ValueError("the view has no shapes")
-    return view, screen.origin(message.origin or None)
-
-
-def pose_from_message(message: msg.FieldOfView) -> tuple[float, float, float] | None:
-    """The sensor's x, y and yaw, if the message has them all."""
-    if len(message.origin) < 2 or not message.has_orientation:
-        return None
-    pose = message.origin[0], message.origin[1], yaw_from_message(message.orientation)
-    return pose if all(map(math.isfinite, pose)) else None
-
-
 def detections_to_message(detections: Sequence[Detection], header: Header, sensor: str) -> msg.DetectionArray:
     return msg.DetectionArray(
         header=header,
@@ -105,20 +86,6 @@ def detections_to_message(detections: Sequence[Detection], header: Header, senso
             for detection in detections
         ],
     )
-
-
-def detections_from_message(message: msg.DetectionArray) -> list[RawDetection]:
-    """Unchecked rows for a `Screen`, with positions (3,) and covariances (3, 3) in the message's own frame."""
-    return [
-        (
-            found.class_id,
-            (found.position.x, found.position.y, found.position.z),
-            found.covariance.reshape(3, 3) if found.covariance.any() else None,
-            None if found.score < 0 else found.score,
-            found.name or None,
-        )
-        for found in message.detections
-    ]
 
 
 def scan_to_messages(
@@ -142,25 +109,6 @@ def report_to_message(report: Report, frame: str) -> msg.RegionReport:
         fringes=[region_to_message(fringe) for fringe in report.fringes],
         view=region_to_message(report.view),
         text=text_to_message(report.text),
-    )
-
-
-def report_from_message(message: msg.RegionReport, time: float, screen: Screen) -> Report:
-    """A report that gives its region as shapes, in the message's own frame."""
-    region = region_from_message(message.region, screen.outline)
-    if region is None:
-        raise ValueError("the report has neither a region nor a place")
-    fringes = (region_from_message(fringe, screen.outline) for fringe in message.fringes)
-    return Report(
-        time=time,
-        subject=screen.subject(message.subject),
-        region=region,
-        negated=message.negated,
-        reliability=message.reliability,
-        fringes=tuple(fringe for fringe in fringes if fringe is not None),
-        view=region_from_message(message.view, screen.outline),
-        count=message.count,
-        text=message.text,
     )
 
 
