@@ -2,6 +2,8 @@
 
 from gm_fov_tracker.splitting._library import split_library
 from gm_fov_tracker.splitting._partition import partition, partition_by_means
+from gm_fov_tracker.splitting._refinement import Fragments as Fragments, Verdict as Verdict, refine as refine
+from gm_fov_tracker.splitting._split import axes_across as axes_across
 from gm_fov_tracker.splitting._split_for_fov import split_for_fov
 
 __all__ = ["partition", "partition_by_means", "split_for_fov", "split_library"]

@@ -14,7 +14,8 @@ from gm_fov_tracker.mixture._reduction import merge
 from gm_fov_tracker.regions import Region
 from gm_fov_tracker.regions._region import Moments, as_region
 from gm_fov_tracker.splitting._library import split_library
-from gm_fov_tracker.splitting._split import check_growth, split_across
+from gm_fov_tracker.splitting._refinement import Fragments, Verdict, refine
+from gm_fov_tracker.splitting._split import axes_across
 from gm_fov_tracker.splitting._truncation import tidied, truncated
 
 _Arrays = tuple[Floats, Floats, Floats]
@@ -91,29 +92,27 @@ def _with_fragments(
     weights: Floats, means: Floats, covariances: Floats, region: Region, tolerance: float
 ) -> tuple[Floats, Floats, Floats, Indices]:
     """The components, then the fragments of those that had to be split, and the component that each stems from."""
-    size, total, limit = region.dimension, len(weights), tolerance * weights.sum()
-    parents = np.arange(total)
-    levels, kept = [(weights, means, covariances, parents)], [np.ones(total, bool)]
+    library, limit = split_library(_CHILDREN, _REGULARIZATION, preserve_variance=True), tolerance * weights.sum()
     # No more can be inside than the region's measure times the peak density, which each split raises by one ratio.
-    ceilings = region.measure / np.einsum("nii->ni", cholesky(2 * np.pi * covariances, size)).prod(axis=1)
-    narrowing = split_library(_CHILDREN, _REGULARIZATION, preserve_variance=True).sigma
-    while len(heavy := np.flatnonzero(weights * np.minimum(ceilings[parents], 0.5) > limit)):
-        depth, normals = region._boundary(means.take(heavy, axis=0), covariances.take(heavy, axis=0))
+    ceilings = region.measure / np.einsum("nii->ni", cholesky(2 * np.pi * covariances, region.dimension)).prod(axis=1)
+
+    def judge(level: Fragments) -> Verdict:
+        coarse = level.weights * np.minimum(ceilings[level.parents], 0.5) > limit
+        ceilings[:] /= library.sigma
+        heavy = np.flatnonzero(coarse)
+        if not len(heavy):
+            return Verdict(coarse, level.means[:0])
+        spreads = level.covariances.take(heavy, axis=0)
+        depths, normals = region._boundary(level.means.take(heavy, axis=0), spreads)
         # The far side holds about as much as lies beyond the nearest edge.
-        straddles = weights[heavy] * ndtr(-np.abs(depth)) > limit
-        rows = heavy[straddles]
-        if not len(rows):
-            break
-        total = check_growth(total + _CHILDREN * len(rows), "tolerance")
-        kept[-1][rows] = len(levels) == 1
-        chosen = weights[rows], means.take(rows, axis=0), covariances.take(rows, axis=0)
-        weights, means, covariances = split_across(*chosen, normals[straddles], _CHILDREN, _REGULARIZATION)
-        parents, ceilings = parents[rows].repeat(_CHILDREN), ceilings / narrowing
-        levels.append((weights, means, covariances, parents))
-        kept.append(np.ones(len(weights), bool))
-    rows = np.flatnonzero(np.concatenate(kept))
-    weights, means, covariances, parents = (
-        np.concatenate(part).take(rows, axis=0) for part in zip(*levels, strict=True)
+        coarse[heavy] = straddles = level.weights[heavy] * ndtr(-np.abs(depths)) > limit
+        return Verdict(coarse, axes_across(spreads[straddles], normals[straddles]))
+
+    leaves, _ = refine(weights, means, covariances, judge, library)
+    rows = np.flatnonzero(np.bincount(leaves.parents)[leaves.parents] > 1)
+    wholes = np.arange(len(weights)), weights, means, covariances
+    parents, weights, means, covariances = (
+        np.concatenate([whole, part.take(rows, axis=0)]) for whole, part in zip(wholes, leaves, strict=True)
     )
     return weights, means, covariances, parents
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from typing import Literal
 
 import numpy as np
 
@@ -9,11 +10,12 @@ from gm_fov_tracker._arrays import Floats, Indices, Mask
 from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.mixture._checks import as_count, as_number
 from gm_fov_tracker.mixture._coordinates import position_back, position_first
-from gm_fov_tracker.mixture._linalg import blocks, principal_axes
+from gm_fov_tracker.mixture._linalg import blocks, principal_axes, transposed
 from gm_fov_tracker.regions import Region
 from gm_fov_tracker.regions._region import as_region
 from gm_fov_tracker.splitting._library import split_library
-from gm_fov_tracker.splitting._split import check_growth, split_along
+from gm_fov_tracker.splitting._refinement import Fragments, Verdict, refine
+from gm_fov_tracker.splitting._split import axes_across
 
 MAX_GRID_SIZE = 51
 
@@ -28,6 +30,7 @@ def split_for_fov(
     indices: Sequence[int] | None = None,
     grid_size: int = 15,
     grid_bound: float = 3.0,
+    rule: Literal["boundary", "paper"] = "boundary",
 ) -> GaussianMixture:
     """Split the components that straddle the boundary of any of `regions`, until they are light.
 
@@ -44,45 +47,61 @@ def split_for_fov(
         indices: The coordinates of the state that the regions apply to. By default the first.
         grid_size: Collocation points along each axis (N_g).
         grid_bound: The grid's radius, in standard deviations (zeta).
+        rule: "boundary" splits along the axis that holds the most variance across the nearest boundary,
+            and keeps the covariance. "paper" splits as written, along the eigenvector best aligned with
+            a direction from the grid, which stalls when that eigenvector is mostly velocity.
     """
     regions = [as_region(region) for region in (regions if isinstance(regions, Iterable) else [regions])]
     min_weight = as_number(min_weight, "min_weight")
     if min_weight <= 0:
         raise ValueError(f"min_weight must be positive, not {min_weight:g}")
-    library = split_library(count, regularization)
+    if rule not in ("boundary", "paper"):
+        raise ValueError(f'rule must be "boundary" or "paper", not {rule!r}')
+    library = split_library(count, regularization, preserve_variance=rule == "boundary")
     dimension = max((region.dimension for region in regions), default=1)
     grid = _grid(dimension, as_count(grid_size, "grid_size", least=3), as_number(grid_bound, "grid_bound"))
     mixture = position_first(mixture, dimension, indices if regions else None)
     if not regions or not len(mixture):
         return position_back(mixture, indices if regions else None)
 
-    weights, means, covariances = mixture.weights, mixture.means, mixture.covariances
-    # A split along an eigenvector keeps all eigenvectors, so descendants share their ancestor's.
-    variances, vectors = np.linalg.eigh(covariances)
-    variances, vectors = np.maximum(variances, 0), vectors.swapaxes(1, 2)
-    ancestors = np.arange(len(weights))
-    finished, total = [], len(weights)
-    while True:
-        heavy = np.flatnonzero(weights >= min_weight)
-        sigmas, axes = principal_axes(covariances[heavy, :dimension, :dimension])
-        straddles, best = grid.test(regions, means[heavy, :dimension], sigmas[..., None] * axes)
-        chosen = heavy[straddles]
-        stays = np.ones(len(weights), bool)
-        stays[chosen] = False
-        finished.append((weights[stays], means[stays], covariances[stays]))
-        if not len(chosen):
-            break
-        total = check_growth(total + (count - 1) * len(chosen), "min_weight")
+    # A split along an eigenvector keeps all eigenvectors, so fragments share those of their component.
+    eigenvectors = transposed(np.linalg.eigh(mixture.covariances)[1]) if rule == "paper" else None
 
-        # The full-state eigenvector that is best aligned with the chosen position eigenvector (k*).
-        each, ancestors, variances = np.arange(len(chosen)), ancestors[chosen], variances[chosen]
-        alignment = np.einsum("nki,ni->nk", vectors[ancestors, :, :dimension], axes[straddles, best[straddles]])
-        k = np.abs(alignment).argmax(axis=1)
-        along = vectors[ancestors, k] * np.sqrt(variances[each, k, None])
-        weights, means, covariances = split_along(weights[chosen], means[chosen], covariances[chosen], along, library)
-        variances[each, k] *= library.sigma**2
-        ancestors, variances = ancestors.repeat(count), variances.repeat(count, axis=0)
-    return position_back(GaussianMixture._unchecked(*map(np.concatenate, zip(*finished, strict=True))), indices)
+    def judge(level: Fragments) -> Verdict:
+        coarse = level.weights >= min_weight
+        heavy = np.flatnonzero(coarse)
+        sigmas, axes = principal_axes(level.covariances[heavy, :dimension, :dimension])
+        straddles, best = grid.test(regions, level.means[heavy, :dimension], sigmas[..., None] * axes)
+        coarse[heavy], rows = straddles, heavy[straddles]
+        covariances = level.covariances[rows]
+        if eigenvectors is None:
+            return Verdict(coarse, axes_across(covariances, _normals(regions, level.means[rows], covariances)))
+        directions = axes[straddles, best[straddles]]
+        return Verdict(coarse, _best_aligned(eigenvectors[level.parents[rows]], covariances, directions))
+
+    fragments, _ = refine(mixture.weights, mixture.means, mixture.covariances, judge, library, "min_weight")
+    return position_back(GaussianMixture._unchecked(*fragments[1:]), indices)
+
+
+def _normals(regions: list[Region], means: Floats, covariances: Floats) -> Floats:
+    """The normal (n, d) of the boundary that is nearest to each Gaussian."""
+    least = np.full(len(means), np.inf)
+    normals = np.zeros((len(means), max(region.dimension for region in regions)))
+    for region in regions:
+        depths, across = region._boundary(means, covariances)
+        nearer = np.abs(depths) < least
+        least[nearer], normals[nearer] = np.abs(depths[nearer]), 0
+        normals[nearer, : region.dimension] = across[nearer]
+    return normals
+
+
+def _best_aligned(eigenvectors: Floats, covariances: Floats, directions: Floats) -> Floats:
+    """Of the rows of `eigenvectors` (n, D, D), that nearest to each of `directions` (n, d), one sigma long (k*)."""
+    alignments = np.einsum("nki,ni->nk", eigenvectors[:, :, : directions.shape[1]], directions)
+    chosen = eigenvectors[np.arange(len(directions)), np.abs(alignments).argmax(axis=1)]
+    variances = np.einsum("ni,nij,nj->n", chosen, covariances, chosen)
+    axes: Floats = chosen * np.sqrt(np.maximum(variances, 0))[:, None]
+    return axes
 
 
 class _Grid:

@@ -93,7 +93,9 @@ def test_the_density_sharpens_with_the_tolerance_and_beats_the_paper(name):
     coarse, middling, fine = (error(partition(mixture, region, tolerance=each)[1]) for each in (0.1, 0.01, 0.001))
     assert fine < middling < coarse
     assert fine < 0.12
-    assert fine < 0.6 * error(partition_by_means(split_for_fov(mixture, region, min_weight=1e-3), region)[1])
+    assert fine < 0.6 * error(
+        partition_by_means(split_for_fov(mixture, region, min_weight=1e-3, rule="paper"), region)[1]
+    )
 
 
 @pytest.mark.parametrize("name", ["square", "frame", "disc", "prism"])

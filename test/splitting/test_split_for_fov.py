@@ -2,6 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
+from scipy.stats import norm
 
 from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.regions import ConvexPolyhedron, Disc, Interval, Polygon, Prism
@@ -22,6 +23,7 @@ REGIONS = {
     "polyhedron": [ConvexPolyhedron(2 * np.r_[np.eye(3), -np.eye(3)])],
     "prism": [Prism(DISC, 0, 1)],
 }
+every_rule = pytest.mark.parametrize("rule", ["boundary", "paper"])
 
 
 def random_mixture(seed, count=2):
@@ -69,22 +71,24 @@ def test_it_is_the_algorithm_of_the_paper(regions, count):
     mixture = random_mixture(count)
     parents = zip(mixture.weights, mixture.means, mixture.covariances)
     expected = [leaf for parent in parents for leaf in as_written(*parent, regions, 0.03, count)]
-    result = split_for_fov(mixture, regions, min_weight=0.03, count=count, regularization=1e-3)
+    result = split_for_fov(mixture, regions, min_weight=0.03, count=count, regularization=1e-3, rule="paper")
     assert len(result) > 2
     np.testing.assert_allclose(table_of(result), table(*zip(*expected)), atol=1e-10)
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_the_order_of_the_regions_does_not_matter(seed):
+@every_rule
+def test_the_order_of_the_regions_does_not_matter(seed, rule):
     orders = itertools.permutations([SQUARE, DISC, Interval(0.5, 3)])
-    first, *others = (split_for_fov(random_mixture(seed), regions) for regions in orders)
+    first, *others = (split_for_fov(random_mixture(seed), regions, rule=rule) for regions in orders)
     for other in others:
         np.testing.assert_array_equal(table_of(other), table_of(first))
 
 
-def test_it_splits_across_the_edge_even_if_that_is_the_short_axis():
+@every_rule
+def test_it_splits_across_the_edge_even_if_that_is_the_short_axis(rule):
     mixture = GaussianMixture([1], [[0, 0]], [np.diag([9.0, 1.0])])
-    result = split_for_fov(mixture, Polygon([[-50, 0.5], [50, 0.5], [50, 50], [-50, 50]]), min_weight=0.9)
+    result = split_for_fov(mixture, Polygon([[-50, 0.5], [50, 0.5], [50, 50], [-50, 50]]), min_weight=0.9, rule=rule)
     assert len(result) == 3
     assert np.abs(result.means[:, 0]).max() < 1e-12
 
@@ -92,8 +96,28 @@ def test_it_splits_across_the_edge_even_if_that_is_the_short_axis():
 @pytest.mark.parametrize("variances", [(4.0, 1.0), (1.0, 4.0)])
 def test_a_tie_goes_to_the_larger_eigenvalue(variances):
     mixture = GaussianMixture([1], [[0, 0]], [np.diag(variances)])
-    result = split_for_fov(mixture, Polygon(SQUARE.vertices * np.sqrt(variances)), min_weight=0.9)
+    result = split_for_fov(mixture, Polygon(SQUARE.vertices * np.sqrt(variances)), min_weight=0.9, rule="paper")
     assert result.means.std(axis=0).argmax() == np.argmax(variances)
+
+
+def test_the_default_rule_goes_on_where_the_papers_stalls():
+    # The eigenvector nearest to x has almost no variance, and splitting never changes that choice.
+    turn = np.array([[0.8, 0.6], [-0.6, 0.8]])
+    mixture = GaussianMixture([1], [[0.2, 0]], [turn @ np.diag([1e-4, 1]) @ turn.T])
+    behind = Interval(-np.inf, 0)
+    exact = norm.cdf(0, 0.2, np.sqrt(mixture.covariances[0, 0, 0]))
+    stalled, split = (split_for_fov(mixture, behind, min_weight=1e-3, rule=rule) for rule in ("paper", "boundary"))
+    assert partition_by_means(stalled, behind)[0].weights.sum() == 0
+    assert partition_by_means(split, behind)[0].weights.sum() == pytest.approx(exact, abs=0.01)
+
+
+@pytest.mark.parametrize("regions", REGIONS.values(), ids=REGIONS)
+def test_the_default_rule_keeps_the_mean_and_covariance(regions):
+    mixture = random_mixture(2)
+    result = split_for_fov(mixture, regions)
+    assert len(result) > 2
+    np.testing.assert_allclose(result.mean, mixture.mean, atol=1e-12)
+    np.testing.assert_allclose(result.covariance, mixture.covariance, atol=1e-12)
 
 
 def test_light_far_and_enclosed_components_are_left_alone():
@@ -118,10 +142,11 @@ def test_the_partition_by_means_comes_near_the_exact_mass(regions):
 
 
 @pytest.mark.parametrize("region", [SQUARE, ELL, DISC])
-def test_a_near_singular_covariance_stays_positive_definite(region):
+@every_rule
+def test_a_near_singular_covariance_stays_positive_definite(region, rule):
     axis = np.array([1.0, 0.7, -0.4, 0.2])
     mixture = GaussianMixture([1], [[1, 1, 0, 0]], [np.outer(axis, axis) + 1e-13 * np.eye(4)])
-    result = split_for_fov(mixture, region, min_weight=1e-3)
+    result = split_for_fov(mixture, region, min_weight=1e-3, rule=rule)
     assert len(GaussianMixture(result.weights, result.means, result.covariances)) > 9
 
 
@@ -146,6 +171,7 @@ def test_runaway_splitting_is_stopped(monkeypatch):
     ("regions", "settings", "message"),
     [
         (SQUARE, {"min_weight": 0}, "min_weight must be positive"),
+        (SQUARE, {"rule": "best"}, 'rule must be "boundary" or "paper"'),
         (SQUARE, {"grid_size": 2}, "grid_size must be at least 3"),
         (SQUARE, {"grid_size": 999}, "grid_size must be at most"),
         (SQUARE, {"grid_bound": -1}, "grid_bound must be positive"),

@@ -25,7 +25,7 @@ _EXTENT = np.array([[-4.0, -3.0], [4.0, 3.0]])
 
 # Each takes a mixture to its part outside the view.
 _METHODS: dict[str, Callable[[GaussianMixture], GaussianMixture]] = {
-    "paper": lambda mixture: partition_by_means(split_for_fov(mixture, _VIEW, min_weight=0.01, count=3), _VIEW)[1],
+    "paper": lambda mixture: partition_by_means(split_for_fov(mixture, _VIEW, min_weight=0.01, rule="paper"), _VIEW)[1],
     "partition": lambda mixture: partition(mixture, _VIEW)[1],
 }
 

@@ -19,7 +19,7 @@ def run() -> Outcome:
     table += [[str(j + 1), f"{weights[j]:.5f}", f"{means[j]:+.5f}", f"{sigma:.5f}"] for j in range(4)]
 
     # The first split leaves weights of 0.55 at most, so a min_weight of 0.9 stops after it, and 0.4 after the next.
-    once, twice, fully = (split_for_fov(_PRIOR, _VIEW, min_weight=weight) for weight in (0.9, 0.4, 0.01))
+    once, twice, fully = (split_for_fov(_PRIOR, _VIEW, min_weight=weight, rule="paper") for weight in (0.9, 0.4, 0.01))
     by_means, exact = partition_by_means(fully, _VIEW), partition(_PRIOR, _VIEW)
     stages = {"Before": _PRIOR, "One split": once, "Two splits": twice, "Down to a weight of 0.01": fully}
     parts = {"Paper: inside": by_means[0], "Paper: outside": by_means[1]}

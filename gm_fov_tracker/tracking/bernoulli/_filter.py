@@ -222,7 +222,12 @@ class BernoulliFilter:
         """The density times the sum of `terms`, and its mass outside the excluded regions, as in the paper."""
         regions = dict.fromkeys(region for term in terms for region in term.inside + term.outside)
         split = split_for_fov(
-            self._density, regions, min_weight=self._min_weight, count=self._count, regularization=self._regularization
+            self._density,
+            regions,
+            min_weight=self._min_weight,
+            count=self._count,
+            regularization=self._regularization,
+            rule="paper",
         )
         weights = split.weights * sum(term.at(split.means) for term in terms)
         allowed = split.weights @ _Term(1.0, (), (), self._excluded).at(split.means)

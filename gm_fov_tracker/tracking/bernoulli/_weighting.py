@@ -9,8 +9,7 @@ from scipy.special import ndtri
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.mixture._linalg import blocks, cholesky, outer, transposed
-from gm_fov_tracker.splitting._library import split_library
-from gm_fov_tracker.splitting._split import check_growth, split_along
+from gm_fov_tracker.splitting import Fragments, Verdict, refine, split_library
 
 _POINTS = 256
 
@@ -21,26 +20,22 @@ def weighted(mixture: GaussianMixture, function: Callable[[Floats], Floats], tol
     Each component takes the weight, mean and covariance of its product, found from a fixed set of
     points. It is split first if the function varies over it by more than `tolerance` of the whole integral.
     """
-    weights, means, covariances = mixture.weights, mixture.means, mixture.covariances
+    settled = 0.0
+
+    def judge(level: Fragments) -> Verdict:
+        nonlocal settled
+        roots = cholesky(level.covariances, level.means.shape[1])
+        averages, deviations, shifts, spreads = _white_moments(function, level.means, roots)
+        masses = level.weights * averages
+        coarse = level.weights * deviations > tolerance * (settled + masses.sum())
+        settled += masses[~coarse].sum()
+        axes = np.einsum("nij,nj->ni", roots[coarse], _most_changed(shifts[coarse], spreads[coarse]))
+        products = masses, level.means + np.einsum("nij,nj->ni", roots, shifts), roots @ spreads @ transposed(roots)
+        return Verdict(coarse, axes, products)
+
     library = split_library(3, 1e-3, preserve_variance=True)
-    finished, settled, count = [], 0.0, len(weights)
-    while True:
-        roots = cholesky(covariances, means.shape[1])
-        averages, deviations, shifts, spreads = _white_moments(function, means, roots)
-        rough = weights * deviations > tolerance * (settled + weights @ averages)
-        kept = ~rough & (weights * averages > 0)
-        products = (
-            weights[kept] * averages[kept],
-            means[kept] + np.einsum("nij,nj->ni", roots[kept], shifts[kept]),
-            roots[kept] @ spreads[kept] @ transposed(roots[kept]),
-        )
-        finished.append(products)
-        settled += products[0].sum()
-        if not rough.any():
-            return GaussianMixture._unchecked(*map(np.concatenate, zip(*finished, strict=True)))
-        count = check_growth(count + 2 * int(rough.sum()), "tolerance")
-        axes = np.einsum("nij,nj->ni", roots[rough], _most_changed(shifts[rough], spreads[rough]))
-        weights, means, covariances = split_along(weights[rough], means[rough], covariances[rough], axes, library)
+    _, products = refine(mixture.weights, mixture.means, mixture.covariances, judge, library)
+    return GaussianMixture._unchecked(*(array[products[0] > 0] for array in products))
 
 
 def _white_moments(

@@ -68,7 +68,7 @@ def test_an_update_is_bayes_rule(case, method, error):
 
 
 def test_the_papers_update_only_reweighs_the_split_components():
-    split = split_for_fov(PRIOR, [VIEW, NEAR.region], min_weight=0.01, count=4, regularization=1e-2)
+    split = split_for_fov(PRIOR, [VIEW, NEAR.region], min_weight=0.01, count=4, regularization=1e-2, rule="paper")
     weights = split.weights * factor(split.means, [NEAR], VIEW, fading)
     settings = {"min_weight": 0.01, "count": 4, "regularization": 1e-2, "max_components": 10_000}
     bernoulli = BernoulliFilter(0.5, PRIOR, method="paper", **settings)
