@@ -1,6 +1,7 @@
 """Show how sentences are understood, and what the robot would answer.
 
-Without TEXT, each line of standard input is one utterance. A sentence that gives no report is no error.
+Without TEXT, each line of standard input is one utterance, which stands alone unless --dialogue is given.
+A sentence that gives no report is no error.
 """
 
 import argparse
@@ -8,6 +9,7 @@ import io
 import json
 import sys
 from collections.abc import Iterator
+from dataclasses import asdict
 from typing import Any, BinaryIO, cast
 
 from gm_fov_tracker._limits import MAX_SENTENCE
@@ -15,7 +17,7 @@ from gm_fov_tracker._names import printable
 from gm_fov_tracker.cli._common import saved_belief
 from gm_fov_tracker.files import read_scene
 from gm_fov_tracker.files._text import _UNDECODED, _decoded
-from gm_fov_tracker.language import Interpreter, Understanding
+from gm_fov_tracker.language import Dialogue, Interpreter, Understanding
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,22 +26,34 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--robot", nargs=3, type=float, metavar=("X", "Y", "YAW"), help='where "you" is, in metres and radians'
     )
-    parser.add_argument("--snapshot", metavar="FILE", help="a saved belief, which locates tracked landmarks")
+    parser.add_argument(
+        "--snapshot", metavar="FILE", help="a saved belief, to answer from and to locate tracked landmarks"
+    )
+    parser.add_argument("--dialogue", action="store_true", help='let a line lean on those before: "it is in the sink"')
+    parser.add_argument(
+        "--north",
+        type=float,
+        default=90.0,
+        metavar="DEGREES",
+        help="direction of north from +x (default: 90, which is +y)",
+    )
     parser.add_argument("--json", action="store_true", help="print one JSON object for each utterance")
 
 
 def run(arguments: argparse.Namespace) -> None:
     scene = read_scene(arguments.scene)
     belief = saved_belief(arguments.snapshot, scene) if arguments.snapshot else None
-    interpreter = Interpreter(scene)
+    interpreter = Interpreter(scene, north=arguments.north)
+    listener = Dialogue(interpreter) if arguments.dialogue else interpreter
     for text in [" ".join(arguments.text)] if arguments.text else _lines(sys.stdin.buffer):
         if not (text.strip() or arguments.json):
             continue
-        understanding = interpreter.interpret(text, robot=arguments.robot, belief=belief)
+        understanding = listener.interpret(text, robot=arguments.robot, belief=belief)
         rows = list(_rows(understanding))
         if arguments.json:
             answer = {"text": text, "reports": rows, "problem": understanding.problem}
-            print(json.dumps(answer | {"feedback": understanding.feedback}), flush=True)
+            request = understanding.request and asdict(understanding.request)
+            print(json.dumps(answer | {"request": request, "feedback": understanding.feedback}), flush=True)
         else:
             print(understanding.feedback, *(_in_brief(row, scene.dimensions) for row in rows), sep="\n", flush=True)
 
@@ -74,6 +88,7 @@ def _rows(understanding: Understanding) -> Iterator[dict[str, Any]]:
                 "negated": claim.negated,
                 "hedged": claim.hedged,
                 "count": claim.count,
+                "concealed": claim.concealed,
                 "report": number,
                 "reliability": round(report.reliability, 6) if report else None,
                 "measure": round(report.region.measure, 6) if report else None,

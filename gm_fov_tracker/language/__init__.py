@@ -1,10 +1,10 @@
-"""English about where things are: statements become reports.
+"""English about where things are: statements become reports, and questions get answers.
 
 `parsing` finds what the words mean, `grounding` which space that is, and `dialogue` what the robot does about it.
 """
 
 from gm_fov_tracker.language._meaning import RELATIONS
-from gm_fov_tracker.language.dialogue import Interpreter, Understanding
+from gm_fov_tracker.language.dialogue import Dialogue, Interpreter, Request, Understanding
 from gm_fov_tracker.language.grounding import checked_point as checked_point, pose_in as pose_in, pose_of as pose_of
 
-__all__ = ["RELATIONS", "Interpreter", "Understanding"]
+__all__ = ["RELATIONS", "Dialogue", "Interpreter", "Request", "Understanding"]

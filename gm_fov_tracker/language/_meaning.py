@@ -1,9 +1,16 @@
-"""What a statement means, before any geometry."""
+"""What statements and requests mean, before any geometry."""
 
 from dataclasses import dataclass
 from enum import Enum, auto
 
-RELATIONS = ("in", "on", "under", "near", "between", "left_of", "right_of", "in_front_of", "behind")
+# Each with its direction, in degrees anticlockwise from north.
+COMPASS = {
+    f"{point}_of": 45.0 * step
+    for step, point in enumerate(("north", "northwest", "west", "southwest", "south", "southeast", "east", "northeast"))
+}
+TOPOLOGICAL = ("in", "on", "under")  # These hold within the landmark's outline.
+PROJECTIVE = ("left_of", "right_of", "in_front_of", "behind")  # These depend on a frame of reference.
+RELATIONS = (*TOPOLOGICAL, "near", "between", *PROJECTIVE, "above", "opposite", *COMPASS)
 
 
 class Kind(Enum):
@@ -24,6 +31,7 @@ class Entity:
     kind: Kind
     walks: bool = False
     human: bool = False
+    closed: bool = False  # What is in it cannot be seen.
 
     @property
     def is_tracked(self) -> bool:
@@ -41,11 +49,17 @@ SPOT = Entity("there", Kind.SPOT)  # Where the speaker points.
 
 @dataclass(frozen=True)
 class Location:
-    """In `relation` to any of `landmarks` or, for "between", between one of them and one of `others`."""
+    """In `relation` to any of `landmarks` or, for "between", between one of them and one of `others`.
+
+    `distance` is the least and the most that was stated, in metres. `side` is the point of the compass in
+    "the north end of the hall".
+    """
 
     relation: str
     landmarks: tuple[Entity, ...]
     others: tuple[Entity, ...] = ()
+    distance: tuple[float, float] | None = None
+    side: str = ""
 
     @property
     def entities(self) -> tuple[Entity, ...]:
@@ -56,19 +70,47 @@ class Location:
         """Whether this is the inside of a room."""
         return self.relation in ("in", "on") and all(entity.kind is Kind.ROOM for entity in self.landmarks)
 
+    @property
+    def is_support(self) -> bool:
+        """Whether this is in or on a piece of furniture."""
+        return self.relation in ("in", "on") and all(entity.kind is Kind.FURNITURE for entity in self.landmarks)
+
+    @property
+    def conceals(self) -> bool:
+        """Whether this is the inside of something closed."""
+        return self.relation == "in" and all(entity.closed for entity in self.landmarks)
+
 
 Chain = tuple[Location, ...]  # Locations that hold together: "in the kitchen, next to the fridge".
 
 
 @dataclass(frozen=True, kw_only=True)
 class Claim:
-    """That `count` of `subject` are in one of `options` or, if `negated`, that none is."""
+    """That `count` of `subject` are in one of `options` or, if `negated`, that none is, as of `age` seconds ago."""
 
     subject: Entity
     options: tuple[Chain, ...]
     negated: bool = False
     hedged: bool = False
     count: int = 1
+    age: float = 0.0
+
+    @property
+    def concealed(self) -> bool:
+        """Whether the subject is shut in, whichever option holds."""
+        return not self.negated and all(any(location.conceals for location in chain) for chain in self.options)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Query:
+    """A question or an order about `subjects`, which are none if the words did not make them clear.
+
+    `form` is "where", "whether" (it is in one of `options`), "count", "any", "who", "what", "find" or "stop".
+    """
+
+    form: str
+    subjects: tuple[Entity, ...] = ()
+    options: tuple[Chain, ...] = ()
 
 
 class NotUnderstoodError(ValueError):

@@ -1,3 +1,8 @@
 """The robot's side of a conversation."""
 
-from gm_fov_tracker.language.dialogue._interpreter import Interpreter as Interpreter, Understanding as Understanding
+from gm_fov_tracker.language.dialogue._dialogue import Dialogue as Dialogue
+from gm_fov_tracker.language.dialogue._interpreter import (
+    Interpreter as Interpreter,
+    Request as Request,
+    Understanding as Understanding,
+)

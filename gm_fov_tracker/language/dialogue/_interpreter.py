@@ -1,8 +1,10 @@
-"""Text in, reports out."""
+"""Text in; reports, answers and requests out."""
 
+import math
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from gm_fov_tracker._limits import MAX_SENTENCE
 from gm_fov_tracker._names import printable, unknown
@@ -17,9 +19,21 @@ from gm_fov_tracker.language._meaning import (
     Kind,
     Location,
     NotUnderstoodError,
+    Query,
 )
-from gm_fov_tracker.language.grounding import MAX_LANDMARKS, Situation, SpatialTemplates, UnlocatedError
+from gm_fov_tracker.language.dialogue._answers import Answerer
+from gm_fov_tracker.language.dialogue._recall import Hearsay, Prior
+from gm_fov_tracker.language.grounding import (
+    MAX_LANDMARKS,
+    Describer,
+    Situation,
+    SpatialTemplates,
+    UnlocatedError,
+    relative_reliability,
+)
 from gm_fov_tracker.language.parsing import (
+    Antecedents,
+    Meaning,
     Speller,
     Vocabulary,
     as_landmarks,
@@ -31,37 +45,55 @@ from gm_fov_tracker.language.parsing import (
 from gm_fov_tracker.regions import Region
 from gm_fov_tracker.tracking import Belief, Report, Scene
 
-_HEDGE = 2 / 3  # Of the usual reliability, that a hedged statement has.
+_KINDS = {"whether": "where", "any": "count", "who": "count", "what": "count"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """What the speaker wants. `kind` is "where" or "count", which `feedback` answers, or "find" or "stop".
+
+    `subject` is the scene's name for what is meant. It is None if that is unclear, or does not apply.
+    """
+
+    kind: str
+    subject: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Understanding:
     """What came of an utterance.
 
-    `problem` says what was not understood. It is None only if there are `reports` and no statement
-    was left out. `feedback` repeats what was understood and adds the problem, for the robot to speak.
+    `problem` says what was not understood, and is None only if all was. `feedback` is for the robot to speak:
+    it repeats what was understood, answers any question, and adds the problem. Of several requests,
+    `request` is the last order, or else the first question.
     """
 
     reports: Sequence[Report]
     feedback: str
     problem: str | None
+    request: Request | None = None
     # Each claim with its report, or with None if only a belief that locates its landmark is lacking.
     _claims: Sequence[tuple[Claim, Report | None]] = field(default=(), repr=False)
+    _promise: str = field(default="", repr=False)  # The part of `feedback` that takes on an order.
 
 
 class Interpreter:
-    """Understands English statements about `scene`. It keeps nothing from one utterance to the next.
+    """Understands English about `scene`. It keeps nothing from one utterance to the next: a Dialogue does.
 
-    A plain statement is true with probability `reliability`, and a hedged one with two thirds of that.
+    A plain statement is true with probability `reliability`. Hedges, loose relations and age lower that.
+    `north` is the direction of north, in degrees anticlockwise from +x.
     """
 
-    def __init__(self, scene: Scene, *, reliability: float = 0.9) -> None:
+    def __init__(self, scene: Scene, *, reliability: float = 0.9, north: float = 90.0) -> None:
         if not 0 <= reliability <= 1:
             raise ValueError(f"reliability must lie between 0 and 1, not {reliability}")
+        if not math.isfinite(north):
+            raise ValueError(f"north must be a finite angle, not {north}")
         self._scene, self._reliability = scene, reliability
         self._names = Vocabulary(scene)
         self._speller = Speller(self._names)
-        self._templates = SpatialTemplates(scene)
+        self._templates = SpatialTemplates(scene, north)
+        self._prior = Prior(scene)
 
     def interpret(
         self,
@@ -76,29 +108,73 @@ class Interpreter:
     ) -> Understanding:
         """Understand one or more sentences, said at `time`. No text makes this raise.
 
-        `robot` (x, y, yaw in radians) is the pose of "you". `belief` locates tracked landmarks.
+        `robot` (x, y, yaw in radians) is the pose of "you". `belief` answers questions, and locates
+        tracked landmarks.
         `speaker` (x, y and perhaps yaw) is "me", and the viewpoint for places with no front; without
         it the viewpoint is the robot's. `pointed` (x, y and perhaps z) is "here" or "there". `view`
         is what the speaker can see, and goes into each report.
         """
         situation = Situation(robot=robot, speaker=speaker, pointed=pointed, belief=belief)
+        return self._interpret(text, situation, time, view, Antecedents(), Hearsay())
+
+    def where(self, subject: str, belief: Belief, *, time: float = 0.0, robot: Sequence[float] | None = None) -> str:
+        """The answer to "where is `subject`?", a name or alias of an object or class.
+
+        Ages count from `time` or the belief's own, whichever is later. Raises ValueError for an unknown name.
+        """
+        tracked = [entity for entity in self._names.lookup(subject[:MAX_SENTENCE]) if entity.is_tracked]
+        if not tracked:
+            raise ValueError(unknown("subject", subject, [*self._scene.objects, *self._scene.classes]))
+        subjects = tuple(entity for entity in tracked if entity.kind is Kind.OBJECT) or tuple(tracked)
+        answerer = self._answerer(Situation(robot=robot, belief=belief), time, Hearsay())
+        return printable(answerer.answer(Query(form="where", subjects=subjects), None))
+
+    def _interpret(
+        self, text: str, situation: Situation, time: float, view: Region | None, context: Antecedents, hearsay: Hearsay
+    ) -> Understanding:
         # One character may stand for a whole phrase, so the limit also holds once those are spelt out.
         if len(text) > MAX_SENTENCE or len(unicodedata.normalize("NFKC", text)) > MAX_SENTENCE:
+            context.forget()
             problem = f"That is too long for me. Please keep it within {MAX_SENTENCE} characters."
             return Understanding(reports=(), feedback=problem, problem=problem)
-        claims, problems = understand(map(self._speller.mend, sentences(text)), self._names)
-        return self._understanding(claims, problems, situation, time=time, view=view, text=text)
+        meaning = understand(map(self._speller.mend, sentences(text)), self._names, context)
+        answers = []
+        for query in dict.fromkeys(meaning.queries):
+            if query.subjects and query.form != "find":
+                answerer = self._answerer(situation, time, hearsay)
+                try:
+                    answers.append(answerer.answer(query, self._region(query, situation)))
+                except NotUnderstoodError as error:
+                    meaning.problems.append(str(error))
+                if answerer.location and context.question and not query.options:
+                    context.locate(answerer.location)
+        return self._understanding(meaning, answers, situation, time=time, view=view, text=text)
+
+    def _answerer(self, situation: Situation, time: float, hearsay: Hearsay) -> Answerer:
+        now = present(time, situation.belief)
+        return Answerer(self._scene, self._describer, self._prior, situation, now, hearsay)
+
+    @cached_property
+    def _describer(self) -> Describer:
+        return Describer(self._scene, self._names.entities)
+
+    def _region(self, query: Query, situation: Situation) -> Region | None:
+        """The widest reading of the place that is asked about."""
+        regions = self._templates.regions(query.options, situation) if query.options else [None]
+        if not regions:
+            raise NotUnderstoodError(wording.nowhere(query.options))
+        return regions[-1]
 
     def _pointed_at(self, subject: str, point: Sequence[float]) -> Understanding:
         """What a gesture says by itself: that `subject`, an object or class of the scene, is at `point`."""
         kind = Kind.OBJECT if subject in self._scene.objects else Kind.CLASS
         claim = Claim(subject=Entity(subject, kind), options=((Location("near", (SPOT,)),),))
-        return self._understanding([claim], [], Situation(pointed=point))
+        return self._understanding(Meaning([claim], [], []), [], Situation(pointed=point))
 
     def _understanding(
         self,
-        claims: Sequence[Claim],
-        problems: list[str],
+        meaning: Meaning,
+        answers: Sequence[str],
         situation: Situation,
         *,
         time: float = 0.0,
@@ -106,7 +182,8 @@ class Interpreter:
         text: str = "",
     ) -> Understanding:
         outcomes: list[tuple[Claim, Report | None]] = []
-        for claim in claims:
+        problems = meaning.problems
+        for claim in meaning.claims:
             try:
                 outcomes.append((claim, self._report(claim, situation, time, view, text)))
             except NotUnderstoodError as error:
@@ -114,12 +191,18 @@ class Interpreter:
                 if isinstance(error, UnlocatedError) and situation.belief is None:
                     outcomes.append((claim, None))
         reported = [claim for claim, report in outcomes if report]
+        orders = [query for query in meaning.queries if query.form in ("find", "stop")]
+        query = next(iter(orders[-1:] or meaning.queries), None)
+        promise = printable(wording.promised(orders[-1])) if orders else ""
         problems = list(dict.fromkeys(problems))
+        parts = [wording.understood(reported) if reported else "", *answers, promise, *problems]
         return Understanding(
             reports=tuple(report for _, report in outcomes if report),
-            feedback=printable(" ".join([wording.understood(reported)] * bool(reported) + problems)),
+            feedback=printable(" ".join(filter(None, parts))),
             problem=printable(" ".join(problems)) or None,
+            request=_request(query) if query else None,
             _claims=outcomes,
+            _promise=promise,
         )
 
     def locate(
@@ -146,13 +229,18 @@ class Interpreter:
         if wanted != "between":
             options = [(checked(Location(wanted or usual_relation(group[0]), group)),) for group in groups]
         elif len(groups) <= 2:
-            options = [(checked(Location(wanted, *groups)),)]
+            options = [(checked(Location(wanted, groups[0], groups[1] if groups[1:] else ())),)]
         else:
             raise ValueError(f"between takes two places, not {len(groups)}")
         regions = self._templates.regions(options, Situation(robot=robot, speaker=speaker, belief=belief))
         if not regions:
             raise ValueError(wording.nowhere(options))
         return regions[0], tuple(regions[1:])
+
+    def _conceals(self, relation: str, places: Sequence[str]) -> bool:
+        """Whether what is in `relation` to any of `places` is shut in. Unknown places are open."""
+        groups = [as_landmarks(self._names.lookup(name[:MAX_SENTENCE])) for name in places[:MAX_LANDMARKS]]
+        return bool(groups) and all(group and Location(relation.strip().lower(), group).conceals for group in groups)
 
     def _entities(self, name: str) -> tuple[Entity, ...]:
         entities = as_landmarks(self._names.lookup(name[:MAX_SENTENCE]))
@@ -165,6 +253,8 @@ class Interpreter:
         regions = self._templates.regions(claim.options, situation)
         if not regions:
             raise NotUnderstoodError(wording.nowhere(claim.options))
+        named = self._scene.objects.get(claim.subject.name) if claim.subject.kind is Kind.OBJECT else None
+        motion = self._scene.classes[named.class_name if named else claim.subject.name].motion
         return Report(
             time=time,
             subject=claim.subject.name,
@@ -172,7 +262,18 @@ class Interpreter:
             fringes=tuple(regions[1:]),
             view=view,
             negated=claim.negated,
-            reliability=self._reliability * (_HEDGE if claim.hedged else 1),
+            reliability=self._reliability * relative_reliability(claim, motion, regions[-1].footprint.area),
             count=claim.count,
             text=text,
+            concealed=claim.concealed,
         )
+
+
+def present(time: float, belief: Belief | None) -> float:
+    """The time from which ages count: `time`, unless the belief is later."""
+    return time if belief is None or belief.time is None else max(time, belief.time)
+
+
+def _request(query: Query) -> Request:
+    is_named = query.form != "what" and bool(query.subjects) and query.subjects[0] not in (ROBOT, SPEAKER)
+    return Request(kind=_KINDS.get(query.form, query.form), subject=query.subjects[0].name if is_named else None)

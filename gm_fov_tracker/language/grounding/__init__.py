@@ -1,5 +1,11 @@
-"""From a spatial relation to the region of the scene that it picks out."""
+"""From a spatial relation to the region of the scene that it picks out, and back."""
 
+from gm_fov_tracker.language.grounding._descriptions import (
+    LEAST_CHANCE as LEAST_CHANCE,
+    Describer as Describer,
+    Spot as Spot,
+    Target as Target,
+)
 from gm_fov_tracker.language.grounding._landmarks import (
     MAX_LANDMARKS as MAX_LANDMARKS,
     Situation as Situation,
@@ -7,4 +13,8 @@ from gm_fov_tracker.language.grounding._landmarks import (
     checked_point as checked_point,
 )
 from gm_fov_tracker.language.grounding._pose import pose_in as pose_in, pose_of as pose_of
+from gm_fov_tracker.language.grounding._reliability import (
+    persistence as persistence,
+    relative_reliability as relative_reliability,
+)
 from gm_fov_tracker.language.grounding._templates import SpatialTemplates as SpatialTemplates

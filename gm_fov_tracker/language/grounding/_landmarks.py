@@ -68,7 +68,7 @@ def landmarks_of(entities: Iterable[Entity], scene: Scene, situation: Situation)
     found = []
     for entity in entities:
         if entity.is_place:
-            found.append(_place(scene.places[entity.name]))
+            found.append(place_landmark(scene.places[entity.name]))
         elif entity.is_tracked:
             found += _tracked(entity, scene, situation.belief)
         elif entity.kind is Kind.SPOT:
@@ -82,7 +82,7 @@ def landmarks_of(entities: Iterable[Entity], scene: Scene, situation: Situation)
     return found
 
 
-def _place(place: Place) -> Landmark:
+def place_landmark(place: Place) -> Landmark:
     outline, is_room = place.region.footprint, place.kind == "room"
     return Landmark(
         outline=outline,

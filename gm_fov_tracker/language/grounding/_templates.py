@@ -12,7 +12,7 @@ import shapely
 from shapely import affinity
 
 from gm_fov_tracker._arrays import Floats
-from gm_fov_tracker.language._meaning import Chain, Location, NotUnderstoodError
+from gm_fov_tracker.language._meaning import COMPASS, PROJECTIVE, TOPOLOGICAL, Chain, Location, NotUnderstoodError
 from gm_fov_tracker.language.grounding._fuzzy_region import LEVELS, Block, FuzzyRegion
 from gm_fov_tracker.language.grounding._landmarks import Landmark, Situation, landmarks_of
 from gm_fov_tracker.language.grounding._walls import Walls
@@ -31,14 +31,18 @@ _STACK = 0.5  # Height above a top within which things are on it, m.
 _KNEE = 0.5  # Height of "under" for furniture of unknown height, m.
 _ARC = 4  # Edges to a quarter circle: few edges keep the tracker quick.
 _MOST_PAIRS = 64
+_OVERHANG = 0.3  # Metres by which each stretch widens "above" and "under", for a cupboard over a narrow toaster.
+_ACROSS = 4.0  # Metres to which "opposite" reaches, and a side whose direction has proved wrong.
+_SLACKS = (0.2, 0.3, 0.4)  # Of a stated distance, by which it may be off.
+_LEAST_SLACK = 0.1  # Metres.
 _TURNS = {"in_front_of": 0.0, "right_of": 90.0, "behind": 180.0, "left_of": 270.0}  # From the front, for an onlooker.
 
 
 class SpatialTemplates:
-    """Turns locations into regions of one scene."""
+    """Turns locations into regions of one scene, in which north lies `north` degrees anticlockwise from +x."""
 
-    def __init__(self, scene: Scene) -> None:
-        self._scene, self._walls = scene, Walls(scene)
+    def __init__(self, scene: Scene, north: float) -> None:
+        self._scene, self._walls, self._north = scene, Walls(scene), north
 
     def regions(self, options: Sequence[Chain], situation: Situation) -> list[Region]:
         """The region that is in any of `options`, then its fringes. None at all if there is no such space."""
@@ -46,9 +50,16 @@ class SpatialTemplates:
         return reduce(operator.or_, zones).regions(self._scene.dimensions)
 
     def _common(self, chain: Chain, situation: Situation) -> FuzzyRegion:
-        """Where all of `chain` holds. If that is nowhere, the speaker's "near" may reach further than ours."""
-        for stretch in _STRETCHES:
-            zone = reduce(operator.and_, (self._zone(location, situation, stretch) for location in chain))
+        """Where all of `chain` holds.
+
+        If that is nowhere, the speaker's "near" may reach further than ours. Failing that, where furniture is
+        named, the speaker's left or back may not be ours: "on the chair behind the sink", from one who faces it.
+        """
+        readings = [(chain, stretch) for stretch in _STRETCHES]
+        if any(location.is_support for location in chain):
+            readings.append((tuple(map(_on_any_side, chain)), _STRETCHES[-1]))
+        for reading, stretch in readings:
+            zone = reduce(operator.and_, (self._zone(location, situation, stretch) for location in reading))
             if len(chain) == 1 or zone.regions(self._scene.dimensions):
                 break
         return zone
@@ -57,31 +68,58 @@ class SpatialTemplates:
         found = landmarks_of(location.landmarks, self._scene, situation)
         firsts = [replace(each, reach=stretch * each.reach) for each in found]
         if location.relation != "between":
-            return reduce(operator.or_, (self._around(location.relation, each, situation) for each in firsts))
+            return reduce(operator.or_, (self._around(location, each, situation, stretch) for each in firsts))
         seconds = landmarks_of(location.others, self._scene, situation) if location.others else firsts
         pairs = [(a, b) for a, b in product(firsts, seconds) if not a.outline.equals(b.outline)]
         if not 0 < len(pairs) <= _MOST_PAIRS:
             raise NotUnderstoodError("I can't tell which two things that is between.")
         return reduce(operator.or_, (self._between(a, b) for a, b in pairs))
 
-    def _around(self, relation: str, landmark: Landmark, situation: Situation) -> FuzzyRegion:
-        body = landmark.outline
+    def _around(self, location: Location, landmark: Landmark, situation: Situation, stretch: float) -> FuzzyRegion:
+        body, relation = landmark.outline, location.relation
         low, high = self._heights(relation, landmark)
-        if relation in ("in", "on", "under"):
-            if landmark.is_room:
-                return FuzzyRegion([[Block(body, low, high)]] * LEVELS)
-            shapes = [body.buffer(margin, join_style="mitre") if margin else body for margin in _MARGINS]
-        elif relation != "near":
-            shapes = _side(landmark, _direction(relation, landmark, situation))
-        elif (radius := self._anchor_radius(landmark)) is not None:
-            shapes = [body | body.centroid.buffer(radius, quad_segs=4 * _ARC)] * LEVELS
-        else:
-            shapes = [_grown(body, share * landmark.reach) for share in _REACHES]
+        if location.side:
+            return FuzzyRegion([[Block(shape, low, high)] for shape in _end(body, self._bearing(location.side))])
+        if relation in TOPOLOGICAL and landmark.is_room:
+            return FuzzyRegion([[Block(body, low, high)]] * LEVELS)
+        shapes = self._outlines(location, landmark, situation, stretch)
         # A room's surroundings are all beyond its walls.
         reachable = (self._walls.in_workspace if landmark.is_room else self._walls.reach)(shapes[-1], body)
-        if relation in ("in", "on", "under", "near"):
+        if relation in (*TOPOLOGICAL, "above", "near"):
             reachable |= body
         return FuzzyRegion([[Block(shape & reachable, low, high)] for shape in shapes])
+
+    def _outlines(
+        self, location: Location, landmark: Landmark, situation: Situation, stretch: float
+    ) -> list[shapely.Geometry]:
+        """The core of a location on the floor plan and its fringes, as if there were no walls."""
+        body, relation, distance = landmark.outline, location.relation, location.distance
+        if relation in (*TOPOLOGICAL, "above"):
+            extra = _OVERHANG * (stretch - 1) * (relation in ("above", "under")) + _INSET * (relation == "above")
+            return [body.buffer(margin + extra, join_style="mitre") if margin + extra else body for margin in _MARGINS]
+        if relation == "opposite" and landmark.facing is None:
+            return [ring - body for ring in _ring(landmark, distance or (0.0, _ACROSS), stretch)]
+        if relation == "near":
+            if distance:
+                return _ring(landmark, distance, stretch)
+            if (radius := self._anchor_radius(landmark)) is not None:
+                return [body | body.centroid.buffer(radius, quad_segs=4 * _ARC)] * LEVELS
+            return [_grown(body, share * landmark.reach) for share in _REACHES]
+        if relation in COMPASS:
+            direction = self._bearing(relation)
+        else:
+            direction = _direction("in_front_of" if relation == "opposite" else relation, landmark, situation)
+        if distance is None:
+            return _side(
+                landmark, direction, _ACROSS / _REACHES[0] if relation == "opposite" else _DEPTH * landmark.reach
+            )
+        sides = _side(landmark, direction, (1 + stretch) * (distance[1] + 1))
+        return [side & ring for side, ring in zip(sides, _ring(landmark, distance, stretch), strict=True)]
+
+    def _bearing(self, point: str) -> Floats:
+        """The unit vector towards a point of the compass."""
+        angle = math.radians(self._north + COMPASS[point])
+        return np.array([math.cos(angle), math.sin(angle)])
 
     def _between(self, first: Landmark, second: Landmark) -> FuzzyRegion:
         a, b = first.outline, second.outline
@@ -104,7 +142,10 @@ class SpatialTemplates:
     def _heights(self, relation: str, landmark: Landmark) -> tuple[float, float]:
         """From where to where above the floor `relation` holds. Only a 3-D scene minds."""
         top, ceiling = landmark.top, self._scene.ceiling
-        if landmark.is_room or relation not in ("in", "on", "under"):
+        if relation == "above":
+            low = landmark.clearance + _STACK if top is None else top
+            return low, max(ceiling, low + _STACK)
+        if landmark.is_room or relation not in TOPOLOGICAL:
             if landmark.level is None:
                 return 0.0, ceiling
             return landmark.level - landmark.reach, landmark.level + landmark.reach
@@ -129,6 +170,36 @@ def _grown(body: shapely.Geometry, distance: float) -> shapely.Geometry:
     return body.buffer(distance, quad_segs=_ARC).simplify(distance / 50) if distance else body
 
 
+def _on_any_side(location: Location) -> Location:
+    if location.relation not in (*PROJECTIVE, "opposite"):
+        return location
+    return replace(location, relation="near", distance=location.distance or (0.0, _ACROSS))
+
+
+def _ring(landmark: Landmark, distance: tuple[float, float], stretch: float) -> list[shapely.Geometry]:
+    """What lies at a stated distance: from the middle of a person or the robot, and else from the outline."""
+    origin = landmark.outline.centroid if landmark.is_agent else landmark.outline
+    least, most = distance
+    rings = []
+    for slack in _SLACKS:
+        inner = least - stretch * (_LEAST_SLACK + slack * least)
+        # "Within two metres" is a bound, and has less slack than "two metres".
+        outer = most + _LEAST_SLACK + (stretch * slack if least else slack - _SLACKS[0]) * most
+        rings.append(_grown(origin, outer) - _grown(origin, inner) if inner > 0 else _grown(origin, outer))
+    return rings
+
+
+def _end(body: shapely.Geometry, direction: Floats) -> list[shapely.Geometry]:
+    """The part of `body` that lies furthest in `direction`: two fifths of its length, fading to three."""
+    centre = np.array(body.centroid.coords[0])
+    axes = np.array([direction, [-direction[1], direction[0]]])
+    local = (shapely.get_coordinates(body) - centre) @ axes.T
+    (back, right), (face, left) = local.min(axis=0), local.max(axis=0)
+    cuts = (face - share * (face - back) for share in (0.4, 0.5, 0.6))
+    corners = ([(cut, right - 1), (face + 1, right - 1), (face + 1, left + 1), (cut, left + 1)] for cut in cuts)
+    return [body & shapely.Polygon(np.array(each) @ axes + centre) for each in corners]
+
+
 def _direction(relation: str, landmark: Landmark, situation: Situation) -> Floats:
     """The unit vector from a landmark towards one of its sides."""
     turn = math.radians(_TURNS[relation])
@@ -144,8 +215,8 @@ def _direction(relation: str, landmark: Landmark, situation: Situation) -> Float
     return np.array([math.cos(angle), math.sin(angle)])
 
 
-def _side(landmark: Landmark, direction: Floats) -> list[shapely.Geometry]:
-    """What lies off a landmark in `direction`: a strip as wide as it is, which then flares."""
+def _side(landmark: Landmark, direction: Floats, depth: float) -> list[shapely.Geometry]:
+    """What lies off a landmark in `direction`, to about `depth`: a strip as wide as it is, which then flares."""
     body = landmark.outline.convex_hull
     centre = np.array(body.centroid.coords[0])
     axes = np.array([direction, [-direction[1], direction[0]]])
@@ -154,9 +225,8 @@ def _side(landmark: Landmark, direction: Floats) -> list[shapely.Geometry]:
     covered = affinity.translate(body, *(-min(_INSET, face / 2) * direction)).buffer(1e-3, join_style="mitre")
     shapes = []
     for share, degrees in zip(_REACHES, _FLARES, strict=True):
-        depth = _DEPTH * share * landmark.reach
-        flare = depth * math.tan(math.radians(degrees))
-        end = face + depth
+        flare = share * depth * math.tan(math.radians(degrees))
+        end = face + share * depth
         corners = [(0, right), (face, right), (end, right - flare), (end, left + flare), (face, left), (0, left)]
         shapes.append(shapely.Polygon(np.array(corners) @ axes + centre) - covered)
     return shapes

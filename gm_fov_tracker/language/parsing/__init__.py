@@ -1,6 +1,7 @@
 """From text to its meaning in a scene's names, by a recursive-descent grammar. It knows no geometry."""
 
-from gm_fov_tracker.language.parsing._discourse import understand as understand
+from gm_fov_tracker.language.parsing._anaphora import Antecedents as Antecedents
+from gm_fov_tracker.language.parsing._discourse import Meaning as Meaning, understand as understand
 from gm_fov_tracker.language.parsing._relations import (
     as_landmarks as as_landmarks,
     checked as checked,

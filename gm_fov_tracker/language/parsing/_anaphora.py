@@ -1,37 +1,67 @@
 """What "it", "she", "they", "two" and "there" stand for."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
 
 from gm_fov_tracker.language import _wording as wording
-from gm_fov_tracker.language._meaning import SPOT, Kind, NotUnderstoodError
-from gm_fov_tracker.language.parsing._syntax import Item, Noun, Phrase, Statement, only
+from gm_fov_tracker.language._meaning import SPOT, Kind, Location, NotUnderstoodError
+from gm_fov_tracker.language.parsing._syntax import Item, Noun, Phrase, Question, Statement, only
 from gm_fov_tracker.language.parsing._vocabulary import Vocabulary
 
 _SIDES = ("left_of", "right_of", "in_front_of", "behind")
+_MOST_IDLE_TURNS = 3  # After which a topic that nobody has taken up is dropped.
 _POINTED = (Phrase("near", (Noun(entities=(SPOT,)),)),)
 
 
 class Antecedents:
-    """What the clauses of one utterance have mentioned so far. A pronoun with two readings is given neither."""
+    """What has been mentioned so far. A pronoun with two readings is given neither."""
 
-    def __init__(self, names: Vocabulary) -> None:
-        self._names = names
+    def __init__(self) -> None:
         self._topics: list[list[Noun]] = []  # Subjects and objects, clause by clause.
         self._phrases: tuple[Phrase, ...] = ()  # The last location.
+        self._is_old = False  # Whether that location is from an earlier utterance.
+        self._has_rival = False  # Whether furniture has been spoken of since, which "it" could mean.
+        self._idle_turns = 0
+        self.sought = False  # Whether the topic has been asked for.
+        self.polarity = 0  # 1 if the last clause put it somewhere, -1 if it denied a place.
+        self.question: Question | None = None  # The last clause, if it was one.
 
-    def mention(self, topics: Sequence[Noun], phrases: tuple[Phrase, ...]) -> None:
+    @property
+    def has_answer(self) -> bool:
+        """Whether the utterance before was a question that has left a location to agree with, or not."""
+        return self._is_old and self.question is not None and bool(self._phrases)
+
+    def next_turn(self) -> "Antecedents":
+        """What the next utterance may lean on: the latest topic, if it is recent and has no rival."""
+        if self._has_rival or self._idle_turns >= _MOST_IDLE_TURNS:
+            return Antecedents()
+        kept = copy(self)
+        kept._topics, kept._is_old, kept._idle_turns = self._topics[-1:], True, self._idle_turns + 1
+        return kept
+
+    def mention(self, topics: Sequence[Noun], phrases: tuple[Phrase, ...], *, rival: bool = False) -> None:
         if topics:
+            known = [noun.entities for noun in self._topics[-1]] if self._topics else []
+            self.sought &= known == [noun.entities for noun in topics]
             self._topics.append(list(topics))
-        self._phrases = phrases
+            self._idle_turns, self._has_rival = 0, False
+        self._has_rival |= rival
+        self._phrases, self._is_old, self.polarity, self.question = phrases, False, 0, None
 
-    def spell_out(self, statement: Statement) -> Statement:
+    def locate(self, location: Location) -> None:
+        """Take the robot's own answer for the last location: "no, it's not there"."""
+        self._phrases = (Phrase(location.relation, (Noun(entities=location.landmarks),)),)
+
+    def spell_out(self, statement: Statement, names: Vocabulary) -> Statement:
         """`statement` with its pronouns replaced, after which it is itself context."""
         subjects, items = [], []
         try:
-            subjects = [noun for subject in statement.subjects for noun in self._referents(subject)]
-            if not statement.items and not self._phrases:
+            subjects = [noun for subject in statement.subjects for noun in self._referents(subject, names)]
+            if not statement.items and not (self._phrases and (statement.negations or not self._is_old)):
                 raise NotUnderstoodError(wording.NO_STATEMENT)
+            if self._is_old and not statement.negations and any(_points(item) for item in statement.items):
+                self._phrases = ()  # "It's over there" points anew, whereas "it's not there" answers.
             for item in statement.items or only("there"):
                 self._phrases = tuple(new for old in item.phrases for new in self._phrase(old, subjects))
                 items.append(Item(self._phrases, item.joiner))
@@ -40,17 +70,44 @@ class Antecedents:
             self.mention(subjects + agents, items[0].phrases if len(items) == 1 else ())
         return replace(statement, subjects=subjects, items=items)
 
-    def _referents(self, noun: Noun) -> list[Noun]:
+    def spell_out_question(self, question: Question, names: Vocabulary) -> Question:
+        """The same for a question."""
+        subjects, items, last = [], [], self.question
+        try:
+            subjects = [noun for subject in question.subjects for noun in self._referents(subject, names)]
+            if question.form == "again":
+                if last is None or last.form not in ("where", "whether", "count", "any"):
+                    raise NotUnderstoodError(wording.NO_STATEMENT)
+                question = last
+            for item in question.items:
+                items.append(
+                    Item(tuple(new for old in item.phrases for new in self._phrase(old, subjects)), item.joiner)
+                )
+        finally:
+            self.mention(subjects, items[0].phrases if len(items) == 1 else (), rival=not subjects)
+        self.sought = question.form in ("where", "whether", "any", "find")
+        self.question = Question(question.form, tuple(subjects), tuple(items))
+        return self.question
+
+    def forget(self) -> None:
+        """Leave the next utterance nothing to lean on."""
+        self._has_rival = True
+
+    def forget_location(self) -> None:
+        self._phrases = ()
+
+    def _referents(self, noun: Noun, names: Vocabulary) -> list[Noun]:
         if not noun.pronoun:
             return [noun]
         if noun.refers_back:
             return [replace(found, negative=False, indefinite=False, open=False) for found in self._candidates(noun)]
-        if not self._topics and len(self._names.classes) == 1 and not noun.heard:
-            return [replace(noun, entities=self._names.classes, pronoun=None)]
+        if not self._topics and len(names.classes) == 1 and not noun.heard:
+            return [replace(noun, entities=names.classes, pronoun=None)]
         (found,) = self._candidates(noun)
-        if any(entity.kind is not Kind.CLASS for entity in found.entities):
+        classes = tuple(entity for entity in found.entities if entity.kind is Kind.CLASS)
+        if found.entities and not classes:
             raise _unclear(noun)
-        return [replace(noun, heard=found.heard, entities=found.entities, pronoun=None)]
+        return [replace(noun, heard=found.heard, entities=classes, pronoun=None)]
 
     def _candidates(self, pronoun: Noun) -> list[Noun]:
         """The nouns that fit `pronoun` in the latest clause that has any."""
@@ -79,7 +136,7 @@ class Antecedents:
         things = [noun for noun in topics if noun.entities not in taken and _agrees(pronoun, noun, len(topics))]
         places = list(self._phrases[0].nouns) if self._phrases and pronoun.pronoun == "it" else []
         # After "the mug is on the table", "under it" is the table, and "next to it" is the mug.
-        of_places = ("in",) if all(noun.is_room for noun in places) else ("in", "on", "under", "behind")
+        of_places = ("in",) if all(noun.is_room for noun in places) else ("in", "inside", "on", "under", "behind")
         is_side = bool(places) and self._phrases[0].preposition in _SIDES and preposition in _SIDES
         found = (places or things) if preposition in of_places or is_side else (things or places)
         if len(found) != 1 or not pronoun.refers_back or found[0].pronoun:
@@ -89,7 +146,7 @@ class Antecedents:
 
 def _agrees(pronoun: Noun, noun: Noun, company: int) -> bool:
     """Whether `pronoun` can stand for `noun`, which is one of `company` nouns in its clause."""
-    if pronoun.pronoun == "one":
+    if pronoun.pronoun in ("one", "elided"):
         return not noun.every
     if noun.every or noun.pronoun or (noun.negative and not noun.plural):
         return False
@@ -98,6 +155,10 @@ def _agrees(pronoun: Noun, noun: Noun, company: int) -> bool:
     if pronoun.pronoun == "it":
         return not any(entity.human for entity in noun.entities) and (not noun.plural or company == 1)
     return noun.plural or company > 1 or noun.indefinite
+
+
+def _points(item: Item) -> bool:
+    return item.phrases[0].preposition == "there"
 
 
 def _unclear(pronoun: Noun) -> NotUnderstoodError:

@@ -18,10 +18,11 @@ from gm_fov_tracker.language.parsing import _lexicon as english
 from gm_fov_tracker.language.parsing._cursor import Cursor
 from gm_fov_tracker.language.parsing._evidentials import read_evidential
 from gm_fov_tracker.language.parsing._fillers import skip_closers, take_opener
+from gm_fov_tracker.language.parsing._locations import read_locations
+from gm_fov_tracker.language.parsing._measures import take_age
 from gm_fov_tracker.language.parsing._noun_phrases import read_noun
 from gm_fov_tracker.language.parsing._patterns import Phrases
 from gm_fov_tracker.language.parsing._predicates import read_full_clause, read_small_clause
-from gm_fov_tracker.language.parsing._prepositional_phrases import read_locations
 from gm_fov_tracker.language.parsing._subjects import read_subjects
 from gm_fov_tracker.language.parsing._syntax import Item, Noun, Statement, only
 from gm_fov_tracker.language.parsing._tokens import COMMA
@@ -48,9 +49,12 @@ def read_statement(cursor: Cursor, *, after_event: bool = False) -> Statement | 
             break
         if not doubted and ahead.take(english.DISBELIEF):
             doubted = True
-        elif not take_opener(ahead):
+        elif not (take_age(ahead) or take_opener(ahead)):
             return None
+    if ahead.age and not statement.event:
+        return None
     skip_closers(ahead, event=statement.event)
+    statement.age = ahead.age
     cursor.join(ahead)
     statement.hedged = ahead.hedged or doubted
     statement.negations += doubted

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from gm_fov_tracker.language.parsing._lexicon import AUXILIARIES
+from gm_fov_tracker.language.parsing._lexicon import AUXILIARIES, CONNECTIVES
 from gm_fov_tracker.language.parsing._patterns import Phrases
 from gm_fov_tracker.language.parsing._tokens import COMMA
 from gm_fov_tracker.language.parsing._vocabulary import Name, Vocabulary
@@ -14,6 +14,7 @@ class Cursor:
     def __init__(self, words: Sequence[str], names: Vocabulary, at: int = 0) -> None:
         self.words, self.names, self.at = words, names, at
         self.hedged = False  # Whether a hedge has been read.
+        self.age = 0.0  # The seconds of an "... ago" that has been read.
 
     @property
     def word(self) -> str:
@@ -27,13 +28,19 @@ class Cursor:
     @property
     def name(self) -> Name | None:
         """The scene's name that comes next, if one does."""
-        if self.word in AUXILIARIES and self.fork(1).word in ("i", "you", "we"):  # "Will you", whoever is called Will.
+        # "Will you" and "can be", whoever is called Will and whatever a can.
+        if self.word in AUXILIARIES and self.fork(1).word in ("i", "you", "we", "be"):
             return None
         return self.names.match(self.words, self.at)
 
     @property
     def at_pause(self) -> bool:
         return self.word in ("", COMMA) or self.last_word == COMMA
+
+    @property
+    def at_break(self) -> bool:
+        """Whether a pause or a conjunction is next."""
+        return self.at_pause or self.sees(CONNECTIVES)
 
     def fork(self, skip: int = 0) -> "Cursor":
         return self.fork_at(self.at + skip)
@@ -48,6 +55,7 @@ class Cursor:
     def join(self, fork: "Cursor") -> None:
         self.at = fork.at
         self.hedged |= fork.hedged
+        self.age = max(self.age, fork.age)
 
     def sees(self, *phrases: Phrases) -> bool:
         return any(choices.match(self.words, self.at) for choices in phrases)

@@ -10,26 +10,39 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from gm_fov_tracker.language import _wording as wording
-from gm_fov_tracker.language._meaning import Claim, NotUnderstoodError
+from gm_fov_tracker.language._meaning import Claim, NotUnderstoodError, Query
+from gm_fov_tracker.language.parsing import _lexicon as english
 from gm_fov_tracker.language.parsing._anaphora import Antecedents
 from gm_fov_tracker.language.parsing._clauses import read_statement
 from gm_fov_tracker.language.parsing._cursor import Cursor
+from gm_fov_tracker.language.parsing._ellipsis import read_ellipsis
+from gm_fov_tracker.language.parsing._questions import read_question
+from gm_fov_tracker.language.parsing._relative_clauses import presupposed
 from gm_fov_tracker.language.parsing._repairs import read_repair, take_tag
-from gm_fov_tracker.language.parsing._semantics import claims_of
+from gm_fov_tracker.language.parsing._semantics import claims_of, query_of
 from gm_fov_tracker.language.parsing._speech_acts import Mood, SpeechAct, ends_clause, read_speech_act
 from gm_fov_tracker.language.parsing._syntax import Statement
 from gm_fov_tracker.language.parsing._tokens import Sentence
 from gm_fov_tracker.language.parsing._vocabulary import Vocabulary
 
 
-def understand(sentences: Iterable[Sentence], names: Vocabulary) -> tuple[list[Claim], list[str]]:
-    """The claims that `sentences` make, and what kept any part of them from being understood."""
-    discourse = _Discourse(names)
+class Meaning(NamedTuple):
+    """What an utterance claims and asks, and what kept any part of it from being understood."""
+
+    claims: list[Claim]
+    queries: list[Query]
+    problems: list[str]
+
+
+def understand(sentences: Iterable[Sentence], names: Vocabulary, antecedents: Antecedents) -> Meaning:
+    """Read `sentences` in the light of `antecedents`, and add to those."""
+    discourse = _Discourse(names, antecedents)
     for sentence in sentences:
         discourse.read(sentence)
     claims = list(dict.fromkeys(claim for said in discourse.said for claim in said.claims))
-    problems = discourse.problems
-    return claims, problems if claims or problems else [discourse.reason or wording.NO_STATEMENT]
+    if claims or discourse.queries:
+        return Meaning(claims, discourse.queries, discourse.problems + discourse.unmet)
+    return Meaning([], [], discourse.problems or [discourse.reason or wording.NO_STATEMENT])
 
 
 class _Said(NamedTuple):
@@ -38,47 +51,119 @@ class _Said(NamedTuple):
 
 
 class _Discourse:
-    def __init__(self, names: Vocabulary) -> None:
-        self._names, self._antecedents = names, Antecedents(names)
+    def __init__(self, names: Vocabulary, antecedents: Antecedents) -> None:
+        self._names, self._antecedents = names, antecedents
         self.said: list[_Said] = []
+        self.queries: list[Query] = []
         self.problems: list[str] = []
+        self.unmet: list[str] = []  # About the clauses that were passed over.
         self.reason: str | None = None  # Why there is no report, should there be none.
         self._previous: _Said | None = None  # The last clause, if it was a statement.
         self._first = 0  # Where in `said` the present sentence begins.
+        self._has_ordered = False
 
     def read(self, sentence: Sentence) -> None:
         cursor = Cursor(sentence.words, self._names)
         self._first = len(self.said)
-        act: SpeechAct | None = None
+        after_act = False
         suspended_by: Mood | None = None
         asked = False  # Whether the last clause accounts for a question mark.
         while cursor.word:
             if self._previous and self._amend(cursor, self._previous.statement, sentence.asks):
                 continue
+            if self.queries and self.queries[-1].form == "find" and self._withdraws(cursor):
+                continue
             if suspended_by is not Mood.CONDITION and cursor.past_comma().word == "but":
                 suspended_by = None
-            if not suspended_by and self._statement(cursor, follows_act=bool(act and not self._previous)):
+            if not suspended_by and self._statement(cursor, follows_act=after_act and not self._previous):
                 asked = False
                 continue
+            if not suspended_by and (form := self._fragment(cursor, after_act)):
+                asked = form in ("hint", "order")
+                continue
+            if suspended_by in (None, Mood.FRAGMENT) and self._question(cursor, only_stop=bool(suspended_by)):
+                asked = after_act = True
+                continue
             joined = cursor.at > 0
-            if found := read_speech_act(cursor):
-                act, asked = found, found.mood in (Mood.QUESTION, Mood.REQUEST)
+            if act := read_speech_act(cursor):
+                after_act, asked = True, act.mood in (Mood.QUESTION, Mood.REQUEST)
+                self._note(act, joined, suspended=bool(suspended_by))
                 if act.suspends and suspended_by is not Mood.CONDITION:
                     suspended_by = act.mood
-                self._note(act, joined)
         if sentence.asks and not asked and len(self.said) > self._first:
             self._retract(self._first, wording.QUESTION)
+
+    def _fragment(self, cursor: Cursor, after_act: bool) -> str | None:
+        """Read a statement that lacks its subject, if one is expected here, and return its form."""
+        context, ahead = self._antecedents, cursor.fork()
+        fragment = read_ellipsis(ahead) if context.sought or context.polarity else None
+        if fragment is None:
+            return None
+        is_reply = not cursor.at or (after_act and context.question is not None and not self._has_ordered)
+        is_expected = {
+            # After "it isn't in the hall", "on the table" may add to the denial or correct it.
+            "location": is_reply and (context.polarity >= 0 or fragment.statement.negations),
+            "place": is_reply and context.sought and not context.polarity,
+            "hint": context.sought or context.polarity < 0,
+            "order": (context.sought or context.polarity < 0) and not self._has_ordered and not self._previous,
+        }
+        if not is_expected[fragment.form]:
+            return None
+        cursor.at = ahead.at
+        self._assert(fragment.statement)
+        return fragment.form
+
+    def _question(self, cursor: Cursor, *, only_stop: bool) -> bool:
+        """Read a question, or an order that can be carried out, and take it in."""
+        ahead = cursor.fork()
+        question = read_question(ahead)
+        if question is None or (only_stop and question.form != "stop"):
+            return False
+        runs_on = self._previous and cursor.at and not cursor.at_break
+        if runs_on and (question.form == "stop" or not cursor.fork(1).sees(english.AUXILIARIES, english.DETERMINERS)):
+            return False  # "At the kitchen stop", "on the table where I left the keys".
+        if question.form == "again" and (cursor.at or self._antecedents.question is None):
+            return False
+        start, cursor.at = cursor.at, ahead.at
+        self._has_ordered |= question.form == "find"
+        self._previous = None
+        try:
+            if question.form == "stop":
+                self._antecedents.sought = False
+            else:
+                question = self._antecedents.spell_out_question(question, self._names)
+            self.queries.append(query_of(question, self._names, self.problems))
+        except NotUnderstoodError as error:
+            self.problems.append(str(error))
+            self.queries += [Query(form=question.form)] * (question.form != "again")
+        for statement in presupposed(Cursor(cursor.words[start : cursor.at], self._names)):
+            self._assert(statement)
+        return True
+
+    def _withdraws(self, cursor: Cursor) -> bool:
+        """Read the "never mind" that takes back an order to find something."""
+        ahead = cursor.past_comma()
+        while not ahead.sees(english.RETRACTIONS) and ahead.take(english.CORRECTIONS):
+            ahead = ahead.past_comma()
+        if self._previous or not ahead.take(english.RETRACTIONS):
+            return False
+        cursor.at, self.reason = ahead.at, wording.RETRACTED
+        self.queries.pop()
+        return True
 
     def _statement(self, cursor: Cursor, *, follows_act: bool) -> bool:
         """Read a statement and take it in."""
         ahead = cursor.fork()
         previous = self._previous
         statement = read_statement(ahead, after_event=bool(previous and previous.statement.event))
-        if statement is None or not ends_clause(ahead, statement) or not (statement.items or previous):
+        is_retort = statement and statement.negations and self._antecedents.has_answer  # "No, it isn't".
+        if statement is None or not ends_clause(ahead, statement) or not (statement.items or previous or is_retort):
             return False
         # Without a verb it may go on from an order, or be one: "mug on the table, please".
         pleads = "please" in cursor.words[cursor.at : ahead.at]
         if (pleads and statement.event) or (not statement.finite and (pleads or follows_act)):
+            return False
+        if not statement.finite and not self._may_lack_verb(cursor, statement):
             return False
         if previous and (cursor.word == "and" or not statement.items):
             denied = any(claim.negated for claim in previous.claims)
@@ -90,10 +175,17 @@ class _Discourse:
         self._assert(statement)
         return True
 
+    def _may_lack_verb(self, cursor: Cursor, statement: Statement) -> bool:
+        """Whether "mug on table" states, and is not the next step of an order: "then the mug on the table"."""
+        if cursor.word in ("then", "next", "finally") or cursor.words[cursor.at : cursor.at + 2] == ("and", "then"):
+            return False
+        is_expected = self._antecedents.sought or self._antecedents.polarity or len(self._names.classes) == 1
+        return bool(is_expected) or not any(noun.pronoun for noun in statement.subjects)
+
     def _assert(self, statement: Statement) -> None:
         refers_back = all(noun.refers_back for noun in statement.subjects)
         try:
-            statement = self._antecedents.spell_out(statement)
+            statement = self._antecedents.spell_out(statement, self._names)
         except NotUnderstoodError as error:
             self.problems.append(str(error))
             claims = []
@@ -101,6 +193,7 @@ class _Discourse:
                 self._previous.claims.clear()
         else:
             claims = claims_of(statement, self._names, self.problems)
+            self._antecedents.polarity = (-1 if claims[-1].negated else 1) if claims else 0
             for earlier in self.said:
                 _reconcile(earlier, _Said(statement, claims), refers_back)
         self._previous = _Said(statement, claims)
@@ -114,12 +207,12 @@ class _Discourse:
         repair = read_repair(cursor, last)
         if repair and repair.withdrawn:
             self.said[-1].claims.clear()
-            self.reason = wording.RETRACTED
+            self.reason, self._antecedents.polarity = wording.RETRACTED, 0
             if repair.replacement:
                 self._assert(repair.replacement)
         return repair is not None
 
-    def _note(self, act: SpeechAct, joined: bool) -> None:
+    def _note(self, act: SpeechAct, joined: bool, *, suspended: bool) -> None:
         """Take in what a clause that is no statement means for the others. It is `joined` to one in its sentence."""
         self.reason = self.reason or act.reason
         if self._previous:
@@ -128,12 +221,24 @@ class _Discourse:
             elif act.comments or (act.undoes and self._previous.statement.event):
                 self._retract(len(self.said) - 1, act.reason)
         self._previous = None
-        self._antecedents.mention(act.topics, act.phrases)
+        if joined and act.mood is Mood.CONDITION and self.queries and self.queries[-1].form == "find":
+            self.queries.pop()  # "Find the mug, if the door is open".
+        self._has_ordered |= act.mood is Mood.REQUEST
+        rival = any(not noun.is_room for phrase in act.phrases for noun in phrase.nouns)
+        self._antecedents.mention(act.topics, act.phrases, rival=rival)
+        # Any other order about it may be followed by where to put it.
+        self._antecedents.sought = act.seeks or (self._antecedents.sought and act.mood is not Mood.REQUEST)
+        self.unmet += [act.unmet] if act.unmet else []
+        for statement in () if suspended else act.presupposed:
+            self._assert(statement)
+            self._antecedents.mention(act.topics, act.phrases, rival=True)
+            self._previous = None
 
     def _retract(self, start: int, reason: str) -> None:
         del self.said[start:]
         self._first = min(self._first, len(self.said))
-        self._previous, self.reason = None, reason
+        self._previous, self.reason, self._antecedents.polarity = None, reason, 0
+        self.unmet.append(reason)
 
 
 def _reconcile(earlier: _Said, later: _Said, refers_back: bool) -> None:

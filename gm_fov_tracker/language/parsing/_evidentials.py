@@ -82,8 +82,8 @@ def _places(act: _Act, after_event: bool) -> bool:
 
 def _perceives(act: _Act) -> bool:
     """Whether a verb of seeing, finding or having tells what the speaker knows at first hand."""
-    if act.agent is not None:
-        return False
+    if act.agent is not None:  # "You have a mug behind you".
+        return act.agent.entities == (ROBOT,) and act.verb == "has" and not (act.auxiliaries or act.negations)
     if act.verb == "seeing":
         return act.speaker and act.auxiliaries in ({"am"}, {"are"})
     if act.verb == "has":

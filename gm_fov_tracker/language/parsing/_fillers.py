@@ -3,6 +3,7 @@
 from gm_fov_tracker.language._meaning import ROBOT
 from gm_fov_tracker.language.parsing import _lexicon as english
 from gm_fov_tracker.language.parsing._cursor import Cursor
+from gm_fov_tracker.language.parsing._measures import take_age
 from gm_fov_tracker.language.parsing._tokens import COMMA
 
 
@@ -21,7 +22,7 @@ def skip_closers(cursor: Cursor, *, event: bool = False) -> None:
             return
         if event and ahead.take(english.LATELY):
             ahead.hedged = True
-        elif not (_take_address(ahead) or ahead.take(english.CLOSERS)):
+        elif not ((event and take_age(ahead)) or _take_address(ahead) or ahead.take(english.CLOSERS)):
             return
         runs_on = not ahead.at_pause and not ahead.sees(english.CONNECTIVES, english.CLOSERS)
         if runs_on and (ahead.hedged or ahead.sees(english.AUXILIARIES, english.MODALS)):

@@ -1,5 +1,6 @@
 """The English that the grammar knows, by the part that each phrase plays. Contractions are spelt out."""
 
+from gm_fov_tracker.language._meaning import COMPASS
 from gm_fov_tracker.language.parsing._patterns import Phrases
 
 # Noun phrases
@@ -15,41 +16,32 @@ DETERMINERS = Phrases(
     six="half a dozen [of]",
     two="both [of] | [a] couple [of]",
 )
-NUMBERS = {
-    word: value
-    for value, word in enumerate(
-        [
-            "one",
-            "two",
-            "three",
-            "four",
-            "five",
-            "six",
-            "seven",
-            "eight",
-            "nine",
-            "ten",
-            "eleven",
-            "twelve",
-            "thirteen",
-            "fourteen",
-            "fifteen",
-            "sixteen",
-            "seventeen",
-            "eighteen",
-            "nineteen",
-            "twenty",
-        ],
-        start=1,
-    )
-} | {"dozen": 12, "thirty": 30, "forty": 40, "fifty": 50}
+_COUNTING = """one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen sixteen
+    seventeen eighteen nineteen twenty"""
+NUMBERS = {word: value for value, word in enumerate(_COUNTING.split(), start=1)}
+NUMBERS |= {"dozen": 12, "thirty": 30, "forty": 40, "fifty": 50, "sixty": 60, "ninety": 90}
 ADJECTIVES = Phrases(
     """red | blue | green | yellow | orange | purple | pink | brown | black | white | grey | gray | silver | gold
     | beige | dark | light | bright | striped | big | large | huge | small | little | tiny | tall | short | long | low
     | round | square | wide | narrow | heavy | old | new | good | nice | lovely | favourite | favorite | usual | same
     | very | own | clean | dirty | messy | empty | full | wet | dry | broken | missing | lost | cardboard | plastic
     | wooden | metal | leather | comfy | poor | dear | stupid | silly | damn | damned | bloody | darn | whole | entire
-    | main"""
+    | main | wood | glass | marble | granite | steel | stainless | wicker | ceramic | golden | tan | colored | coloured
+    | sliced | cooked | boiled | toasted | fresh | nearby
+    | cream | navy | maroon | thin | skinny | slim | high | double | smaller | larger | bigger | shiny"""
+)
+# Which of several, or which part of one.
+POSITIONS = Phrases(
+    """upper | lower | top | bottom | middle | center | centre | (left|right) [hand] [side|most] | far | front | back
+    | rear | corner | overhead | topmost | uppermost | lowest | highest | leftmost | rightmost | nearest | closest
+    | farthest | furthest | first | second | third | fourth | last | 1st | 2nd | 3rd | 4th"""
+)
+PORTIONS = Phrases("slice | slices | piece | pieces | loaf | loaves | head | bar | bars | roll | rolls")
+# These name the same thing as their first word.
+PLEONASMS = Phrases("microwave oven | (tv|television|sofa) set | (shelf|sink) unit | remote (control|controller)")
+# "The dining table" is what people mean by "the table". The coffee table is not.
+TYPICAL = Phrases(
+    "dining | dinner | kitchen | office | study | living room | lounge | bedroom | bathroom | hall | entrance"
 )
 # A toy cat is no cat.
 IMITATIONS = Phrases(
@@ -75,31 +67,56 @@ VAGUE_NOUNS = Phrases("room | area | one | place | spot | zone | space | side | 
 CONTAINERS = Phrases(
     """fridge | refrigerator | freezer | sink | drawer | cupboard | cabinet | closet | wardrobe | oven | microwave
     | dishwasher | machine | washer | dryer | bin | basket | box | bath | bathtub | tub | shower | chest | safe | car
-    | crate | locker | pantry | can | hamper"""
+    | crate | locker | pantry | can | hamper | basin | dustbin | trash | maker"""
+)
+CLOSED = Phrases(
+    """fridge | refrigerator | freezer | drawer | cupboard | cabinet | closet | wardrobe | oven | microwave
+    | dishwasher | washing machine | washer | dryer | chest | safe | locker | pantry | larder | dresser | sideboard
+    | nightstand | night stand | bedside table | desk | bureau | armoire | credenza | trunk | toolbox | cooler
+    | bag | backpack | rucksack | handbag | purse | suitcase | briefcase"""
+)
+# A scene lists a run of these as one place, so "the top drawer" and "the left cupboard" are parts of it.
+SECTIONED = Phrases(
+    """cupboard | cabinet | drawer | shelf | bookshelf | rack | locker | counter | countertop | worktop | stove
+    | cooker | burner | hob | sink | basin | oven"""
 )
 SCREENS = Phrases("tv | television | telly | radio | phone | computer")  # A person on one is elsewhere.
 OPENINGS = Phrases("door | gate")  # "Just inside the door" is near it.
 SURFACES = Phrases(
     """table | desk | counter | countertop | worktop | island | shelf | bookshelf | bookcase | bench | sofa | couch
     | bed | chair | armchair | stool | nightstand | dresser | sideboard | stand | rack | rug | mat | carpet | stove
-    | windowsill | sill | mantelpiece | piano | stairs | workbench | pallet | cart | trolley"""
+    | windowsill | sill | mantelpiece | piano | stairs | stair | workbench | pallet | cart | trolley | seat | settee"""
 )
+# "On the left side of" one of these is on it. On the left side of a toaster is beside it.
+BROAD = Phrases(
+    """table | desk | counter | countertop | worktop | island | shelf | bookshelf | bookcase | bench | workbench | sofa
+    | couch | settee | bed | dresser | sideboard | rug | carpet | windowsill | mantelpiece"""
+)
+SEATS = Phrases("sofa | couch | settee | bed | chair | armchair | stool | seat | bench | rug | mat | carpet | stair")
 
 # Locations. "at", "at_end" and "to" become a relation once the kind of place is known.
 
-_SIDE = "[to|on|at|off to] [the] [far|immediate] {} [hand] [side] (of|from)"
+_SIDE = """[to|on|at|in|off to|towards] [the] [far|immediate|upper|lower|top|bottom] {0} [hand] [side] (of|from)
+    | (to|on|at|in) [the] {0} [hand] [side] to | {0} [hand] side to"""
+_POINTS = {point: f"({point[:-3]}|{point[:5]} {point[5:-3]})" if len(point) > 8 else point[:-3] for point in COMPASS}
 PREPOSITIONS = Phrases(
-    **{"in": "in | inside [of] | within | throughout | all over | in the (back|bottom) of"},
-    on="on | upon | atop [of] | [on] top of | ontop of | on the (top|surface) of",
-    under="under | underneath | beneath | below | [in] under | under neath",
+    **{"in": "in | inside [of] | within | throughout | all over | in the (back|bottom) of | in side [of]"},
+    on="on | upon | atop [of] | [on] top of | ontop of | on [the] (top|surface) of | on top | ontop",
+    under="(under|underneath|beneath|below) [of] | [in] under | under neath | below to",
+    above="above [of|to] | over | over [the] top of",
+    opposite="""opposite [to|of|from] | across (from|of) | [on|at|in|to] [the] opposite (side|end) (of|to|from)
+        | (in|on|at) the opposite of""",
+    **{point: f"[to|on|off to] [the] [due] {words} (of|from)" for point, words in _POINTS.items()},
     near="""near [to|by] | nearby | next to | nextto | beside | besides | by | close (to|by) | around | alongside
         | adjacent to | [up] against | not [too|very|that] far [away] from | in the vicinity of | next door to
-        | (at|by|to|down) the side of | at the foot of | (just|right) outside [of] | within reach of""",
+        | (at|by|to|down) the side of | at the foot of | (just|right) outside [of] | within reach of
+        | (nearest|closest|closer) [to] | (beside|besides|near) (of|to) | (on|at|by) [the] side of | nearby to""",
     between="between | in between | inbetween | (halfway|midway) between | in the (gap|space) between",
     left_of=_SIDE.format("left"),
     right_of=_SIDE.format("right"),
-    in_front_of="[in] front of | in front | infront [of] | (in|at|to) the front of | ahead of",
-    behind="behind | in behind | in back of | (at|round|around|down) the (back|rear) of | to the rear of",
+    in_front_of="[in] front of | in front [to] | infront [of|to] | (in|at|to) the front of | ahead of",
+    behind="""behind [of] | in behind | in back of | (at|round|around|down) the (back|rear) of | to the rear of
+        | [on|at|in] [the] (back side|backside) of""",
     at="at",
     at_end="at the (top|bottom) of",
     to="to",
@@ -109,22 +126,48 @@ PREPOSITIONS = Phrases(
     off="off [of] | (gone|missing|absent|disappeared|vanished) from",
     far="(far|away|far away) from | nowhere (near|close to)",
 )
+# These are prepositions only where nothing moves: "left to the oven", but "went right to the oven".
+LOOSE = Phrases(left_of="left to", right_of="right to")
+# And these only after a place: "in the cupboard down the sink".
+LOOSE_AFTER_PLACE = Phrases(under="down [of|to|from]", opposite="across | facing", near="on the (other|far) side of")
+# A side of a place, which may be a part of it or lie beyond it.
+FLANKS = Phrases(
+    **{f"{hand}_of": f"(on|in) [the] [far] {hand} [hand] side of" for hand in ("left", "right")},
+    **{point: f"(on|in|at) the {words} side of" for point, words in _POINTS.items()},
+)
+COMPASS_PARTS = Phrases(
+    **{point: f"the [far] ({words}|{point[:-3]}ern) (end|corner|part|half|edge) of" for point, words in _POINTS.items()}
+)
 OWN_SIDES = Phrases(
-    left_of="(to|on|at|off to) your left [hand] [side]",
-    right_of="(to|on|at|off to) your right [hand] [side]",
-    in_front_of="(straight|dead) ahead",
+    left_of="(to|on|at|in|off to|towards) your [far|immediate] left [hand] [side]",
+    right_of="(to|on|at|in|off to|towards) your [far|immediate] right [hand] [side]",
+    in_front_of="(straight|dead|right|directly|just) ahead",
+    behind="(at|to) your (back|rear)",
+    **{point: f"to your {words}" for point, words in _POINTS.items()},
     near="(at|by) your (side|feet|wheels)",
 )
 SIDES = Phrases(left_of="'s left [hand] [side]", right_of="'s right [hand] [side]")
 PARTS = Phrases(
-    """(the|a|one) [far|very|near|back|front|left|right] (middle|centre|center|corner|edge|end) of
-    | the (arm|seat|floor|door|doorway|entrance) of"""
+    """[the|a|one] [far|very|near|other|back|front|top|bottom] [left|right] (middle|centre|center|corner|edge|end) of
+    | the (left|right|top|bottom|upper|lower|back|front) (part|half|section) of
+    | the (arm|seat|back|floor|door|doorway|entrance) of"""
 )
 ROOM_PARTS = Phrases("the (other|far|left|right) (side|end) of | the (back|front|rear) of | one side of")
+SHELVES = Phrases("shelf | shelves | rack | compartment | drawer | drawers | door")  # Inside a piece of furniture.
 PART_NOUNS = Phrases("top | surface | area | floor | corner")
 COMPANY = Phrases("[along|together] with")
-FLOOR = Phrases("on the (floor|ground) | in (the|a) corner")
-SIDE_ALONE = Phrases("(on|to) the (left|right) [hand] [side] | (at|in) the (back|front|middle|end) | on top")
+FLOOR = Phrases(
+    """on [the] (floor|ground) | (in|at) (the|a) [far|back] [left|right] corner | (across|in) the room
+    | against the wall
+    | (in|on|at) the [other|far|opposite] (corner|middle|centre|center|side|end) of the room"""
+)
+SIDE_ALONE = Phrases(
+    """(on|to|at|in|towards) [the] [far|top|bottom|upper|lower] (left|right) [hand] [side|corner]
+    | (left|right) [hand] side
+    | (at|in|on) the [very|far] (back|front|middle|center|centre|end|top|bottom|side|other side) | (on|up) top | above
+    | below | underneath | overhead | nearby | inside | (top|bottom|upper|lower) (left|right) | on the wall
+    | from the (left|right|top|bottom|end)"""
+)
 HERE = Phrases("[in|on|over|up|down|right] (here|there) | (at|in|on) (this|that) (spot|point|place)")
 DEGREES = Phrases(
     """right | just | directly | immediately | straight | somewhere | someplace | anywhere | over | up | down | out
@@ -133,7 +176,21 @@ DEGREES = Phrases(
     | together | alone | somewhat""",
     hedge="roughly | about | kind of | sort of | more or less",
 )
-UNITS = Phrases("metre | metres | meter | meters | m | foot | feet | step | steps | inches | cm | centimetres")
+LENGTHS = Phrases(
+    metre="metre | metres | meter | meters | m",
+    centimetre="cm | centimetre | centimetres | centimeter | centimeters",
+    foot="foot | feet | ft",
+    inch="inch | inches",
+    yard="yard | yards",
+    step="step | steps | pace | paces",
+)
+DURATIONS = Phrases(
+    second="second | seconds | sec | secs",
+    moment="moment | moments",
+    minute="minute | minutes | min | mins",
+    hour="hour | hours | hr | hrs",
+    day="day | days",
+)
 
 # Words that may stand almost anywhere in a statement, and change no more than its reliability.
 
@@ -156,10 +213,12 @@ ADVERBS = Phrases(f"{_ASIDES} | just | both | all | even | simply | finally", he
 _CHATTER = """ok | okay | oh | ooh | hey | hi | hiya | yo | oi | ugh | yay | huh | phew | gosh | bro | hello | well
     | yes | yeah | yep | yup | alright | all right | please | (thanks|thank you) [very much|so much|a lot] | cheers
     | sorry | oops | anyway | fyi | good (morning|afternoon|evening|job|news) | great | robot | alexa | siri | buddy
+    | (good|great|nice) (job|work) | well done | perfect | awesome | excellent | nice | thx | ty | pls | plz
     | mate | dude | man | pal | honey | dear | guys"""
 OPENERS = Phrases(
     f"""{_ASIDES} | {_CHATTER} | so | and | but | then | plus | because | since | though | although | however | while
     | whereas | meanwhile | right | look | listen [up] | see , | wait | hold on | hang on | nope | nah | just
+    | my (bad|mistake) | good , | sure , | done ,
     | excuse me | wow | [just] [a] [quick] (heads up|update|note|reminder) | (watch|look) out | [be] careful
     | [just] so you know | just to let you know | guess what | update | for what it 's worth | believe it or not
     | as it happens | to answer your question | sadly | happily | bad news | (funnily|oddly|strangely) [enough]
@@ -188,7 +247,7 @@ DISBELIEF = Phrases(
 )
 CLOSERS = Phrases(
     f"""{_ASIDES} | {_CHATTER} | anymore | any more | any longer | either | too | as well | though | at all | today
-    | somewhere | anywhere | instead | yet | there | over there | together | alone | (i|we) (know|swear|promise)
+    | somewhere | anywhere | instead | yet | there | (over|right) there | together | alone | (i|we) (know|swear|promise)
     | {_SURE} [of it] | for you | just now | this time | [right] where (i|you|we) left (it|them) | you see | lol
     | somehow | thank (goodness|god|heavens) | unfortunately | luckily | sadly | thankfully | i am afraid
     | (by|all by) (himself|herself|itself) | [just] so you know | for some reason | upside down | at last | trust me
@@ -198,10 +257,7 @@ CLOSERS = Phrases(
         | last [time] i (checked|looked) | by the look of it | i do not think""",
 )
 # They date an event, such as leaving the keys somewhere, recently enough that it may still hold.
-LATELY = Phrases(
-    """earlier [today] | this (morning|afternoon|evening) | recently | before
-    | [just] (a|a few|a couple of|one|two|five|ten) (second|seconds|moment|moments|minute|minutes) ago"""
-)
+LATELY = Phrases("earlier [today] | this (morning|afternoon|evening) | recently | before | a [little|short] while ago")
 
 # Verbs
 
@@ -220,7 +276,7 @@ POSTURES = Phrases(
     | hiding | hidden [away] | waiting | sleeping | [fast|sound] asleep | napping | dozing | curled up | perched
     | parked | located | situated | stuck | wedged | tucked [away] | buried | propped [up] | charging | plugged in
     | drying | folded [up] | face (up|down) | upside down | stacked | piled [up] | present | visible | relaxing
-    | chilling | lounging | lurking | home | safe | open | the [only] one"""
+    | chilling | lounging | lurking | home | safe | open | the [only] one | available"""
 )
 ACTIVITIES = Phrases(
     """working | studying | cooking | baking | eating | drinking | reading | writing | playing | watching | making
@@ -237,7 +293,7 @@ ELSEWHERE = Phrases(
     | barred | forbidden | prohibited | invited | supposed | intended | destined | scheduled | booked | interested
     | involved | reflected | pictured | depicted | featured | mentioned | described | listed | printed | painted | used
     | based | preferred | believed | rumoured | rumored | reported | imagined | washed | cleaned | charged | fed
-    | served | stored"""
+    | served | stored | raining | snowing | pouring | freezing | boiling | thundering | happening | crowded"""
 )
 PLACED = Phrases(
     "left | put [back|down|away] | placed | dropped | set [down] | moved | taken | stored | found | seen | spotted"
@@ -284,8 +340,21 @@ REQUESTS = Phrases(
     | take | put | place | move | carry | find | search | look | check | pick | leave | set | drop | give | hand | pass
     | help | hurry | stop | stay | wait | turn | follow | head | drive | clean | tidy | wash | open | close | keep | try
     | tell | show | make | let | feed | call | ask | remind | meet | return | throw | hide | see | be | forget | say
-    | imagine | pretend | ensure | verify | confirm | repeat | use | empty | charge | watch | avoid"""
+    | imagine | pretend | ensure | verify | confirm | repeat | use | empty | charge | watch | avoid
+    | rinse | slice | cut | chop | cook | boil | toast | heat | prepare | serve | fill | pour | water | add | remove
+    | switch | plug | unplug | connect | disconnect | lift | hold | grasp | catch | deliver | collect | gather
+    | retrieve
+    | hang | lay | wipe | dry | fold | dump | clear | start | begin | walk | approach | enter | inspect | shut | push
+    | pull | locate | read | send | release | touch"""
 )
+FETCHING = Phrases(
+    "find | locate | get | fetch | grab | take | bring (me|us) | pick up | retrieve | (look|search) for | need | want"
+)
+PLACING = Phrases(
+    """put | place | set | leave | drop | move | throw | hide | hang | lay | return | add | pour | serve | dump | keep
+    | store | bring | carry | deliver"""
+)
+MOVING = Phrases("go | come | look | search | check | try | wait | stay | walk | drive | head | move | turn")
 PERSONS = Phrases("i | we | you | he | she | it | they | that | this | there")
 COMMON_VERBS = Phrases(
     """need | needs | want | wants | like | likes | love | loves | checked | looked | searched | tried | lost | says
@@ -339,7 +408,7 @@ NOT_NOUNS = (
     *(ADVERBS, CLOSERS, DEGREES, LATELY, HABITS, STANDS, POSTURES, ACTIVITIES, MOVED, SEE, CROSSED, HOLDS),
     *(QUESTION_WORDS, SUBORDINATORS, COMMON_VERBS, ANYONE, ANYTHING, OWN_SIDES),
     Phrases(
-        """, | of | for | from | with | along | without | as | nor | than | be | been | except | above | towards
-    | through"""
+        """, | of | for | from | with | along | without | as | nor | than | be | been | except | towards | through
+    | across | facing | ago"""
     ),
 )

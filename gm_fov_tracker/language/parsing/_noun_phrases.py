@@ -1,16 +1,27 @@
 """Noun phrases: "my two red mugs", "Felice's keys", "the kitchen table", "nobody", "it"."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
+from gm_fov_tracker.language._inflection import singular
 from gm_fov_tracker.language._meaning import ROBOT, SPEAKER, Entity, Kind
 from gm_fov_tracker.language.parsing import _lexicon as english
 from gm_fov_tracker.language.parsing._cursor import Cursor
 from gm_fov_tracker.language.parsing._syntax import Noun
-from gm_fov_tracker.language.parsing._vocabulary import Form, Name
+from gm_fov_tracker.language.parsing._vocabulary import Form, Name, head_of
 
 _MOST_UNKNOWN_WORDS = 3
 _MOST_DIGITS = 3
+_ORDINALS = ("first", "second", "third", "last", "next")
+
+
+@dataclass
+class _Modifiers:
+    """What stands between a determiner and a name."""
+
+    unknown: int = 0  # Words that are not known to be harmless.
+    positioned: bool = False  # "The upper ...", "the other ...".
+    places: tuple[Entity, ...] = ()  # "The kitchen ...", "the sink ...".
 
 
 def read_noun(cursor: Cursor, *, landmark: bool = False) -> Noun | None:
@@ -111,42 +122,108 @@ def _count(cursor: Cursor) -> int:
 
 def _head(cursor: Cursor, noun: Noun, *, landmark: bool, determined: bool) -> Noun | None:
     """Read modifiers and the name that they lead to."""
-    start, is_other = cursor.at, cursor.last_word == "other"
-    unknown_words = 0  # Modifiers that are not known to be harmless.
-    rooms: tuple[Entity, ...] = ()
+    start = cursor.at
+    modifiers = _Modifiers(positioned=cursor.last_word in ("other", "another"))
     while cursor.word and not cursor.sees(english.ANYONE):
-        if (name := cursor.name) is None:
+        is_first = cursor.at == start
+        if cursor.word in english.PORTIONS and cursor.fork(1).word == "of" and not landmark:
+            cursor.at += 2
+            cursor.take(english.DETERMINERS)
+            noun, start, determined = replace(noun, count=1), cursor.at, True
+        elif (name := _name(cursor, landmark)) is None:
             if cursor.take(english.ADJECTIVES):
                 continue
-            if not determined and cursor.at == start and cursor.sees(english.OPENERS):
+            if (landmark or determined or cursor.word[0].isdecimal()) and _take_position(cursor):
+                modifiers.positioned = True
+                continue
+            if not determined and is_first and cursor.sees(english.OPENERS):
                 break
-            if unknown_words == _MOST_UNKNOWN_WORDS or not _is_noun(cursor, determined and cursor.at == start):
+            if modifiers.unknown == _MOST_UNKNOWN_WORDS or not _is_noun(cursor, determined and is_first):
                 break
-            unknown_words += 1
+            modifiers.unknown += 1
             cursor.at += 1 + _owns(cursor.fork(1))
         elif _owns(after := cursor.fork_at(name.end)):
             cursor.at = name.end + 1
-        elif after.name and _modifies(cursor, name, after.name, landmark=landmark, determined=determined):
-            rooms = tuple(entity for entity in name.entities if entity.kind is Kind.ROOM)
+        elif (head := _name(after, landmark)) and _modifies(
+            cursor, name, head, landmark=landmark, determined=determined
+        ):
+            if cursor.word not in english.ADJECTIVES:
+                modifiers.places = tuple(entity for entity in name.entities if entity.is_place)
+                modifiers.unknown += landmark and not modifiers.places and name.entities != head.entities
             cursor.at = name.end
         else:
-            modifiers, cursor.at = cursor.words[start : cursor.at], name.end
-            entities = cursor.names.within(name.entities, rooms) if landmark and rooms else name.entities
-            is_class = not landmark and name.entities[0].kind is Kind.CLASS
-            doubts = (
-                not _ends_noun(cursor, name),
-                unknown_words > (is_class and determined),
-                english.IMITATIONS.occur_in(modifiers),
-                name.form is Form.HEAD and modifiers and not rooms,  # "The small table" may not be the "big table".
-                landmark and is_other,
-            )
-            heard = " ".join(cursor.words[start : cursor.at])
-            noun = replace(noun, heard=heard, entities=() if any(doubts) else entities, qualified=bool(modifiers))
-            return replace(noun, plural=name.form is Form.PLURAL or heard.endswith("s") or noun.count > 1)
+            return _named(cursor, start, noun, name, modifiers, landmark=landmark, determined=determined)
     heard = " ".join(cursor.words[start : cursor.at])
-    if heard.endswith((" one", " ones")):  # "The red one".
+    if heard.endswith((" one", " ones")) or (determined and heard in _ORDINALS):  # "The red one", "the second".
         return replace(noun, heard=heard, pronoun="one", partial=True)
     return replace(noun, heard=heard, plural=heard.endswith("s")) if heard else None
+
+
+def _name(cursor: Cursor, landmark: bool) -> Name | None:
+    name = cursor.name
+    return name.as_landmark() if name and landmark else name
+
+
+def _take_position(cursor: Cursor) -> bool:
+    """Read the "top" of "the top left drawer"."""
+    ahead = cursor.fork()
+    while not ahead.name and (ahead.take(english.POSITIONS) or ahead.take(english.ADJECTIVES)):
+        pass
+    return bool(ahead.name and cursor.take(english.POSITIONS))
+
+
+def _named(
+    cursor: Cursor, start: int, noun: Noun, name: Name, modifiers: _Modifiers, *, landmark: bool, determined: bool
+) -> Noun:
+    """Read `name`, the head of the phrase that began at `start`. It means nothing if it may be another thing's."""
+    before, first = cursor.words[start : cursor.at], name.entities[0]
+    head, pleonasm = singular(cursor.words[name.end - 1]), english.PLEONASMS.match(cursor.words, name.end - 1)
+    cursor.at = pleonasm[1] if pleonasm else name.end
+    entities = name.entities
+    if landmark and first.kind is Kind.FURNITURE:
+        if (noun.indefinite or noun.partial or name.form is Form.PLURAL) and not modifiers.positioned:
+            entities = tuple(entity for entity in name.kin if entity.kind is Kind.FURNITURE)
+        modifiers.places = _owner(cursor) or modifiers.places
+    if landmark and modifiers.places:
+        entities = cursor.names.within(entities, modifiers.places)
+    if cursor.word == "of" and head in english.VESSELS:
+        cursor.at += 1
+        filling = read_noun(cursor)
+        entities = (cursor.names.lookup(f"{singular(filling.heard)} {head}") or entities) if filling else ()
+    is_sectioned = head in english.SECTIONED or head_of(first.name) in english.SECTIONED
+    # With no article, an unknown word may be the verb of an order, unless "is" follows.
+    is_attributive = determined or (cursor.sees(english.BE) and english.KNOWN_WORDS.isdisjoint(before))
+    doubts = (
+        not _ends_noun(cursor, name),
+        modifiers.unknown > (is_attributive and not landmark and first.kind is Kind.CLASS),
+        english.IMITATIONS.occur_in(before),
+        name.form >= Form.HEAD and before and not modifiers.places and len(entities) == 1 and not is_sectioned,
+        name.form >= Form.HEAD and before and not (modifiers.places or modifiers.positioned),  # "The small table".
+        name.form is Form.GENERAL and len(name.entities) == 1,
+        modifiers.positioned and first.kind is Kind.OBJECT and before,
+        modifiers.positioned and landmark and len(entities) == 1 and not is_sectioned,  # "The other table".
+        modifiers.positioned and first.kind is Kind.ROOM,
+    )
+    heard = " ".join(cursor.words[start : cursor.at])
+    return replace(
+        noun,
+        heard=heard,
+        entities=() if any(doubts) else entities,
+        qualified=bool(before),
+        section=landmark and modifiers.positioned,
+        plural=name.form is Form.PLURAL or heard.endswith("s") or noun.count > 1,
+    )
+
+
+def _owner(cursor: Cursor) -> tuple[Entity, ...]:
+    """Read the room in "the table of the dining room"."""
+    ahead = cursor.fork(1)
+    ahead.take(english.DETERMINERS)
+    name = ahead.name if cursor.word == "of" else None
+    if name is None or name.entities[0].kind is not Kind.ROOM:
+        return ()
+    cursor.at = name.end
+    return name.entities
 
 
 def _is_noun(cursor: Cursor, follows_determiner: bool) -> bool:
@@ -172,26 +249,34 @@ def _owns(cursor: Cursor) -> bool:
 
 def _modifies(cursor: Cursor, name: Name, following: Name, *, landmark: bool, determined: bool) -> bool:
     """Whether two names in a row make one phrase. Without punctuation the second may begin a new clause."""
-    if cursor.word in english.ADJECTIVES:
+    if english.PLEONASMS.match(cursor.words, name.end - 1):
+        return False
+    if cursor.word in english.ADJECTIVES or (name.entities == following.entities and (landmark or determined)):
         return True
+    after, head = cursor.fork_at(following.end), following.entities[0]
     if landmark:
-        return name.entities[0].kind is Kind.ROOM and following.entities[0].kind is Kind.FURNITURE
-    return determined and name.form is not Form.PLURAL and following.entities[0].kind is not Kind.OBJECT
+        if head.kind is Kind.FURNITURE:
+            return name.entities[0].kind is Kind.ROOM or not after.sees(english.AUXILIARIES)
+        # "On the sofa cushion by the lamp" has one landmark, and "mug on sofa keys by lamp" two subjects.
+        return determined and head.kind is Kind.CLASS and not head.walks and after.sees(english.PREPOSITIONS)
+    is_subject = determined or (after.sees(english.BE) and cursor.word not in english.REQUESTS and not head.walks)
+    return is_subject and name.form is not Form.PLURAL and head.kind is not Kind.OBJECT
 
 
 def _ends_noun(cursor: Cursor, name: Name) -> bool:
     """Read what may trail a name. False if that makes it another thing, as "charger" does to "laptop"."""
-    if cursor.word == "of" and cursor.last_word.removesuffix("s") in english.VESSELS:
+    if cursor.word in english.PORTIONS and name.entities[0].is_tracked and not cursor.fork(1).sees(english.DETERMINERS):
         cursor.at += 1
-        return read_noun(cursor) is not None
     if cursor.word.isdecimal() and not cursor.fork(1).word:
         cursor.at += 1
-        return name.form is not Form.HEAD
+        return name.form < Form.HEAD
     if cursor.name or cursor.word in english.NUMBERS or cursor.word.isdecimal():
         return True
     if cursor.sees(english.PART_NOUNS):
         return name.entities[0].is_place
     if not _is_noun(cursor, False) or cursor.sees(english.TAGS, english.CORRECTIONS, english.RETRACTIONS):
+        return True
+    if cursor.sees(english.POSITIONS) and cursor.sees(english.SIDE_ALONE):
         return True
     if cursor.sees(english.REQUESTS, english.OPENERS, english.ATTITUDES, english.PLACED):
         return True

@@ -1,16 +1,18 @@
 """Subjects with what is said of them: "the cat is asleep on the sofa", and "a cat asleep on the sofa"."""
 
-from gm_fov_tracker.language._meaning import ROBOT
+from gm_fov_tracker.language._meaning import ROBOT, TOPOLOGICAL
 from gm_fov_tracker.language.parsing import _lexicon as english
 from gm_fov_tracker.language.parsing._cursor import Cursor
+from gm_fov_tracker.language.parsing._locations import read_locations
 from gm_fov_tracker.language.parsing._noun_phrases import read_noun
 from gm_fov_tracker.language.parsing._patterns import Phrases
-from gm_fov_tracker.language.parsing._prepositional_phrases import read_locations
 from gm_fov_tracker.language.parsing._subjects import read_subjects
-from gm_fov_tracker.language.parsing._syntax import Item, Statement, only
+from gm_fov_tracker.language.parsing._syntax import Item, Phrase, Statement, only
 from gm_fov_tracker.language.parsing._verb_phrases import Verbs, read_postures, read_verbs
+from gm_fov_tracker.language.parsing._vocabulary import head_of
 
 _CLEFT = Phrases("it (is|'s)")
+_RESUMPTIVE = Phrases("it (is|'s) | they are")  # "The mug it's in the sink".
 _TOO = Phrases("too | as well | also | either")
 _GOALS = ("to", "into", "onto")
 _ONWARD = Phrases("to | into | onto")
@@ -20,6 +22,8 @@ _DONE_ON_A_DEVICE = ("working", "watching", "playing")
 def read_full_clause(cursor: Cursor, *, fronted: bool = False) -> Statement | None:
     """Read subjects, verbs and locations. The locations may be missing if they were `fronted`, or go without saying."""
     statement = _qualified_subjects(cursor) or read_subjects(cursor)
+    if statement and statement.subjects[-1].entities and cursor.sees(_RESUMPTIVE):
+        cursor.at += 1
     verbs = read_verbs(cursor) if statement else None
     if statement is None or verbs is None:
         return None
@@ -33,9 +37,10 @@ def read_full_clause(cursor: Cursor, *, fronted: bool = False) -> Statement | No
         return statement
     statement.items = _where(cursor, verbs)
     if statement.items:
-        # With neither a verb nor a known subject it is more likely an order: "stand by the door".
-        nameless = all(noun.is_unknown or noun.refers_back or noun.entities == (ROBOT,) for noun in statement.subjects)
-        return statement if verbs.finite or not nameless else None
+        # With no verb, a subject that is not known may be one: "stand by the door", "get it and lean on the wall".
+        nameless = any(noun.is_unknown or noun.refers_back or noun.entities == (ROBOT,) for noun in statement.subjects)
+        is_place = all(noun.is_place for noun in statement.subjects)  # "The chair by the desk" only names it.
+        return statement if verbs.finite or not (nameless or is_place) else None
     if verbs.event or verbs.posture:
         return statement if fronted else None
     return statement if cursor.take(_TOO) or (verbs.finite and (cursor.at_pause or cursor.word == "though")) else None
@@ -48,7 +53,7 @@ def read_small_clause(cursor: Cursor, negations: int, *, moved: bool = False) ->
         return None
     verbs = Verbs(event=moved)
     read_postures(cursor, verbs)
-    if not cursor.sees(english.PREPOSITIONS):
+    if not cursor.sees(english.PREPOSITIONS, english.LOOSE):
         cursor.take_word("left")
     statement.items = _where(cursor, verbs)
     statement.negations += negations
@@ -59,6 +64,8 @@ def read_small_clause(cursor: Cursor, negations: int, *, moved: bool = False) ->
 def _qualified_subjects(cursor: Cursor) -> Statement | None:
     """Read "the mug on the table" or "it's Tom who", but only if a verb follows."""
     ahead = cursor.fork()
+    if cursor.sees(english.REQUESTS) and not cursor.name and cursor.fork(1).sees(english.PREPOSITIONS):
+        return None  # "Turn around the mug is ..."
     cleft = ahead.take(_CLEFT)
     statement = read_subjects(ahead, qualifiers=not cleft)
     if statement is None or (cleft and not ahead.take_word("who", "that")):
@@ -69,6 +76,16 @@ def _qualified_subjects(cursor: Cursor) -> Statement | None:
     return statement
 
 
+def _locates_agent(phrase: Phrase, verbs: Verbs) -> bool:
+    """Whether `phrase` is of the one who acts, as in "reading a book on the sofa", or "washing a mug in the sink"."""
+    if verbs.transitive == "definite" and verbs.posture == "watching":
+        return False
+    if all(noun.is_room or noun.is_unknown for noun in phrase.nouns) or phrase.preposition == "at":
+        return True
+    is_seat = all(head_of(entity.name) in english.SEATS for noun in phrase.nouns for entity in noun.entities)
+    return verbs.transitive != "definite" and (is_seat or phrase.preposition not in (*TOPOLOGICAL, "above"))
+
+
 def _where(cursor: Cursor, verbs: Verbs) -> list[Item]:
     """Read the locations at which `verbs` leave their subject."""
     ahead = cursor.fork()
@@ -77,11 +94,15 @@ def _where(cursor: Cursor, verbs: Verbs) -> list[Item]:
     if verbs.event and ahead.take_word("from"):
         read_noun(ahead, landmark=True)
     passes = verbs.event and verbs.finite and ahead.word in ("by", "around")  # "Walked by", "was moved by".
+    passes |= verbs.event and ahead.word == "over" and not ahead.fork(1).sees(english.PREPOSITIONS)
+    if verbs.event and ahead.sees(english.LOOSE):
+        passes |= ahead.take_word("left", "right") == "left"
     items = read_locations(ahead)
-    if not items or passes:
+    if not items or passes or (verbs.transitive and not _locates_agent(items[0].phrases[0], verbs)):
         return []
     preposition = items[0].phrases[0].preposition
-    if (preposition in _GOALS and not verbs.event) or (preposition == "on" and verbs.posture in _DONE_ON_A_DEVICE):
+    on_device = verbs.posture in _DONE_ON_A_DEVICE and not verbs.transitive
+    if (preposition in _GOALS and not verbs.event) or (preposition == "on" and on_device):
         return []
     if verbs.event and preposition in ("off", "outside") and ahead.sees(_ONWARD):
         items = read_locations(ahead)
@@ -89,5 +110,7 @@ def _where(cursor: Cursor, verbs: Verbs) -> list[Item]:
     purpose = ahead.fork()
     if purpose.take_word("for") and purpose.sees(english.DETERMINERS) and read_noun(purpose) and purpose.at_pause:
         ahead.join(purpose)
+    elif ahead.word == "for" and ahead.fork(1).word.endswith("ing") and ahead.fork(2).at_pause:
+        ahead.at += 2
     cursor.join(ahead)
     return items

@@ -1,165 +1,117 @@
-"""Phrases that say where: "on the table or the counter", "in the kitchen, left of the fridge", "not there"."""
+"""One phrase that says where: "on the table", "two metres left of you", "in the north end of the hall"."""
 
 from dataclasses import replace
 
 from gm_fov_tracker.language._meaning import ROBOT
 from gm_fov_tracker.language.parsing import _lexicon as english
 from gm_fov_tracker.language.parsing._cursor import Cursor
+from gm_fov_tracker.language.parsing._measures import read_distance
 from gm_fov_tracker.language.parsing._noun_phrases import read_noun
 from gm_fov_tracker.language.parsing._patterns import Phrases
-from gm_fov_tracker.language.parsing._syntax import Item, Noun, Phrase
+from gm_fov_tracker.language.parsing._syntax import Noun, Phrase
 from gm_fov_tracker.language.parsing._tokens import COMMA
 
-_JOINERS = Phrases(
-    **{
-        "and": "[,] and [also] | [,] as well as",
-        "or": "[,] or [else]",
-        "nor": "[,] nor",
-        "but": "[,] but [rather]",
-        "not": "[,] [and|but] [definitely|certainly] not | [,] rather than | [,] instead of",
-        COMMA: COMMA,
-    }
-)
-_RELATIVE = Phrases("[,] (that|which) (is|'s|are)")
 _SLIP = Phrases("[,] [no|sorry] [,] [i mean] [,]")
-_AT_LEAST = Phrases("at least")
-_FEW = Phrases("a | one | two | 1 | 2 | half a | a few | a couple [of]")
+_AFTER_DISTANCE = Phrases("[away] from | of")
 _PATHS = ("to", "into", "onto")  # These open a location only after a verb of motion.
 _ENTRANCES = ("door of", "doorway of", "entrance of")
+_YOU = (Noun(entities=(ROBOT,)),)
 
 
-def read_locations(cursor: Cursor) -> list[Item]:
-    """Read a list of locations. It is empty if none is next."""
-    ahead = cursor.fork()
-    opener = ahead.take_word("either", "neither", "both")
-    if shared := _shared_object(ahead, "neither" if opener == "neither" else ""):
-        cursor.join(ahead)
-        return shared
-    phrases = _chain(ahead)
-    if not phrases:
-        return []
-    items = [Item(phrases, "neither" if opener == "neither" else "")]
-    cursor.join(ahead)
-    while (joiner := ahead.take(_JOINERS)) and not ahead.sees(english.CORRECTIONS, _AT_LEAST):
-        ahead.skip(english.ADVERBS, commas=True)
-        phrases = _chain(ahead) or _bare_landmark(ahead, items[-1].phrases[0], joiner)
-        if not phrases or _opens_clause(ahead, phrases[0]):
-            break
-        items.append(Item(phrases, joiner))
-        cursor.join(ahead)
-    return items
+def read_phrase(cursor: Cursor, *, first: bool) -> Phrase | None:
+    """Read one phrase, after any words of degree. "Right" and "just" are those only if nothing else fits.
 
-
-def _shared_object(cursor: Cursor, opener: str) -> list[Item]:
-    """Read "on or under the table"."""
-    ahead = cursor.fork()
-    preposition = ahead.take(english.PREPOSITIONS)
-    joiner = ahead.take_word("or", "nor") if preposition else None
-    phrases = _chain(ahead) if joiner else ()
-    if not (preposition and joiner and phrases) or preposition == "between" or len(phrases[0].nouns) != 1:
-        return []
-    cursor.join(ahead)
-    return [Item((replace(phrases[0], preposition=preposition), *phrases[1:]), opener), Item(phrases, joiner)]
-
-
-def _opens_clause(cursor: Cursor, phrase: Phrase) -> bool:
-    """Whether the `phrase` just read belongs to the next clause: "... and on the desk there is a laptop"."""
-    if phrase.preposition == "there":
-        return cursor.sees(english.AUXILIARIES, english.MODALS)
-    ahead = cursor.fork(cursor.word == "there")
-    if not (ahead.take(english.BE) or ahead.take(english.STANDS)) or ahead.sees(english.PERSONS):
-        return False
-    return read_noun(ahead) is not None
-
-
-def _bare_landmark(cursor: Cursor, model: Phrase, joiner: str) -> tuple[Phrase, ...]:
-    """Read "the counter" after "on the table or", unless it is the subject of a new clause."""
-    determined = cursor.sees(english.DETERMINERS)
-    noun = read_noun(cursor, landmark=True)
-    if noun is None or noun.pronoun or noun.negative or len(model.nouns) != 1:
-        return ()
-    if not noun.is_place:
-        is_listed = joiner in ("or", "nor") or (joiner == "and" and model.preposition == "near")
-        if not is_listed or (noun.is_unknown and not determined) or cursor.sees(english.PREPOSITIONS):
-            return ()
-    ahead = cursor.fork()
-    if ahead.take_word("and"):
-        read_noun(ahead)
-    ahead.skip(english.ADVERBS)
-    if ahead.sees(english.AUXILIARIES, english.MODALS, english.MOVED, english.HOLDS, english.POSTURES):
-        return ()
-    return (replace(model, nouns=(noun,)), *_chain(cursor))
-
-
-def _chain(cursor: Cursor) -> tuple[Phrase, ...]:
-    """Read phrases that narrow one another."""
-    phrases: list[Phrase] = []
-    vague = False
+    The `first` of a chain follows the verb, and the others a landmark.
+    """
     ahead = cursor.fork()
     while True:
-        if _take_vague(ahead, first=not phrases):
-            vague = True
-        elif (phrase := _phrase(ahead, first=not phrases)) and not (phrases and _opens_clause(ahead, phrase)):
-            phrases.append(phrase)
-        else:
-            return tuple(replace(phrase, partial=True) if vague else phrase for phrase in phrases)
-        if phrases:
-            cursor.join(ahead)
-            ahead.take(_RELATIVE)
-        else:
-            ahead.take_word(COMMA)
-
-
-def _take_vague(cursor: Cursor, *, first: bool) -> bool:
-    """Read words that narrow a location in a way that has no region: "on the floor", "on the left", "with Tom"."""
-    ahead = cursor.fork()
-    if ahead.take(english.FLOOR):
-        is_vague = ahead.word != "of" and not cursor.fork(2).name
-    elif not first and ahead.take(english.SIDE_ALONE):
-        is_vague = ahead.at_pause or ahead.sees(english.CONNECTIVES)
-    elif not first and ahead.take(english.COMPANY):
-        is_vague = read_noun(ahead) is not None and not ahead.sees(english.PREPOSITIONS)
-    else:
-        return False
-    if is_vague:
-        cursor.join(ahead)
-    return is_vague
-
-
-def _phrase(cursor: Cursor, *, first: bool) -> Phrase | None:
-    """Read one phrase, after any words of degree. "Right" and "just" are those only if nothing else fits."""
-    ahead = cursor.fork()
-    measured = False
-    while True:
-        attempt = ahead.fork()
         is_time = ahead.word == "at" and ahead.sees(english.ADVERBS)  # "At the moment".
-        phrase = None if is_time else _prepositional(attempt)
-        if phrase and (first or phrase.preposition not in _PATHS):
-            ahead.join(attempt)
-            cursor.join(ahead)
-            cursor.hedged |= measured  # A stated distance may lie beyond the usual reach.
-            return replace(phrase, partial=True) if measured else phrase
-        attempt = ahead.fork()
-        if attempt.take(_FEW) and attempt.take(english.UNITS):
-            ahead.join(attempt)
-            measured = True
+        for form in () if is_time else (_measured, _part, _prepositional, _loose):
+            attempt = ahead.fork()
+            if (phrase := form(attempt, first)) and (first or phrase.preposition not in _PATHS):
+                ahead.join(attempt)
+                cursor.join(ahead)
+                return replace(phrase, partial=phrase.partial or any(noun.section for noun in phrase.nouns))
+        if ahead.word == "in" and ahead.fork(1).word in ("on", "near", "next", "behind"):  # A false start, or "is".
+            ahead.at += 1
         elif not (ahead.take(english.DEGREES) or (not first and ahead.take(english.ADVERBS))):
+            if first and ahead.at == cursor.at + 1 and cursor.take_word("inside"):
+                return Phrase("inside", (Noun(heard="inside", pronoun="it"),))
             return Phrase("there") if first and cursor.take(english.HERE) else None
 
 
-def _prepositional(cursor: Cursor) -> Phrase | None:
-    if side := cursor.take(english.OWN_SIDES):
-        return Phrase(side, (Noun(entities=(ROBOT,)),))
+def take_shelf(cursor: Cursor) -> str | None:
+    """Read "the top shelf" or "one of the drawers", as a part of some furniture, and return its noun."""
+    cursor.take_word("one")
+    cursor.take_word("of")
+    cursor.take(english.DETERMINERS)
+    cursor.skip(english.POSITIONS)
+    return cursor.take(english.SHELVES)
+
+
+def _measured(cursor: Cursor, first: bool) -> Phrase | None:
+    """Read "two metres behind you", "a foot from the bed" or "within a metre of it"."""
+    distance = read_distance(cursor)
+    if distance is None:
+        return None
+    if cursor.take(_AFTER_DISTANCE):
+        noun = _landmark(cursor)
+        phrase = Phrase("near", (noun,)) if noun else None
+    elif cursor.word == "ahead" and cursor.fork(1).word != "of":
+        cursor.at += 1
+        phrase = Phrase("in_front_of", _YOU)
+    else:
+        cursor.take_word("away")
+        if not cursor.sees(english.PREPOSITIONS, english.OWN_SIDES, english.LOOSE):
+            cursor.skip(english.DEGREES)
+        phrase = _prepositional(cursor, first) or _loose(cursor, True)
+    return phrase and replace(phrase, distance=distance, partial=phrase.partial or distance[0] > 0)
+
+
+def _part(cursor: Cursor, first: bool) -> Phrase | None:
+    """Read a side, an end or a shelf of a place."""
     ahead = cursor.fork()
-    if ahead.take_word("in", "on", "at") and ahead.take(english.ROOM_PARTS):
-        room = read_noun(ahead, landmark=True)
-        if room and room.is_room:
-            cursor.join(ahead)
-            return Phrase("in", (room,), partial=True)
+    if (side := ahead.take(english.FLANKS)) and (noun := _landmark(ahead)):
+        phrase = Phrase("in_flank" if cursor.word == "in" else "on_flank", (noun,), side=side)
+    elif cursor.word not in ("in", "on", "at", "inside"):
+        return None
+    elif (side := (ahead := cursor.fork(1)).take(english.COMPASS_PARTS)) and (noun := _landmark(ahead)):
+        phrase = Phrase("resting", (noun,), partial=True, side=side)
+    elif (ahead := cursor.fork(1)).take(english.ROOM_PARTS) and (noun := _landmark(ahead)) and noun.is_room:
+        phrase = Phrase("in", (noun,), partial=True)
+    elif (shelf := take_shelf(ahead := cursor.fork(1))) and (link := ahead.take_word("of", "in", "inside")):
+        noun = _landmark(ahead)
+        if noun is None or not noun.is_place or noun.is_room or shelf == "door":
+            return None
+        is_inside = shelf.startswith("drawer") or all(entity.closed for entity in noun.entities)
+        if link != "of" and not all(entity.closed for entity in noun.entities):
+            return None
+        phrase = Phrase("in" if is_inside else "resting", (noun,), partial=True)
+    else:
+        return None
+    cursor.join(ahead)
+    return phrase
+
+
+def _loose(cursor: Cursor, first: bool) -> Phrase | None:
+    preposition = cursor.take(english.LOOSE) or (None if first else cursor.take(english.LOOSE_AFTER_PLACE))
+    noun = _landmark(cursor) if preposition else None
+    return Phrase(preposition, (noun,)) if preposition and noun and noun.entities and not noun.is_room else None
+
+
+def _landmark(cursor: Cursor) -> Noun | None:
+    noun = read_noun(cursor, landmark=True)
+    return None if noun is None or noun.negative or noun.every else noun
+
+
+def _prepositional(cursor: Cursor, first: bool) -> Phrase | None:
+    if not cursor.sees(english.PREPOSITIONS) or cursor.sees(english.OWN_SIDES):
+        side = cursor.take(english.OWN_SIDES)
+        return Phrase(side, _YOU) if side and cursor.word != "of" else None
     preposition = _preposition(cursor)
-    part = cursor.take(english.PARTS) if preposition else None
-    noun = read_noun(cursor, landmark=True) if preposition else None
-    if preposition is None or noun is None or noun.negative or noun.every:
+    part = None if cursor.name else cursor.take(english.PARTS)
+    noun = _landmark(cursor)
+    if preposition is None or noun is None:
         return None
     if side := cursor.take(english.SIDES):
         return Phrase(side, (noun,))
@@ -183,6 +135,8 @@ def _preposition(cursor: Cursor) -> str | None:
     """Read a preposition: the last, if the speaker stumbles over it, as in "in, I mean on, the piano"."""
     if cursor.word in ("in", "on") and cursor.fork(1).name:  # "In front garden" is not in front of it.
         return cursor.take_word("in", "on")
+    if cursor.word == "on" and cursor.fork(1).word == "top" and cursor.fork(2).word not in ("of", "the"):
+        return cursor.take_word("on")  # "On top shelf".
     preposition = cursor.take(english.PREPOSITIONS)
     ahead = cursor.fork()
     if preposition and ahead.take(_SLIP) and (mended := _preposition(ahead)):

@@ -3,25 +3,33 @@
 from collections.abc import Sequence
 
 from gm_fov_tracker.language import _wording as wording
-from gm_fov_tracker.language._meaning import Entity, Kind, Location, NotUnderstoodError
+from gm_fov_tracker.language._meaning import COMPASS, TOPOLOGICAL, Entity, Kind, Location, NotUnderstoodError
 from gm_fov_tracker.language.parsing import _lexicon as english
 from gm_fov_tracker.language.parsing._syntax import Phrase
-from gm_fov_tracker.language.parsing._tokens import name_words
-from gm_fov_tracker.language.parsing._vocabulary import Vocabulary
+from gm_fov_tracker.language.parsing._vocabulary import Vocabulary, head_of
 
 DENYING = {"outside": "in", "off": "to", "far": "near"}  # Each denies the other.
 _AT_REST = {"into": "in", "onto": "on"}
 
 
-def location_of(phrase: Phrase, subject: Entity, names: Vocabulary) -> Location:
-    """The location that `phrase` asserts of `subject`, or that a DENYING one denies."""
+def location_of(phrase: Phrase, subject: Entity, names: Vocabulary, *, supported: bool = False) -> Location:
+    """The location that `phrase` asserts of `subject`, or that a DENYING one denies.
+
+    The subject is `supported` if an earlier phrase has put it in or on some furniture.
+    """
     for noun in phrase.nouns:
         if noun.is_unknown:
-            raise NotUnderstoodError(wording.unknown(noun.heard, names.close_to(noun.heard, places=True)))
+            general = names.lookup(noun.heard)
+            close = [entity.name for entity in general] or names.close_to(noun.heard, places=True)
+            raise NotUnderstoodError(wording.unknown(noun.heard, close))
     landmarks, *others = (as_landmarks(noun.entities) for noun in phrase.nouns)
     first = landmarks[0]
     relation = (DENYING | _AT_REST).get(phrase.preposition, phrase.preposition)
-    if relation == "at_end":  # At the bottom of a drawer is in it, but not at the bottom of the stairs.
+    if relation in ("in_flank", "on_flank"):
+        relation = phrase.side if supported else _flank(phrase, subject, first)
+    if relation == "inside" and _head(first) not in english.CONTAINERS:  # With no object it may mean indoors.
+        raise NotUnderstoodError(wording.unclear("inside"))
+    if relation in ("inside", "at_end"):  # At the bottom of a drawer is in it, but not at the bottom of the stairs.
         relation = "in" if first.is_tracked or _head(first) in english.CONTAINERS else "at"
     if relation in ("at", "to", "resting"):
         relation = usual_relation(first, resting=relation != "at" and not subject.human)
@@ -32,7 +40,17 @@ def location_of(phrase: Phrase, subject: Entity, names: Vocabulary) -> Location:
     is_medium = not first.is_place or _head(first) in english.SCREENS
     if (subject.human and relation in ("on", "in") and is_medium) or (phrase.preposition == "outside" and is_medium):
         raise NotUnderstoodError(wording.NO_STATEMENT)  # "Felice is on the phone".
-    return checked(Location(relation, landmarks, *others))
+    side = phrase.side if phrase.side in COMPASS and relation in TOPOLOGICAL else ""
+    distance = None if relation in (*TOPOLOGICAL, "above", "between") else phrase.distance
+    return checked(Location(relation, landmarks, others[0] if others else (), distance, side))
+
+
+def _flank(phrase: Phrase, subject: Entity, landmark: Entity) -> str:
+    """What "on the left side of" means: a part of a room, a broad top or a container, and else beside it."""
+    if landmark.kind is Kind.ROOM or (phrase.preposition == "in_flank" and _head(landmark) in english.CONTAINERS):
+        return "in"
+    is_top = _head(landmark) in english.BROAD and (not subject.human or _head(landmark) in english.SEATS)
+    return "on" if is_top else phrase.side
 
 
 def as_landmarks(entities: Sequence[Entity]) -> tuple[Entity, ...]:
@@ -52,10 +70,10 @@ def checked(location: Location) -> Location:
     """`location`, if it makes sense."""
     if location.relation == "between" and len(location.entities) < 2 and location.landmarks[0].kind is not Kind.CLASS:
         raise NotUnderstoodError("I need two places for something to be between.")
-    if location.relation == "under" and any(entity.kind is Kind.ROOM for entity in location.landmarks):
-        raise NotUnderstoodError("I can't look under a room.")
+    if location.relation in ("under", "above") and any(entity.kind is Kind.ROOM for entity in location.landmarks):
+        raise NotUnderstoodError(f"I can't look {location.relation} a room.")
     return location
 
 
 def _head(entity: Entity) -> str:
-    return "".join(name_words(entity.name)[-1:])
+    return head_of(entity.name)

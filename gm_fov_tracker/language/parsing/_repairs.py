@@ -6,8 +6,8 @@ from gm_fov_tracker.language.parsing import _lexicon as english
 from gm_fov_tracker.language.parsing._clauses import read_statement
 from gm_fov_tracker.language.parsing._cursor import Cursor
 from gm_fov_tracker.language.parsing._fillers import skip_closers
+from gm_fov_tracker.language.parsing._locations import read_locations
 from gm_fov_tracker.language.parsing._noun_phrases import is_answer, read_noun
-from gm_fov_tracker.language.parsing._prepositional_phrases import read_locations
 from gm_fov_tracker.language.parsing._speech_acts import ends_clause
 from gm_fov_tracker.language.parsing._syntax import Item, Statement
 

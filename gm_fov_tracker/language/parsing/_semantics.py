@@ -4,14 +4,24 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from gm_fov_tracker.language import _wording as wording
-from gm_fov_tracker.language._meaning import Chain, Claim, Entity, Kind, Location, NotUnderstoodError
+from gm_fov_tracker.language._meaning import (
+    TOPOLOGICAL,
+    Chain,
+    Claim,
+    Entity,
+    Kind,
+    Location,
+    NotUnderstoodError,
+    Query,
+)
 from gm_fov_tracker.language.parsing import _lexicon as english
 from gm_fov_tracker.language.parsing._relations import DENYING, location_of
-from gm_fov_tracker.language.parsing._syntax import Item, Noun, Phrase, Statement
+from gm_fov_tracker.language.parsing._syntax import Item, Noun, Phrase, Question, Statement
 from gm_fov_tracker.language.parsing._tokens import COMMA
-from gm_fov_tracker.language.parsing._vocabulary import Vocabulary
+from gm_fov_tracker.language.parsing._vocabulary import Vocabulary, head_of
 
 _Options = tuple[Chain, ...]
+_ONLY_A_PART = "I can't rule out only a part of a place."
 
 
 def claims_of(statement: Statement, names: Vocabulary, problems: list[str]) -> list[Claim]:
@@ -19,14 +29,51 @@ def claims_of(statement: Statement, names: Vocabulary, problems: list[str]) -> l
     claims = []
     for noun in statement.subjects:
         try:
-            for subject in _subjects(noun, names):
+            for subject in subjects_of(noun, names):
                 claims += _Reading(subject, noun, names, problems).claims(statement)
         except NotUnderstoodError as error:
             problems.append(str(error))
     return claims
 
 
-def _subjects(noun: Noun, names: Vocabulary) -> Sequence[Entity]:
+def query_of(question: Question, names: Vocabulary, problems: list[str]) -> Query:
+    """What a question without pronouns asks. Raises NotUnderstoodError if it cannot be met."""
+    form, nouns = question.form, question.subjects
+    if form == "stop":
+        return Query(form=form)
+    if form == "what" or (any(noun.every for noun in nouns) and form != "find"):
+        form, subjects = "what", names.classes
+    elif form == "who":
+        subjects = tuple(subjects_of(Noun(heard="person", entities=names.people), names))
+    elif form == "where" and len(nouns) == 1 and nouns[0].entities and not any(e.is_tracked for e in nouns[0].entities):
+        subjects = nouns[0].entities
+    else:
+        is_general = form in ("count", "any")
+        general = (replace(noun, indefinite=noun.indefinite or is_general) for noun in nouns)
+        subjects = tuple(dict.fromkeys(subject for noun in general for subject in subjects_of(noun, names)))
+    if form != "find":
+        asker = Entity("", Kind.CLASS) if form == "what" else subjects[0]
+        return Query(
+            form=form, subjects=subjects, options=_options_of(question.items, asker, names) if question.items else ()
+        )
+    if len(subjects) > 1:
+        raise NotUnderstoodError("I can only look for one thing at a time.")
+    problems += ["I can't keep a search to one place."] * bool(question.items)
+    return Query(form=form, subjects=subjects)
+
+
+def _options_of(items: Sequence[Item], subject: Entity, names: Vocabulary) -> _Options:
+    """The locations that a question asks about. Raises NotUnderstoodError unless all of them are understood."""
+    problems: list[str] = []
+    noun = Noun(entities=(subject,), plural=True)
+    claims = _Reading(subject, noun, names, problems).claims(Statement(subjects=[noun], items=list(items)))
+    if problems or any(claim.negated for claim in claims):
+        raise NotUnderstoodError(problems[0] if problems else wording.QUESTION)
+    return tuple(chain for claim in claims for chain in claim.options)
+
+
+def subjects_of(noun: Noun, names: Vocabulary) -> Sequence[Entity]:
+    """The object or class that `noun` means, or all classes for "nothing"."""
     if noun.is_unknown:
         raise NotUnderstoodError(wording.unknown(noun.heard, names.close_to(noun.heard, places=False)))
     objects, classes = ([each for each in noun.entities if each.kind is kind] for kind in (Kind.OBJECT, Kind.CLASS))
@@ -57,7 +104,7 @@ class _Reading:
             raise NotUnderstoodError("I can't use what is denied of only some.")
         if (noun.open and not negations) or (noun.every and asserted):
             raise NotUnderstoodError(wording.QUESTION if noun.open else wording.NO_STATEMENT)
-        claim = Claim(subject=self._subject, options=(), hedged=statement.hedged)
+        claim = Claim(subject=self._subject, options=(), hedged=statement.hedged, age=statement.age)
         # A denial of "the red mug" falls on every mug, so it is less sure.
         denial = replace(claim, negated=True, hedged=claim.hedged or (noun.qualified and is_class))
         denials = [replace(denial, options=(chain,)) for chain in denied]
@@ -101,7 +148,7 @@ class _Reading:
             raise NotUnderstoodError(wording.WHICH_PLACE)
         if "or" in joiners:
             relation = chains[0][0].relation
-            if relation == "between" or any(len(chain) > 1 or chain[0].relation != relation for chain in chains):
+            if any(chain != (Location(relation, chain[0].landmarks),) for chain in chains) or relation == "between":
                 return [tuple(chains)]
             landmarks = tuple(dict.fromkeys(entity for chain in chains for entity in chain[0].landmarks))
             return [((Location(relation, landmarks),),)]
@@ -112,18 +159,40 @@ class _Reading:
 
     def _chain(self, phrases: Sequence[Phrase], negated: bool) -> Chain:
         if negated and any(phrase.partial for phrase in phrases):
-            raise NotUnderstoodError("I can't rule out only a part of a place.")
+            raise NotUnderstoodError(_ONLY_A_PART)
         chain: list[Location] = []
         for phrase in phrases:
             try:
                 if chain and phrase.preposition in DENYING:
                     raise NotUnderstoodError("I can't narrow a place by where it is not.")
-                chain.append(location_of(phrase, self._subject, self._names))
+                supported = any(location.is_support for location in chain)
+                location = location_of(phrase, self._subject, self._names, supported=supported)
+                of_landmark = bool(chain) and self._locates_landmark(chain, location, phrase.relative)
+                if negated and (of_landmark or (phrase.side and location.relation in TOPOLOGICAL)):
+                    raise NotUnderstoodError(_ONLY_A_PART)
+                if of_landmark:
+                    break
+                chain.append(location)
             except NotUnderstoodError as error:
                 if negated or not chain or _may_qualify(chain, phrase):
                     raise
                 self._problems.append(str(error))
         return self._narrowed(chain)
+
+    def _locates_landmark(self, chain: Sequence[Location], location: Location, relative: bool) -> bool:
+        """Whether `location` says where the landmark before it is, and need not hold of the subject.
+
+        In "in the cupboard above the toaster on the counter", only the toaster is on the counter.
+        """
+        last = chain[-1]
+        if location.is_room or last.relation in TOPOLOGICAL:
+            return False
+        if relative or not location.is_support:
+            return relative
+        is_seat = all(head_of(entity.name) in english.SEATS for entity in location.landmarks)
+        return (
+            last.relation == "above" or any(each.is_support for each in chain) or (self._subject.human and not is_seat)
+        )
 
     def _narrowed(self, locations: Sequence[Location]) -> Chain:
         """`locations`, less any room that only says which furniture is meant: "on the table in the kitchen"."""

@@ -7,6 +7,7 @@ cast doubt on the statements around them.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
+from itertools import pairwise
 
 from gm_fov_tracker.language import _wording as wording
 from gm_fov_tracker.language._meaning import ROBOT, SPEAKER
@@ -14,18 +15,22 @@ from gm_fov_tracker.language.parsing import _lexicon as english
 from gm_fov_tracker.language.parsing._clauses import read_statement
 from gm_fov_tracker.language.parsing._cursor import Cursor
 from gm_fov_tracker.language.parsing._fillers import take_opener
+from gm_fov_tracker.language.parsing._locations import read_locations
 from gm_fov_tracker.language.parsing._noun_phrases import is_answer, read_noun
 from gm_fov_tracker.language.parsing._patterns import Phrases
-from gm_fov_tracker.language.parsing._prepositional_phrases import read_locations
+from gm_fov_tracker.language.parsing._questions import read_question
+from gm_fov_tracker.language.parsing._relative_clauses import RELATIVE, presupposed
 from gm_fov_tracker.language.parsing._syntax import Noun, Phrase, Statement
 from gm_fov_tracker.language.parsing._tokens import COMMA
 
 _VERBS = (english.AUXILIARIES, english.COMMON_VERBS, english.SEE, english.MOVED, english.ATTITUDES, english.HABITS)
 _PAST_OR_FUTURE = Phrases("was | were | used to | will | going to | had | yesterday | tomorrow | ago")
-_OBJECTS = Phrases("it | them | me | him | her | there | here | please | up | back | home")
+_OBJECTS = Phrases("it | them | me | him | her | there | here | please | up | back | home | around | left | right")
+_WAYS = Phrases("left | right , | up | down | for")
 _BEFORE_VERBS = Phrases("i | we | you | he | she | they | is | are | am | 's | not | just | will")
 _SOMEWHERE = (Phrase("to", (Noun(heard="there"),)),)  # Of several places, "there" could be any.
 _MOST_COMMENT_WORDS = 6
+_DESCRIBES = Phrases("(is|are) (dirty|clean|empty|full|wet|broken) | (needs|need) (to be|a|cleaning|washing|rinsing)")
 
 
 class Mood(Enum):
@@ -37,6 +42,7 @@ class Mood(Enum):
 
 
 _REASONS = {Mood.QUESTION: wording.QUESTION, Mood.REQUEST: wording.REQUEST, Mood.CONDITION: wording.NOT_ASSERTED}
+_UNMET = {Mood.QUESTION: wording.UNANSWERED, Mood.REQUEST: wording.UNDONE}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +56,9 @@ class SpeechAct:
     undoes: bool  # What happened before may no longer hold: "... but Felice took it".
     topics: Sequence[Noun]
     phrases: tuple[Phrase, ...]
+    seeks: bool  # The topic is wanted: "get my keys", "I need my keys".
+    presupposed: Sequence[Statement]
+    unmet: str | None  # What to say of it beside a report, unless it only leads up to one.
 
 
 def ends_clause(cursor: Cursor, statement: Statement) -> bool:
@@ -59,6 +68,8 @@ def ends_clause(cursor: Cursor, statement: Statement) -> bool:
     if cursor.sees(english.CONNECTIVES, english.CORRECTIONS, english.RETRACTIONS, english.PRETEXTS):
         return True
     if statement.items and read_statement(cursor.fork()):
+        return True
+    if statement.finite and statement.items and _is_purpose(cursor):
         return True
     act = read_speech_act(cursor.fork())
     return statement.finite and (act is None or act.mood is not Mood.FRAGMENT)
@@ -75,30 +86,58 @@ def read_speech_act(cursor: Cursor) -> SpeechAct | None:
     is_personal = is_pretext or cursor.sees(english.PERSONS)
     mood = _mood(cursor)
     body, cursor.at = cursor.at, max(cursor.at, start + 1)
-    while cursor.word not in ("", COMMA) and not _ends(cursor, mood, body, is_personal):
+    while (cursor.word not in ("", COMMA) and not _ends(cursor, mood, body, is_personal)) or (
+        mood is Mood.REQUEST and cursor.sees(RELATIVE) and cursor.fork(1).word != "that"
+    ):
         cursor.at += 1
     words = cursor.words[start : cursor.at]
     embeds = english.ATTITUDES.occur_in(cursor.words[body : cursor.at] if is_pretext else words)
-    embeds |= mood is Mood.REQUEST and english.BE.occur_in(words)  # "Check the mug is on the table".
+    if mood is Mood.REQUEST:  # "Check the mug is on the table".
+        embeds |= any(word in english.BE and last not in ("that", "which", "who") for last, word in pairwise(words))
     is_habit = english.HABITS.occur_in(words)
+    is_relative = mood is Mood.REMARK and words[0] == "where"  # "... where I always leave them".
     is_brief = len(words) <= _MOST_COMMENT_WORDS and (mood is Mood.REMARK or words[-1] in english.ATTITUDES)
     contrasts = bool({"but", "then"} & set(cursor.words[opening:start]))
     reason = wording.NOT_NOW if is_habit or _PAST_OR_FUTURE.occur_in(words) else wording.NO_STATEMENT
     topics, phrases = _mentions(Cursor(words, cursor.names))
+    reason = _REASONS.get(mood, wording.NOT_ASSERTED if embeds else reason)
+    is_wish = mood is Mood.REMARK and words[0] in ("i", "we") and _seeks(words) and not embeds
+    is_lead_in = is_pretext or (bool(topics) and (is_wish or (mood is Mood.REMARK and _is_topic_alone(words, cursor))))
+    is_order = (mood is Mood.REQUEST or is_wish) and not (embeds or is_habit)
     return SpeechAct(
         mood=mood,
-        reason=_REASONS.get(mood, wording.NOT_ASSERTED if embeds else reason),
+        reason=reason,
+        seeks=is_pretext or (is_order and _seeks(words)),
+        presupposed=list(presupposed(Cursor(words, cursor.names))) if is_order else [],
+        unmet=None if is_lead_in or is_relative else _UNMET.get(mood) or wording.not_followed(words),
         suspends=embeds or mood in (Mood.CONDITION, Mood.FRAGMENT) or (mood is Mood.REQUEST and cursor.word == "so"),
-        comments=is_brief and (embeds or is_habit),
+        comments=is_brief and (embeds or is_habit) and not is_relative,
         undoes=mood is Mood.REMARK and (contrasts or english.UNDOINGS.occur_in(words)),
         topics=topics,
         phrases=phrases,
     )
 
 
+def _seeks(words: Sequence[str]) -> bool:
+    """Whether `words` ask for something to be fetched, and not to be put anywhere."""
+    verbs = [at for at in range(len(words)) if english.FETCHING.match(words, at) or english.PLACING.match(words, at)]
+    return bool(verbs) and all(english.FETCHING.match(words, at) for at in verbs)
+
+
+def _is_topic_alone(words: Sequence[str], cursor: Cursor) -> bool:
+    """Whether `words` are the "my keys" of "my keys, they're on the table"."""
+    alone = Cursor(words, cursor.names)
+    return read_noun(alone) is not None and not alone.word
+
+
+def _is_purpose(cursor: Cursor) -> bool:
+    """Whether the "to slice it with" of "there's a knife in the drawer to slice it with" is next."""
+    return cursor.word == "to" and cursor.fork(1).sees(english.REQUESTS) and cursor.fork(1).word != "be"
+
+
 def _is_order(cursor: Cursor) -> bool:
     """Whether a word that could be a filler begins an order: "look on the table", "wait in the hall"."""
-    return cursor.word in ("look", "wait") and cursor.fork(1).sees(english.PREPOSITIONS, english.CONDITIONS)
+    return cursor.word in ("look", "wait") and cursor.fork(1).sees(english.PREPOSITIONS, english.CONDITIONS, _WAYS)
 
 
 def _take_address(cursor: Cursor) -> bool:
@@ -118,11 +157,19 @@ def _mood(cursor: Cursor) -> Mood:
         return Mood.REMARK
     if cursor.take(english.CONDITIONS):
         return Mood.CONDITION
+    opens = cursor.last_word in ("", COMMA) or cursor.last_word in english.CONNECTIVES
+    if (not opens and _is_purpose(cursor)) or (cursor.last_word in ("and", "but") and cursor.take(_DESCRIBES)):
+        return Mood.REMARK
+    if cursor.name and cursor.fork(1).word in ("the", "it", "them") and opens and cursor.take(english.REQUESTS):
+        return Mood.REQUEST  # "Water the plant".
     if not cursor.name:
-        opens = cursor.last_word in ("", COMMA)
-        # A lone verb straight after a statement may be the rest of its noun: "on the bus stop".
-        if (opens or cursor.fork(1).word) and cursor.take(english.REQUESTS):
+        # A verb straight after a statement may be the rest of its noun: "on the bus stop", "on the bed cover by it".
+        after = cursor.fork(1)
+        has_object = after.word and (cursor.sees(english.MOVING) or not read_locations(after))
+        if (opens or has_object) and cursor.take(english.REQUESTS):
             return Mood.REQUEST
+        if not opens and cursor.word == "where" and not cursor.fork(1).sees(english.AUXILIARIES):
+            return Mood.REMARK  # "... where you found it".
         if cursor.take(english.QUESTION_WORDS):
             return Mood.QUESTION
         if cursor.take(english.AUXILIARIES):
@@ -149,6 +196,10 @@ def _ends(cursor: Cursor, mood: Mood, body: int, is_personal: bool) -> bool:
     """Whether the clause that has run from `body` to here is over, though no comma says so."""
     if mood in (Mood.FRAGMENT, Mood.CONDITION):
         return False
+    if mood is Mood.REQUEST and cursor.word in ("and", "then") and cursor.words[body - 1] not in ("not", "never"):
+        question = read_question(cursor.fork())
+        if question and question.form == "find" and not english.ATTITUDES.occur_in(cursor.words[body : cursor.at]):
+            return True
     if cursor.word in ("but", "because"):
         return cursor.last_word not in english.ANYONE
     said = cursor.words[body : cursor.at]

@@ -33,7 +33,11 @@ class Speller:
     def mend(self, sentence: Sentence) -> Sentence:
         words = list(sentence.words)
         for index, word in enumerate(words):
-            if word.isalpha() and word not in self._known and word not in self._names:
+            if words[index + 1 : index + 2] == ["he"] and word in ("int", "ont", "oft"):  # The space came late.
+                words[index : index + 2] = word[:-1], "the"
+            elif word == "one" and words[index - 1 : index + 2 : 2] in (["is", "the"], ["are", "the"]):
+                words[index] = "on"
+            elif word.isalpha() and word not in self._known and word not in self._names:
                 words[index] = self._in_phrase(words, index) or self._alone(word) or word
         return Sentence(tuple(words), sentence.asks)
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from gm_fov_tracker.language.parsing import _lexicon as english
 from gm_fov_tracker.language.parsing._cursor import Cursor
+from gm_fov_tracker.language.parsing._locations import read_locations
 from gm_fov_tracker.language.parsing._noun_phrases import read_noun
 from gm_fov_tracker.language.parsing._patterns import Phrases
-from gm_fov_tracker.language.parsing._prepositional_phrases import read_locations
 from gm_fov_tracker.language.parsing._syntax import Statement
 from gm_fov_tracker.language.parsing._tokens import COMMA
 
@@ -42,7 +42,7 @@ def read_subjects(cursor: Cursor, *, qualifiers: bool = False) -> Statement | No
             continue
         ahead = cursor.fork()
         joiner = ahead.take(_JOINERS)
-        if joiner is None and _goes_on_listing(cursor):
+        if joiner is None and subjects[-1].entities and _goes_on_listing(cursor):
             joiner = "comma"
         is_bare = not ahead.sees(english.DETERMINERS)
         if ahead.last_word == "no" and ahead.word not in ("the", "my", "your", "a"):  # "No keys" corrects nothing.
@@ -51,7 +51,8 @@ def read_subjects(cursor: Cursor, *, qualifiers: bool = False) -> Statement | No
         if joiner == "also" and ahead.word == "i" and ahead.fork(1).word == "are":  # "Felice and I are".
             cursor.at = ahead.at + 1
             continue
-        noun = read_noun(ahead) if joiner else None
+        is_order = ahead.sees(english.REQUESTS) and not ahead.name  # "... and switch on the TV".
+        noun = read_noun(ahead) if joiner and not is_order else None
         if noun is None or (joiner == "nor" and not (neither or first.negative)):
             break
         if contrasts and not noun.negative:  # "A mug but no book" is a list, and "no one but Felice" is not.

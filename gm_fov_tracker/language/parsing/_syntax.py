@@ -11,7 +11,7 @@ class Noun:
 
     heard: str = ""
     entities: tuple[Entity, ...] = ()
-    pronoun: str | None = None  # "it", "he" (or she), "they", or "one" as in "the red one" and "two".
+    pronoun: str | None = None  # "it", "he" (or she), "they", "one" as in "the red one" and "two", or "elided".
     count: int = 1
     plural: bool = False
     negative: bool = False  # "No mugs".
@@ -19,6 +19,7 @@ class Noun:
     open: bool = False  # "Any mugs", which can only be denied or asked about.
     partial: bool = False  # "One of the mugs": to deny it of these is not to deny it of all.
     qualified: bool = False  # "The red mug": the tracker cannot tell which that is.
+    section: bool = False  # "The top drawer": a part of the place that the scene lists.
     every: bool = False  # "Nothing": all of `entities` are meant.
 
     @property
@@ -27,7 +28,7 @@ class Noun:
 
     @property
     def refers_back(self) -> bool:
-        return self.pronoun in ("it", "he", "they")
+        return self.pronoun in ("it", "he", "they", "elided")
 
     @property
     def is_place(self) -> bool:
@@ -43,11 +44,15 @@ class Phrase:
     """A preposition's meaning and its objects. "There", which stands for "here" too, has none.
 
     A `partial` phrase, like "in the corner of the kitchen", means less than its region, so it cannot be denied.
+    A `relative` one follows "which is". `distance` and `side` are as in a Location, or `side` is left or right.
     """
 
     preposition: str
     nouns: tuple[Noun, ...] = ()
     partial: bool = False
+    relative: bool = False
+    distance: tuple[float, float] | None = None
+    side: str = ""
 
 
 @dataclass(frozen=True)
@@ -70,7 +75,20 @@ class Statement:
     finite: bool = True  # It has a verb: not "mug on table".
     event: bool = False  # It tells what happened, and what happened next may undo it.
     existential: bool = False  # Its negation covers its subject: "there isn't a mug", unlike "a mug isn't".
+    age: float = 0.0  # Seconds since it happened.
     agent: Noun | None = None  # Who put the subject there.
+
+
+@dataclass(frozen=True)
+class Question:
+    """A question or an order as it was worded. Its `form` is that of a Query, or "again": "and the keys?"."""
+
+    form: str
+    subjects: tuple[Noun, ...] = ()
+    items: tuple[Item, ...] = ()
+
+
+ELIDED = Noun(heard="that", pronoun="elided")  # The subject that goes without saying in "try under the sofa".
 
 
 def only(preposition: str, *nouns: Noun) -> list[Item]:

@@ -5,9 +5,10 @@ import unicodedata
 from dataclasses import dataclass
 
 COMMA = ","
-_TOKEN = re.compile(r"[^\W_]+(?:'[^\W_]+)*|\.{2,}|\s-+\s|--+|[,:;()\[\].!?\n&/\u2013\u2014]")
+_TOKEN = re.compile(r"\d+\.\d+|[^\W_]+(?:'[^\W_]+)*|\.{2,}|\s-+\s|--+|[,:;()\[\].!?\n&/\u2013\u2014]")
 _TITLE = re.compile(r"\b(mr|mrs|ms|dr|prof|st)\.")
 _INITIALS = re.compile(r"\b(?:[a-z]\.){2,}")
+_UNIT = re.compile(r"(?<=\d)(?=(?:c?m|ft|mins?|hrs?)\b)")
 _APOSTROPHES = str.maketrans(dict.fromkeys("\u2018\u2019\u02bc\u00b4`", "'"))
 _LETTERS = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "æ": "ae", "œ": "oe", "\u0131": "i"})
 _HESITATION = re.compile(r"u+[hm]+|e+r+m*|h+m+|m{2,}|a+h+")
@@ -28,6 +29,8 @@ _SHORT_FORMS = {
     "youre": "you are",
     "youll": "you will",
     "noone": "no one",
+    **{f"{word}the": f"{word} the" for word in ("in", "on", "of", "to")},
+    **dict.fromkeys(("teh", "hte", "th"), "the"),
     "u": "you",
     "ur": "your",
     "&": "and",
@@ -70,7 +73,7 @@ def _tokens(text: str) -> list[str]:
     text = unicodedata.normalize("NFKD", text.translate(_APOSTROPHES)).casefold().translate(_LETTERS)
     text = "".join(letter for letter in text if unicodedata.category(letter) not in ("Mn", "Cf"))
     text = _INITIALS.sub(lambda initials: initials[0].replace(".", ""), _TITLE.sub(r"\1", text))
-    return _TOKEN.findall(text)
+    return _TOKEN.findall(_UNIT.sub(" ", text))
 
 
 def _spelt_out(token: str) -> list[str]:

@@ -7,6 +7,7 @@ from gm_fov_tracker.language.parsing import _lexicon as english
 from gm_fov_tracker.language.parsing._cursor import Cursor
 from gm_fov_tracker.language.parsing._noun_phrases import read_noun
 from gm_fov_tracker.language.parsing._patterns import Phrases
+from gm_fov_tracker.language.parsing._syntax import Noun
 from gm_fov_tracker.language.parsing._tokens import COMMA
 
 _DOES_NOT_SEEM = Phrases("(does|do) not (seem|appear|look) to")
@@ -23,6 +24,7 @@ class Verbs:
     event: bool = False
     negations: int = 0
     posture: str | None = None
+    transitive: str = ""  # The activity has an object, "definite" or "indefinite", which a location may belong to.
     crossed: str | None = None  # "entered" or "left", which take a room as their object.
 
 
@@ -47,7 +49,8 @@ def read_verbs(cursor: Cursor, *, bare: bool = False) -> Verbs | None:
         verbs.finite = True
         _adverbs(cursor, verbs)
         cursor.take(_TO_BE_FOUND)
-        if not cursor.sees(english.PREPOSITIONS):
+        _state(cursor)
+        if not cursor.sees(english.PREPOSITIONS, english.LOOSE):
             cursor.take_word("left", "placed", "set")
     _adverbs(cursor, verbs)
     if not bare and not verbs.crossed:
@@ -57,6 +60,14 @@ def read_verbs(cursor: Cursor, *, bare: bool = False) -> Verbs | None:
     # "Isn't working in the study" denies the work, and "didn't go in" leaves open where it is.
     is_active = verbs.event or (verbs.posture and not english.POSTURES.occur_in(verbs.posture.split()))
     return None if is_active and verbs.negations else verbs
+
+
+def _state(cursor: Cursor) -> None:
+    """Read the "dirty and" of "is dirty and in the sink"."""
+    ahead = cursor.fork()
+    if ahead.take(english.ADJECTIVES) and ahead.take_word("and") and cursor.last_word != "not":
+        ahead.take(english.BE)
+        cursor.join(ahead)
 
 
 def _participle(cursor: Cursor, verbs: Verbs) -> None:
@@ -84,7 +95,11 @@ def read_postures(cursor: Cursor, verbs: Verbs) -> None:
             if ahead.word == "for":
                 _object(ahead)
         elif activity := ahead.take(english.ACTIVITIES):
-            verbs.posture = "busy" if _object(ahead) else activity
+            is_definite = ahead.word in ("the", "my", "your", "that", "this")
+            verbs.posture = activity
+            if (thing := _object(ahead)) and not activity.endswith(" for"):
+                is_tracked = any(entity.is_tracked for entity in thing.entities)
+                verbs.transitive = "definite" if is_definite and is_tracked else "indefinite"
         elif ahead.take(english.COMPANY) and _object(ahead):
             verbs.posture = "busy"
         elif ahead.take(english.ADVERBS) or (ahead.at == cursor.at and ahead.take_word(COMMA, "and")):
@@ -94,14 +109,15 @@ def read_postures(cursor: Cursor, verbs: Verbs) -> None:
         cursor.join(ahead)
 
 
-def _object(cursor: Cursor) -> bool:
+def _object(cursor: Cursor) -> Noun | None:
     """Read a verb's object, but not the subject of the next clause."""
     ahead = cursor.fork()
     ahead.take_word("for")
-    if read_noun(ahead) is None or ahead.sees(english.AUXILIARIES, english.MODALS):
-        return False
+    noun = read_noun(ahead)
+    if noun is None or ahead.sees(english.AUXILIARIES, english.MODALS):
+        return None
     cursor.join(ahead)
-    return True
+    return noun
 
 
 def _adverbs(cursor: Cursor, verbs: Verbs) -> None:
@@ -164,7 +180,7 @@ def _passive(cursor: Cursor, verbs: Verbs) -> bool:
 
 def _happened(cursor: Cursor, verbs: Verbs) -> bool:
     """Read "went" or "entered"."""
-    if cursor.sees(english.PREPOSITIONS):  # "Left of", "gone from".
+    if cursor.sees(english.PREPOSITIONS, english.LOOSE):  # "Left of", "gone from".
         return False
     if not cursor.take(english.MOVED):
         if cursor.fork(1).sees(english.PREPOSITIONS) or not (crossed := cursor.take(english.CROSSED)):

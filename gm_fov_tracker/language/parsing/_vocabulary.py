@@ -3,7 +3,7 @@
 import difflib
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import shapely
@@ -24,15 +24,21 @@ class Form(IntEnum):
     PLURAL = 1
     SINGULAR = 2
     HEAD = 3  # "The table" for the dining table.
+    GENERAL = 4  # "The table" for the coffee table, which few would call that.
 
 
 @dataclass(frozen=True)
 class Name:
-    """Words up to `end` that mean any of `entities`."""
+    """Words up to `end` that mean any of `entities`. As a common noun ("a table") they mean any of `kin`."""
 
     entities: tuple[Entity, ...]
     form: Form
     end: int
+    kin: tuple[Entity, ...]
+
+    def as_landmark(self) -> "Name":
+        """Where a name is both a place's and a tracked thing's, the place is the landmark."""
+        return replace(self, entities=tuple(entity for entity in self.entities if entity.is_place) or self.entities)
 
 
 class Vocabulary:
@@ -43,17 +49,20 @@ class Vocabulary:
         # Keyed without spaces, since recognisers split and join words freely: "book shelf", "livingroom".
         self._meanings: dict[str, dict[Entity, Form]] = defaultdict(dict)
         self.spellings: dict[tuple[str, ...], Entity] = {}
+        self._rooms = [name for name, place in scene.places.items() if place.kind == "room"]
         classes = {}
         for name, kind in scene.classes.items():
             human = any(english.PEOPLE.occur_in(name_words(label)) for label in (name, *kind.aliases))
-            classes[name] = Entity(name, Kind.CLASS, kind.motion._state_size(2) > 2, human)
+            classes[name] = Entity(name, Kind.CLASS, kind.motion.speed > 0, human, _is_closed(name, *kind.aliases))
             self._add(classes[name], name, *kind.aliases)
         for name, named in scene.objects.items():
             parent = classes[named.class_name]
-            self._add(Entity(name, Kind.OBJECT, parent.walks, parent.human), name, *named.aliases)
+            self._add(Entity(name, Kind.OBJECT, parent.walks, parent.human, parent.closed), name, *named.aliases)
         for name, place in scene.places.items():
-            self._add(Entity(name, Kind.ROOM if place.kind == "room" else Kind.FURNITURE), name, *place.aliases)
+            furniture = Entity(name, Kind.FURNITURE, closed=_is_closed(name, *place.aliases))
+            self._add(Entity(name, Kind.ROOM) if place.kind == "room" else furniture, name, *place.aliases)
         self._add(ROBOT, *scene.robot_names)
+        self.entities = tuple(dict.fromkeys(entity for meanings in self._meanings.values() for entity in meanings))
         self.classes = tuple(classes.values())
         self.people = tuple(entity for entity in self.classes if entity.human)[:1]
         for word in ("person", "people", "persons"):
@@ -70,11 +79,23 @@ class Vocabulary:
             if "'s" in stem:
                 forms.append((stem.replace("'s", "s") + last, Form.EXACT))
             if stem and entity.is_place and last not in english.VAGUE_NOUNS and last.isalpha() and len(last) > 2:
-                forms += [(head, Form.HEAD) for head in (last, *plurals(last))]
+                forms += [(head, self._head_form(words)) for head in (last, *plurals(last))]
+            if stem and entity.kind is Kind.CLASS and last in english.SURFACES and self._head_form(words) is Form.HEAD:
+                forms.append((last, Form.HEAD))  # COCO's "dining table".
+            if entity.kind is Kind.FURNITURE and last in english.SURFACES:
+                forms.append((f"{stem}{last}top", Form.SINGULAR))
             if stem and entity.is_place and (last.isdecimal() or len(last) == 1) and stem not in english.VAGUE_NOUNS:
                 forms += [(head, Form.HEAD) for head in (stem, *plurals(stem))]
             for key, form in forms:
                 self._meanings[key][entity] = min(form, self._meanings[key].get(entity, form))
+
+    def _head_form(self, words: tuple[str, ...]) -> Form:
+        """How well the last of a place's `words` names it."""
+        *modifiers, head = words
+        is_general = any(head in nouns for nouns in (english.SURFACES, english.CONTAINERS, english.OPENINGS))
+        describes = any(each.occur_in(modifiers) for each in (english.ADJECTIVES, english.POSITIONS, english.TYPICAL))
+        in_room = any(name_words(name) == words[:-1] for name in self._rooms)
+        return Form.HEAD if describes or in_room or "'s" in modifiers or not is_general else Form.GENERAL
 
     def __contains__(self, word: str) -> bool:
         return word in self._meanings
@@ -88,7 +109,8 @@ class Vocabulary:
                 meanings = self._meanings.get("".join(span[:-1]) + str(english.NUMBERS[span[-1]]))
             if meanings:
                 best = min(meanings.values())
-                return Name(tuple(entity for entity, form in meanings.items() if form == best), best, end)
+                entities = tuple(entity for entity, form in meanings.items() if form == best or best >= Form.HEAD)
+                return Name(entities, best, end, tuple(meanings))
         return None
 
     def lookup(self, name: str) -> tuple[Entity, ...]:
@@ -98,7 +120,7 @@ class Vocabulary:
         return found.entities if found and found.end == len(words) else ()
 
     def within(self, entities: Iterable[Entity], rooms: Iterable[Entity]) -> tuple[Entity, ...]:
-        """Those of `entities` that are furniture in one of `rooms`."""
+        """Those of `entities` that are furniture in one of `rooms`, which may be any places."""
         places = self._scene.places
         floor = shapely.union_all([places[room.name].region.footprint for room in rooms])
         furniture = (entity for entity in entities if entity.kind is Kind.FURNITURE)
@@ -110,3 +132,20 @@ class Vocabulary:
         close = difflib.get_close_matches(heard, names, n=_MOST_SUGGESTIONS, cutoff=0.65)
         close += [name for name in names if set(name.split()) & set(heard.split()) - {"room", "one"}]
         return list(dict.fromkeys(names[name].name for name in close if names[name] != ROBOT))[:_MOST_SUGGESTIONS]
+
+
+def head_of(name: str) -> str:
+    """The noun that says what kind of thing a name is: "drawer" for "top drawer", "drawer 2" and "drawers_left"."""
+    return "".join(_without_index(name)[-1:])
+
+
+def _without_index(name: str) -> tuple[str, ...]:
+    words = name_words(name)
+    while len(words) > 1 and (words[-1].isdecimal() or len(words[-1]) == 1 or words[-1] in english.POSITIONS):
+        words = words[:-1]
+    return (*words[:-1], *map(singular, words[-1:]))
+
+
+def _is_closed(*labels: str) -> bool:
+    endings = (words[-size:] for words in map(_without_index, labels) for size in (1, 2))
+    return not set(english.CLOSED).isdisjoint(endings)

@@ -223,8 +223,9 @@ def test_regions_are_nested_and_move_with_the_world(relation, angle, shift):
             )
             for name, outline in outlines.items()
         }
+        interpreter = Interpreter(scene_of(places), north=90 + math.degrees(angle))
         names = ["desk", "bin"] if relation == "between" else ["desk"]
-        region, fringes = Interpreter(scene_of(places)).locate(relation, names, speaker=turn @ (3, -1.5) + shift)
+        region, fringes = interpreter.locate(relation, names, speaker=turn @ (3, -1.5) + shift)
         return [each.transformed(turn.T, -turn.T @ (shift, shift)).footprint for each in (region, *fringes)]
 
     moved = regions(angle, shift)

@@ -46,7 +46,7 @@ STATEMENTS = st.tuples(
 
 def check(understanding):
     assert understanding.feedback.isprintable()
-    assert understanding.reports or understanding.problem
+    assert understanding.reports or understanding.request or understanding.problem
     assert all(report.region.measure > 0 for report in understanding.reports)
 
 

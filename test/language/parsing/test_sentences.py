@@ -1,4 +1,7 @@
-"""The model-labelled sentences in sentences/. One that begins with "~" is known to come out otherwise."""
+"""The model-labelled sentences in sentences/. One that begins with "~" is known to come out otherwise.
+
+">>" parts the turns of a dialogue, whose last is labelled.
+"""
 
 import json
 import re
@@ -9,7 +12,7 @@ import pytest
 
 from gm_fov_tracker.cli._say import _rows
 from gm_fov_tracker.files import read_scene
-from gm_fov_tracker.language import Interpreter
+from gm_fov_tracker.language import Dialogue, Interpreter
 
 FOLDER = Path(__file__).parents[1] / "sentences"
 ROBOT = (8.0, 4.0, 0.0)
@@ -34,7 +37,8 @@ def cases():
 
 @pytest.mark.parametrize(("scene", "utterance", "expected"), list(cases()))
 def test_sentence(scene, utterance, expected):
-    understanding = interpreter_of(scene).interpret(utterance, robot=ROBOT)
+    dialogue = Dialogue(interpreter_of(scene))
+    *_, understanding = (dialogue.interpret(turn, robot=ROBOT) for turn in utterance.split(">>"))
     rows = _rows(understanding)
     found = {f"{row['subject']} {'not ' * row['negated']}{row['relation']} {', '.join(row['places'])}" for row in rows}
     assert found == expected, understanding.feedback

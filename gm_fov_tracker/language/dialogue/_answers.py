@@ -1,0 +1,174 @@
+"""Answers to questions, in sentences fit to be spoken. Only what the robot has seen is stated as a fact."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from gm_fov_tracker.language import _wording as wording
+from gm_fov_tracker.language._meaning import Entity, Kind, Location, NotUnderstoodError, Query
+from gm_fov_tracker.language.dialogue._counting import as_of, contents, how_many
+from gm_fov_tracker.language.dialogue._recall import FAVOURED, LIKELY, SURE, Candidate, Hearsay, Prior, Recall
+from gm_fov_tracker.language.grounding import LEAST_CHANCE, Describer, Situation, Spot, Target
+from gm_fov_tracker.mixture import GaussianMixture
+from gm_fov_tracker.regions import Region
+from gm_fov_tracker.tracking import Scene
+
+_MOST_DESCRIBED = 12  # Objects of one class.
+_MOST_GROUPS = 3
+
+
+class Answerer:
+    """Answers at one moment. After an answer, `location` is the place that it named, if it named just one."""
+
+    def __init__(
+        self, scene: Scene, describer: Describer, prior: Prior, situation: Situation, now: float, hearsay: Hearsay
+    ) -> None:
+        self._scene, self._describer, self._prior = scene, describer, prior
+        self._situation, self._now, self._hearsay = situation, now, hearsay
+        self.location: Location | None = None
+
+    def answer(self, query: Query, region: Region | None) -> str:
+        """`region` is that of the query's options."""
+        if not query.subjects[0].is_tracked:
+            return self._where_is_place(query.subjects)
+        belief = self._situation.belief
+        if belief is None:
+            return "I have no belief to answer from."
+        recalls = [Recall(each, belief, self._scene, self._prior, self._now, self._hearsay) for each in query.subjects]
+        if query.form == "what":
+            return wording.capitalised(contents(recalls, region))
+        answers = []
+        for recall in recalls:
+            is_one = recall.subject.kind is Kind.OBJECT or (query.form == "whether" and len(recall.likely) == 1)
+            if query.form == "where" or (is_one and region is None):
+                answer = self._where(recall, in_full=False)
+            elif is_one and recall.candidates:
+                answer = self._whether(recall, region)
+            else:
+                answer = how_many(recall, region, query.form)
+            answers.append(f"{wording.named(recall.subject)}: {answer}" if len(recalls) > 1 else answer)
+        return " ".join(map(wording.capitalised, answers))
+
+    def _where_is_place(self, entities: Sequence[Entity]) -> str:
+        robot, kind = self._situation.robot, entities[0].kind
+        if kind is Kind.ROBOT and robot is not None:
+            room = self._describer.room_at(robot)
+            return f"I am in {wording.named(room)}." if room else f"I am at x = {robot[0]:.1f}, y = {robot[1]:.1f}."
+        if not entities[0].is_place:
+            raise NotUnderstoodError(f"I don't know where {'I am' if kind is Kind.ROBOT else 'you are'}.")
+        places = dict.fromkeys(self._describer.whereabouts(entity, self._situation) for entity in entities)
+        return f"{wording.capitalised(wording.listed(list(places), 'or'))}."
+
+    def _where(self, recall: Recall, *, in_full: bool) -> str:
+        """`in_full` begins with "it is"."""
+        if len(recall.likely) > 1:
+            return self._where_are_all(recall)
+        best = next((each for each in recall.candidates if each.chance >= LEAST_CHANCE or each.known.name), None)
+        if best is None:
+            return self._where_unseen(recall)
+        words, spots = self._describe(recall, best)
+        self.location = spots[0].location if len(spots) == 1 else None
+        is_settled = (
+            bool(spots) and spots[0].chance >= LIKELY and (best.is_hearsay or best.was_seen_in(spots[0].region))
+        )
+        if words:
+            words = f"{wording.it_is(recall.subject)} {words}" if in_full else words
+        else:
+            words = f"I don't know where {wording.it_is(recall.subject)}"
+        since = self._since(recall.subject, best, spots[0].region if len(spots) == 1 else None, placed=bool(spots))
+        return f"{words}{since}.{'' if is_settled else self._searched(recall, spots)}"
+
+    def _describe(self, recall: Recall, candidate: Candidate) -> tuple[str, list[Spot]]:
+        """Where one object is, with how sure that is, and the narrowest spots named. Nothing if it is lost."""
+        subject, seen = recall.subject, candidate.age is not None and not candidate.is_hearsay
+        told = candidate.told[0].options if candidate.told and candidate.is_hearsay else ()
+        target = Target(subject=subject, mixture=candidate.mixture, known=candidate.known, seen=seen, told=told)
+        spots = self._describer.spots(target, self._situation)
+        spots = spots[:1] if spots and spots[0].chance >= LIKELY else spots
+        rooms = [room for room in self._describer.in_rooms(candidate.mixture) if room.chance >= LEAST_CHANCE]
+
+        def sureness(spot: Spot) -> int:
+            return 2 if spot.chance >= SURE and candidate.was_seen_in(spot.region) else int(spot.chance >= LIKELY)
+
+        def hedged(choices: Sequence[Spot]) -> str:
+            hedge = ("perhaps ", "probably ", "")[sureness(choices[0])]
+            return hedge + wording.listed([spot.words for spot in choices], "or")
+
+        room = rooms[0] if rooms and sureness(rooms[0]) else None
+        if room and spots and sureness(room) > sureness(spots[0]):
+            return f"{hedged([room])}, {hedged(spots)}", spots
+        if (
+            room
+            and len(spots) == 1
+            and sureness(room) == sureness(spots[0])
+            and (subject.walks or not spots[0].location)
+        ):
+            return f"{hedged([room])}, {spots[0].words}", spots
+        guesses = spots or ([room] if room else [r for r in rooms[:2] if r.chance > FAVOURED * recall.due(r.region)])
+        return hedged(guesses) if guesses else "", guesses
+
+    def _since(self, subject: Entity, candidate: Candidate, region: Region | None, *, placed: bool) -> str:
+        """How the robot knows, as the end of a sentence. `region` is where that has `placed` it, if in one spot."""
+        if candidate.is_hearsay and placed:
+            return wording.HEARSAY
+        if candidate.age is None:
+            return ""
+        it, ago = wording.pronoun(subject, subject=False), wording.ago(candidate.age)
+        if region and candidate.was_seen_in(region):
+            return f"; I saw {it} {ago}"
+        if not candidate.was_seen_in(None):
+            return f"; I last saw {it} {ago}"
+        sighting = candidate.sighting
+        sighting = GaussianMixture(sighting.weights / sighting.weights.sum(), sighting.means, sighting.covariances)
+        target = Target(subject=subject, mixture=sighting, known=candidate.known, seen=True)
+        spots = [*self._describer.spots(target, self._situation), *self._describer.in_rooms(sighting)]
+        where = next((f"{spot.words} " for spot in spots if spot.chance >= SURE and spot.location), "")
+        return f"; I last saw {it} {where}{ago}"
+
+    def _where_are_all(self, recall: Recall) -> str:
+        described = (self._describe(recall, each)[0] for each in recall.likely[:_MOST_DESCRIBED])
+        groups = Counter(filter(None, described)).most_common(_MOST_GROUPS)
+        parts = [f"{wording.number(count)} {words}" for words, count in groups]
+        if rest := len(recall.likely) - sum(count for _, count in groups):
+            parts.append(f"{wording.number(rest)} {'elsewhere' if groups else 'that I have lost track of'}")
+        total = wording.counted(recall.subject, len(recall.likely))
+        return f"I know of {total}{as_of(recall.likely)}: {wording.listed(parts, 'and')}."
+
+    def _where_unseen(self, recall: Recall) -> str:
+        subject, rooms = recall.subject, []
+        if recall.unseen and len(self._describer.rooms) > 1:
+            least = LIKELY * recall.unseen.weights.sum()
+            rooms = self._describer.in_rooms(recall.unseen)[:1]
+            rooms = [room for room in rooms if room.chance > least and not recall.is_searched(room.region)]
+        is_anyone = subject.human and subject.kind is Kind.CLASS
+        words = "I don't know of anyone" if is_anyone else f"I don't know where {wording.it_is(subject)}"
+        return (
+            f"{words}{f'; probably {rooms[0].words}, if here at all' if rooms else ''}.{self._searched(recall, rooms)}"
+        )
+
+    def _searched(self, recall: Recall, named: Sequence[Spot]) -> str:
+        """Where it has been looked for, apart from the spots just `named`: in rooms, or else at furniture."""
+        middles = [spot.region.footprint.representative_point() for spot in named]
+        for places, word in ((self._describer.rooms, "in"), (self._describer.furniture, "at")):
+            searched = [
+                wording.named(entity)
+                for entity, region in places.items()
+                if not any(map(region.footprint.intersects, middles)) and recall.is_searched(region)
+            ]
+            if searched:
+                verb = "ruled out" if recall.was_denied else f"looked {word}"
+                return f" I have {verb} {wording.listed(searched, 'and')}."
+        return ""
+
+    def _whether(self, recall: Recall, region: Region | None) -> str:
+        best = recall.candidates[0]
+        chance = best.within(region)
+        if chance >= LIKELY:
+            verdict = "yes" if chance >= SURE and best.was_seen_in(region) else "probably"
+            return f"{verdict}{self._since(recall.subject, best, region, placed=True)}."
+        _, spots = self._describe(recall, best)
+        where = wording.capitalised(self._where(recall, in_full=True))
+        if spots and spots[0].chance >= SURE and best.was_seen_in(spots[0].region) and chance <= 1 - SURE:
+            return f"no. {where}"
+        if chance < LEAST_CHANCE and ((spots and spots[0].chance >= LIKELY) or recall.is_searched(region)):
+            return f"probably not. {where}"
+        return f"I'm not sure. {where}" if spots else where

@@ -1,0 +1,56 @@
+"""Answers to "how many", "is there any", "who" and "what"."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from gm_fov_tracker.language import _wording as wording
+from gm_fov_tracker.language.dialogue._recall import FAVOURED, LIKELY, SURE, Candidate, Recall
+from gm_fov_tracker.language.grounding import LEAST_CHANCE
+from gm_fov_tracker.regions import Region
+
+
+def how_many(recall: Recall, region: Region | None, form: str) -> str:
+    """The likeliest number in `region` or, with none, anywhere. It is exact only where the robot has looked."""
+    subject, (known, everything) = recall.subject, recall.counts(region)
+    count, is_yes_or_no = int(known.pmf[0].argmax()), form in ("any", "whether")
+    is_searched, there = recall.is_searched(region), "there" if region else "everywhere"
+    if not count:
+        if known.void_probability[0] < 1 - LEAST_CHANCE and known.mean[0] > FAVOURED * recall.due(region):
+            return f"perhaps {wording.counted(subject, 1)}, but I'm not sure."
+        if not is_searched:
+            return f"I don't know of {'anyone' if subject.human else 'any'}, but I haven't looked {there} well lately."
+        none = "no" if is_yes_or_no else "nobody" if subject.human else "none"
+        if everything.void_probability[0] >= SURE and not recall.was_denied:
+            return f"{none}; I have looked {there}."
+        return f"probably {'not' if is_yes_or_no else none}."
+    present = sorted(recall.candidates, key=lambda each: -each.within(region))[:count]
+    is_seen = all(each.age is not None and not each.is_hearsay for each in present)
+    if form == "count":
+        is_all = is_searched and everything.pmf[0, count] >= LIKELY
+        is_fact = is_seen and (everything.pmf[0, count] if is_all else known.pmf[0, count:].sum()) >= SURE
+        words = f"{'' if is_fact else 'probably '}{'' if is_all else 'at least '}{wording.counted(subject, count)}"
+        return f"{words}{as_of(present)}."
+    names = [each.known.name for each in present if each.known.name and subject.human]
+    others = wording.counted(subject, count - len(names), other=bool(names))
+    words = wording.listed([*names, others] if count > len(names) else names, "and")
+    is_fact = is_seen and known.pmf[0, count:].sum() >= SURE
+    return f"{'probably ' if not is_fact else 'yes, ' if is_yes_or_no else ''}{words}{as_of(present)}."
+
+
+def contents(recalls: Sequence[Recall], region: Region | None) -> str:
+    """All that is more likely than not in `region`."""
+    found = [(recall.subject, each) for recall in recalls for each in recall.likely if each.within(region) > 0.5]
+    if not found:
+        return "nothing that I know of."
+    counts = Counter(subject for subject, _ in found)
+    things = wording.listed([wording.counted(*each) for each in counts.most_common()], "and")
+    is_fact = all(each.within(region) >= SURE and each.was_seen_in(region) for _, each in found)
+    return f"{'' if is_fact else 'probably '}{things}{as_of([each for _, each in found])}."
+
+
+def as_of(candidates: Sequence[Candidate]) -> str:
+    """Since when all of `candidates` have been seen, as the end of a sentence."""
+    if all(each.is_hearsay for each in candidates):
+        return wording.HEARSAY
+    ages = [each.age for each in candidates if each.age is not None and not each.is_hearsay]
+    return f", as of {wording.ago(max(ages))}" if len(ages) == len(candidates) else ""
