@@ -22,4 +22,4 @@
     density_subject: ""    # The object or class in the heat map and the grid. Empty: all.
     grid_resolution: 0.1   # Metres.
     min_existence: 0.8     # Of an object on the objects topic,
-    max_sigma: 0.5         # and the largest standard deviation of its position, in metres.
+    max_sigma: 0.0         # and the largest standard deviation of its position, in metres. 0: any, unless it is lost.

@@ -1,11 +1,15 @@
 """The tracker on a robot, with a camera, speech and, on request, the planner and RViz."""
 
 import os
+import tempfile
+from pathlib import Path
 
-from ament_index_python import get_package_share_path
+import yaml
+from ament_index_python import PackageNotFoundError, get_package_prefix, get_package_share_path
 from launch import LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.actions import DeclareLaunchArgument, OpaqueFunction, RegisterEventHandler, Shutdown
 from launch.conditions import IfCondition
+from launch.event_handlers import OnShutdown
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
@@ -16,6 +20,7 @@ PACKAGE = "gm_fov_tracker"
 ARGUMENTS = [
     ("scene", None, "Path of the scene file."),
     ("namespace", "", "Namespace of all nodes and their topics."),
+    ("namespaced_tf", "false", "The robot keeps tf and tf_static in that namespace, as Nav2 does."),
     ("params_file", "", "Parameter file for all nodes. The arguments below win over it."),
     ("use_sim_time", "false", "Follow /clock, as with a simulator or a bag."),
     ("camera", "true", "Start the camera node. Without it, publish fov and detections yourself."),
@@ -23,8 +28,9 @@ ARGUMENTS = [
     ("planner", "false", "Start the planner node."),
     ("rviz", "false", "Start RViz."),
     ("camera_info", "camera_info", "Topic of the camera's CameraInfo."),
-    ("detections_2d", "detections_2d", "Topic of the detector's Detection2DArray."),
-    ("detections_3d", "detections_3d", "Topic of the detector's Detection3DArray."),
+    ("detections_2d", "detections_2d", "Topic of the detector's boxes: vision_msgs, yolo_msgs or ultralytics_ros."),
+    ("detections_3d", "detections_3d", "Topic of the detector's positions: vision_msgs or yolo_msgs."),
+    ("depth", "depth", "Topic of a depth image that is aligned with the detector's image."),
     # Not `map`: a launch file that includes this one and Nav2's would pass both the path of a map file.
     ("map_topic", "map", "Topic of the occupancy map."),
     ("speech_topic", "speech", "Topic of the speech recogniser's text."),
@@ -36,14 +42,50 @@ ARGUMENTS = [
     ("camera_frame", "", "The camera's tf2 frame, if CameraInfo names the wrong one."),
     ("pose", "", "'x y z roll pitch yaw' of a fixed camera, in place of tf2."),
     ("max_range", "", "Distance up to which the camera's misses count, m."),
+    ("min_score", "", "Detections that score less are ignored."),
+    ("rectified", "", "true if the detector runs on the rectified image."),
+    ("network_size", "", "'width height' of the network's input, if boxes are in its pixels."),
+    ("network_fit", "", "How the image was fitted into that: letterbox, stretch or crop."),
+    ("y_up", "", "true if the y axis of the detector's positions points up, as depthai's does."),
 ]
 # The arguments that are passed on as parameters of the same name, unless they are empty.
 PARAMETERS = {
     "tracker": ("snapshot", "record"),
-    "camera": ("sensor", "calibration", "camera_frame", "pose", "max_range"),
+    "camera": (
+        "sensor",
+        "calibration",
+        "camera_frame",
+        "pose",
+        "max_range",
+        "min_score",
+        "rectified",
+        "network_size",
+        "network_fit",
+        "y_up",
+    ),
     "speech": (),
     "planner": (),
 }
+
+
+def rviz_arguments(scene_path):
+    """RViz's command line for our displays, looking at this scene, and the handler that removes their file."""
+    from gm_fov_tracker.files import read_scene
+
+    try:
+        get_package_prefix("rviz2")  # Now, since a failure after the nodes have started would leave them running.
+    except PackageNotFoundError:
+        raise RuntimeError("rviz:=true needs the package rviz2: install it, or leave the argument out") from None
+    scene = read_scene(scene_path)
+    config = yaml.safe_load((get_package_share_path(PACKAGE) / "config" / "tracker.rviz").read_text())
+    (left, bottom), (right, top) = scene.floor.bounds.tolist() if scene.floor else ((-3, -3), (3, 3))
+    view = config["Visualization Manager"]["Views"]["Current"]
+    view["Focal Point"] |= {"X": (left + right) / 2, "Y": (bottom + top) / 2}
+    view["Distance"] = 1.3 * max(right - left, 1.5 * (top - bottom))
+    with tempfile.NamedTemporaryFile("w", suffix=".rviz", delete=False) as file:
+        yaml.safe_dump(config, file)
+    tidy_up = RegisterEventHandler(OnShutdown(on_shutdown=lambda *_: Path(file.name).unlink(missing_ok=True)))
+    return ["--display-config", file.name, "--fixed-frame", scene.frame], tidy_up
 
 
 def start_nodes(context):
@@ -57,8 +99,9 @@ def start_nodes(context):
         return IfCondition(given[name]).evaluate(context)
 
     clock = {"use_sim_time": is_on("use_sim_time")}
-    topics = [(name, given[name]) for name in ("camera_info", "detections_2d", "detections_3d", "next_view")]
+    topics = [(name, given[name]) for name in ("camera_info", "detections_2d", "detections_3d", "depth", "next_view")]
     topics += [("map", given["map_topic"]), ("speech", given["speech_topic"])]
+    topics += [("/tf", "tf"), ("/tf_static", "tf_static")] if is_on("namespaced_tf") else []
     shared = {"namespace": given["namespace"] or None, "remappings": topics, "output": "screen"}
 
     def node(name, **options):
@@ -69,10 +112,8 @@ def start_nodes(context):
     nodes = [node("tracker", on_exit=Shutdown(reason="the tracker has ended"))]
     nodes += [node(name) for name in ("camera", "speech", "planner") if is_on(name)]
     if is_on("rviz"):
-        from gm_fov_tracker.files import read_scene
-
-        config = get_package_share_path(PACKAGE) / "config" / "tracker.rviz"
-        arguments = ["--display-config", str(config), "--fixed-frame", read_scene(given["scene"]).frame]
+        arguments, tidy_up = rviz_arguments(given["scene"])
+        nodes.insert(0, tidy_up)
         nodes.append(Node(package="rviz2", executable="rviz2", arguments=arguments, parameters=[clock], **shared))
     return nodes
 

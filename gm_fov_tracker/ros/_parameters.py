@@ -61,9 +61,9 @@ def integer(
 
 def switch(node: Node, name: str, default: bool, description: str, *, on_set: OnSet = None) -> bool:
     def read(given: Any) -> bool:
-        if not isinstance(given, bool):
+        if (word := str(given).lower()) not in ("true", "false"):  # A launch argument comes as text.
             raise ValueError(f"parameter {name} must be true or false, not {quote(given)}")
-        return given
+        return word == "true"
 
     return _declare(node, name, default, description, read, on_set)
 

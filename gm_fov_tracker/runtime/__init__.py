@@ -1,5 +1,10 @@
 """What stands between a live stream and the tracker: screening, ordering, pairing, overload and health. No ROS."""
 
+from gm_fov_tracker.runtime._box_messages import (
+    boxes_from_message as boxes_from_message,
+    camera_from_message as camera_from_message,
+)
+from gm_fov_tracker.runtime._camera_feed import NO_READINGS as NO_READINGS, CameraFeed as CameraFeed
 from gm_fov_tracker.runtime._decoding import (
     DETECTOR_TYPES as DETECTOR_TYPES,
     NETWORK_FITS as NETWORK_FITS,
@@ -9,10 +14,14 @@ from gm_fov_tracker.runtime._decoding import (
     decode_camera_info as decode_camera_info,
     nanoseconds_of as nanoseconds_of,
 )
+from gm_fov_tracker.runtime._depth_pairing import DepthPairing as DepthPairing
+from gm_fov_tracker.runtime._duplicates import BOXES as BOXES, POSITIONS as POSITIONS, Duplicates as Duplicates
+from gm_fov_tracker.runtime._estimates import located_objects as located_objects
 from gm_fov_tracker.runtime._frames import (
     moved_detections as moved_detections,
     moved_heading as moved_heading,
     moved_point as moved_point,
+    moved_pose as moved_pose,
     moved_region as moved_region,
     moved_report as moved_report,
 )
@@ -24,7 +33,12 @@ from gm_fov_tracker.runtime._health import (
     Pulse as Pulse,
     Status as Status,
 )
-from gm_fov_tracker.runtime._live_tracker import Frame as Frame, LiveTracker as LiveTracker
+from gm_fov_tracker.runtime._live_tracker import (
+    BoxFrame as BoxFrame,
+    Frame as Frame,
+    LiveTracker as LiveTracker,
+    origin_of as origin_of,
+)
 from gm_fov_tracker.runtime._messages import (
     detections_from_message as detections_from_message,
     map_from_message as map_from_message,
@@ -35,6 +49,7 @@ from gm_fov_tracker.runtime._messages import (
     view_from_message as view_from_message,
     yaw_from_message as yaw_from_message,
 )
+from gm_fov_tracker.runtime._mounting import CAMERA_AXES as CAMERA_AXES, Mounting as Mounting, frame_name as frame_name
 from gm_fov_tracker.runtime._pairing import UNSTAMPED as UNSTAMPED, Pair as Pair, Pairing as Pairing
 from gm_fov_tracker.runtime._region_messages import (
     MakePolygon as MakePolygon,

@@ -10,7 +10,7 @@ import shapely
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker.regions import Polygon, Region
 from gm_fov_tracker.runtime._screening import RawDetection
-from gm_fov_tracker.sensing._pose import IDENTITY, Pose
+from gm_fov_tracker.sensing import IDENTITY, Pose
 from gm_fov_tracker.tracking import Report
 
 _LEVEL = 1e-6  # Radians.
@@ -36,6 +36,10 @@ def moved_point(point: Floats | None, pose: Pose) -> Floats | None:
     if point is None or pose is IDENTITY:
         return point
     return pose.apply(np.array([*point, 0.0][:3]))[: len(point)]
+
+
+def moved_pose(inner: Pose, pose: Pose) -> Pose:
+    return inner if pose is IDENTITY else Pose(pose.rotation @ inner.rotation, pose.apply(inner.translation))
 
 
 def moved_heading(x: float, y: float, yaw: float, pose: Pose) -> tuple[float, float, float]:

@@ -86,11 +86,11 @@ class Health:
             self.fault("internal error", f"{reason}: {error!r} at {where.filename}:{where.lineno}")
 
     def heard(self, sensor: str, topic: str) -> None:
-        """Note a message on `fov` or `detections`."""
+        """Note a message on `fov`, `detections` or `boxes`."""
         if sensor not in self._sensors:
             if len(self._sensors) >= MAX_SENSORS:
                 return
-            self._sensors[sensor] = {"fov": Pulse(), "detections": Pulse()}
+            self._sensors[sensor] = {"fov": Pulse(), "detections": Pulse(), "boxes": Pulse()}
         self._sensors[sensor][topic].beat(self._clock())
 
     def applied(self, kind: str) -> None:
@@ -106,10 +106,20 @@ class Health:
         now = self._clock()
         return [words for when, words in self._last_fault.values() if now - when < _RECENT]
 
-    def statuses(self, is_silent_when_empty: Callable[[str], bool], values: dict[str, str]) -> list[Status]:
-        """The status of the evidence as a whole, which also shows `values`, and then of each sensor."""
+    def statuses(
+        self,
+        is_silent_when_empty: Callable[[str], bool],
+        values: dict[str, str],
+        notes_on: Callable[[str], tuple[str, dict[str, str]]] = lambda _: ("", {}),
+    ) -> list[Status]:
+        """The status of the evidence as a whole, which also shows `values`, and then of each sensor.
+
+        `notes_on(sensor)` may add a trouble and values.
+        """
         now = self._clock()
-        sensors = [self._sensor_status(name, is_silent_when_empty(name), now) for name in self._sensors]
+        sensors = [
+            self._sensor_status(name, is_silent_when_empty(name), *notes_on(name), now) for name in self._sensors
+        ]
         return [self._evidence_status(values, now), *sensors]
 
     def _evidence_status(self, extra: dict[str, str], now: float) -> Status:
@@ -122,14 +132,18 @@ class Health:
         values |= extra | {reason: str(count) for reason, count in sorted(self.faults.items())}
         troubles = self.troubles()
         if not self._sensors:
-            troubles.append("nothing has come on fov or detections yet: check the topic names and their QoS")
+            troubles.append("nothing has come on fov, detections or boxes yet: check the topic names and their QoS")
         return Status("evidence", WARN if troubles else OK, "; ".join(troubles) or "tracking", values)
 
-    def _sensor_status(self, name: str, is_silent_when_empty: bool, now: float) -> Status:
+    def _sensor_status(
+        self, name: str, is_silent_when_empty: bool, note: str, extra: dict[str, str], now: float
+    ) -> Status:
         pulses = self._sensors[name]
-        views, detections = (pulses[topic].silence(now) for topic in ("fov", "detections"))
-        if min(views, detections) > self._sensor_timeout:
-            trouble = f"silent for {min(views, detections):.0f} s, so nothing is learned from it"
+        views, detections, boxes = (pulses[topic].silence(now) for topic in ("fov", "detections", "boxes"))
+        if (silence := min(views, detections, boxes)) > self._sensor_timeout:
+            trouble = f"silent for {silence:.0f} s, so nothing is learned from it"
+        elif boxes <= self._sensor_timeout:
+            trouble = note
         elif not pulses["fov"].count:
             trouble = "detections come, but no view on fov"
         elif detections > self._sensor_timeout and not is_silent_when_empty:
@@ -138,6 +152,6 @@ class Health:
                 "or set silent_when_empty for this sensor in the scene"
             )
         else:
-            trouble = ""
-        values = {f"{topic} per second": pulse.rate(now) for topic, pulse in pulses.items()}
+            trouble = note
+        values = {f"{topic} per second": pulse.rate(now) for topic, pulse in pulses.items()} | extra
         return Status(f"sensor {quote(name)}", WARN if trouble else OK, trouble or "heard", values)

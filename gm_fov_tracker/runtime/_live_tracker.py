@@ -5,14 +5,17 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
+from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker._names import quote
 from gm_fov_tracker.regions import OccupancyMap
 from gm_fov_tracker.runtime._backlog import Backlog, Worth
 from gm_fov_tracker.runtime._health import Health
 from gm_fov_tracker.runtime._pairing import UNSTAMPED
-from gm_fov_tracker.runtime._screening import RawDetection, Screen
+from gm_fov_tracker.runtime._screening import RawBox, RawDetection, Screen
+from gm_fov_tracker.runtime._sensor_notes import learned_values, too_low
 from gm_fov_tracker.runtime._sequencer import MAX_GAP, Jump, Sequencer
 from gm_fov_tracker.runtime._snapshots import Snapshot, present_of
+from gm_fov_tracker.sensing import BoxScan
 from gm_fov_tracker.tracking import Belief, Report, Scan, Scene, Tracker
 
 _TRUE_ZERO = 1e-9  # The stamp that stands for a time of 0 s.
@@ -38,11 +41,28 @@ class Frame(Scan):
     arrival: float
 
 
+@dataclass(frozen=True, kw_only=True, eq=False)
+class BoxFrame(BoxScan):
+    """The same for a frame of boxes."""
+
+    read_detections: Callable[[], Sequence[RawBox]]
+    is_empty: bool
+    arrival: float
+
+
+Event = Frame | BoxFrame | Report
+
+
+def origin_of(scan: Scan | BoxScan) -> Floats | None:
+    """Where the sensor was, if that is known."""
+    return scan.pose.translation if isinstance(scan, BoxScan) else scan.origin
+
+
 class LiveTracker:
     """Orders evidence, sheds it under overload, applies it and records it. Bad evidence only counts as a fault.
 
     `steady` is a clock in seconds that never jumps, and `clock` the node's, which stamps may or
-    may not follow. `say` hears of resets and clock changes.
+    may not follow. `say` hears of resets, clock changes and sensors that are too low.
     """
 
     def __init__(
@@ -63,12 +83,13 @@ class LiveTracker:
         self.screen = Screen(scene, health.fault)
         self.snapshot = snapshot  # Until the first evidence tells what the time is.
         self.revision = 0  # Rises whenever the belief may have changed.
-        self.scans: dict[str, Scan] = {}  # The latest of each sensor.
+        self.scans: dict[str, Scan | BoxScan] = {}  # The latest of each sensor.
+        self._heights: dict[str, float] = {}  # The greatest of each sensor.
         self.report: Report | None = None
         self._health, self._recorder, self._say, self._clock, self._steady = health, recorder, say, clock, steady
         self._window = reorder_window
-        self._sequencer: Sequencer[Frame | Report] = Sequencer(reorder_window, self._on_drop)
-        self._backlog: Backlog[Frame | Report | Jump] = Backlog(max_lag, self._on_shed)
+        self._sequencer: Sequencer[Event] = Sequencer(reorder_window, self._on_drop)
+        self._backlog: Backlog[Event | Jump] = Backlog(max_lag, self._on_shed)
         self._clock_lead = 0.0  # Of the node's clock over the stamps.
         self._undated = False  # A report came before any stamp, and before simulated time had begun.
         self._before_loop: tuple[Belief, float] | None = None  # With the `steady` time at which to let it go.
@@ -94,14 +115,20 @@ class LiveTracker:
         return Snapshot(belief=self.belief, saved_at=time.time())
 
     def is_silent_when_empty(self, sensor: str) -> bool:
-        scene, sensor = self.tracker.scene, self.screen._sensors.find(sensor) or sensor
+        scene, sensor = self.tracker.scene, self.screen.sensor(sensor)
         return all(scene.sensor(sensor, class_name).silent_when_empty for class_name in scene.classes)
 
-    def add(self, event: Frame | Report) -> None:
+    def notes_on(self, sensor: str) -> tuple[str, dict[str, str]]:
+        """What keeps a sensor from being of full use, if anything, and the settings that have been learned for it."""
+        sensor = self.screen.sensor(sensor)
+        trouble = too_low(self.tracker.scene, self._heights[sensor]) if sensor in self._heights else ""
+        return trouble, learned_values(self.tracker.learned.get(sensor, {}))
+
+    def add(self, event: Event) -> None:
         """Take in evidence. Without a stamp, it is of the present."""
         newest = self._sequencer.newest
         if event.time == UNSTAMPED:
-            if isinstance(event, Frame):
+            if isinstance(event, Frame | BoxFrame):
                 self._health.fault("zero stamp", f"sensor {quote(event.sensor)} sends none, so arrival time is used")
                 event = replace(event, time=self._clock() - self._clock_lead)
             elif newest is None:
@@ -119,7 +146,7 @@ class LiveTracker:
             lead = self._clock() - event.time
             self._clock_lead = lead if abs(lead) > _SAME_CLOCK else 0.0
 
-    def work(self, budget: float) -> list[Frame]:
+    def work(self, budget: float) -> list[Frame | BoxFrame]:
         """Apply what is ready, for about `budget` seconds at most. Returns the frames that were applied."""
         start = self._steady()
         self._enqueue(self._sequencer.pop(start))
@@ -128,7 +155,7 @@ class LiveTracker:
             if isinstance(item, Jump):
                 with self._health.guard("jump in time not followed"):
                     self._follow(item)
-            elif self._apply(item) and isinstance(item, Frame):
+            elif self._apply(item) and isinstance(item, Frame | BoxFrame):
                 frames.append(item)
             if self._steady() - start >= budget:
                 break
@@ -153,34 +180,45 @@ class LiveTracker:
         self._before_loop = None
         self._restart(Belief(time=None))
 
-    def _enqueue(self, items: Sequence[Frame | Report | Jump]) -> None:
+    def _enqueue(self, items: Sequence[Event | Jump]) -> None:
         for item in items:
-            if isinstance(item, Frame):
+            if isinstance(item, Frame | BoxFrame):
                 worth = Worth.MISSES if item.is_empty else Worth.DETECTIONS
             else:
                 worth = Worth.REPORTS if isinstance(item, Report) else Worth.ESSENTIAL
             self._backlog.push(item, worth, self._steady())
 
-    def _apply(self, event: Frame | Report) -> bool:
+    def _apply(self, event: Event) -> bool:
         """Returns whether the tracker took it."""
-        kind = "scan" if isinstance(event, Frame) else "report"
+        kind = "scan" if isinstance(event, Frame | BoxFrame) else "report"
         with self._health.guard(f"{kind} dropped"):
-            evidence = self._read(event) if isinstance(event, Frame) else event
+            evidence = self._read(event) if isinstance(event, Frame | BoxFrame) else event
             self._undo_false_loop(evidence.time)
             self._adopt_clock(evidence.time)
             self._record(evidence)  # First, so that the log also repeats what goes wrong.
-            self.tracker.update(evidence)
-            if isinstance(evidence, Scan):
-                self.scans[evidence.sensor] = evidence
-            else:
+            self.tracker.update(evidence)  # type: ignore[arg-type]
+            if isinstance(evidence, Report):
                 self.report = evidence
+            else:
+                self.scans[evidence.sensor] = evidence
+                self._note_height(evidence)
             self._health.applied(f"{kind}s")
             self.snapshot = None
             self._changed()
             return True
         return False
 
-    def _read(self, frame: Frame) -> Scan:
+    def _note_height(self, scan: Scan | BoxScan) -> None:
+        if (origin := origin_of(scan)) is None or len(origin) < 3:
+            return
+        if scan.sensor not in self._heights and (words := too_low(self.tracker.scene, origin[2])):
+            self._say(f"Sensor {quote(scan.sensor)}: {words}.")
+        self._heights[scan.sensor] = max(origin[2], self._heights.get(scan.sensor, origin[2]))
+
+    def _read(self, frame: Frame | BoxFrame) -> Scan | BoxScan:
+        if isinstance(frame, BoxFrame):
+            rows = frame.read_detections()
+            return self.screen.box_scan(frame.time, frame.sensor, frame.frustum, frame.pose, rows, frame.depth)
         return self.screen.scan(frame.time, frame.sensor, frame.view, frame.read_detections(), frame.origin)
 
     def _adopt_clock(self, stamp: float) -> None:
@@ -226,13 +264,13 @@ class LiveTracker:
         self._belief = None
         self.revision += 1
 
-    def _record(self, record: Scan | Report | OccupancyMap | Belief) -> None:
+    def _record(self, record: Scan | BoxScan | Report | OccupancyMap | Belief) -> None:
         if self._recorder:
             with self._health.guard("not recorded"):
                 self._recorder.write(record)
 
-    def _on_drop(self, event: Frame | Report, reason: str) -> None:
-        what = f"a scan of {quote(event.sensor)}" if isinstance(event, Frame) else "a report"
+    def _on_drop(self, event: Event, reason: str) -> None:
+        what = f"a scan of {quote(event.sensor)}" if isinstance(event, Frame | BoxFrame) else "a report"
         detail = f"{what} is stamped {event.time:.3f}, and the rest {self._sequencer.newest or 0:.3f}"
         self._health.fault(f"dropped ({reason})", f"{detail}; check the clocks, use_sim_time and reorder_window")
 

@@ -2,26 +2,36 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from typing import Any
 
 _SLICE = 0.003  # Seconds.
-_DUTY = 0.1  # The largest share of a core that one topic may take.
 
 
 class SlowTopic:
-    """Publishes, at most at `rate`, when the belief has changed or a listener has come.
+    """Publishes when the belief has changed or a listener has come: at most at `rate`, and on `duty` of a core.
 
-    `build()` yields the messages of one round, and None wherever it may be interrupted.
+    `build()` yields the messages of one round, and None wherever it may be interrupted. A latched topic gives
+    `forget`, which is called once its last message is out of date and nobody listens, so that no one gets it later.
     """
 
-    def __init__(self, publisher: Any, build: Callable[[], Iterator[Any]], rate: float) -> None:
-        self._publisher, self._build, self._period = publisher, build, 1 / rate
+    def __init__(
+        self,
+        publisher: Any,
+        build: Callable[[], Iterator[Any]],
+        rate: float,
+        *,
+        duty: float = 0.1,
+        forget: Callable[[], None] | None = None,
+    ) -> None:
+        self.rate = rate
+        self._publisher, self._build, self._duty, self._forget = publisher, build, duty, forget
         self._round: Iterator[Any] | None = None
         self._began, self._cost = -math.inf, 0.0
-        self._revision, self._listeners = -1, 0
+        self._revision: Hashable = None
+        self._listeners = 0
 
-    def work(self, revision: int) -> bool:
+    def work(self, revision: Hashable) -> bool:
         """Do a slice if there is anything to do, and return whether there was."""
         steps, self._round = self._round or self._begin(revision), None
         if steps is None:
@@ -36,12 +46,17 @@ class SlowTopic:
         self._cost += time.thread_time() - start
         return True
 
-    def _begin(self, revision: int) -> Iterator[Any] | None:
-        now = time.monotonic()
-        if now - self._began < max(self._period, self._cost / _DUTY):
-            return None
+    def _begin(self, revision: Hashable) -> Iterator[Any] | None:
         before, self._listeners = self._listeners, self._publisher.get_subscription_count()
-        if not self._listeners or (revision == self._revision and self._listeners <= before):
+        if not self._listeners:
+            if self._forget and self._revision not in (None, revision):
+                self._revision = None
+                self._forget()
+            return None
+        if revision == self._revision and self._listeners <= before:
+            return None
+        if (now := time.monotonic()) - self._began < max(1 / self.rate, self._cost / self._duty):
+            self._listeners = min(before, self._listeners)  # A newcomer is still owed a message.
             return None
         self._revision, self._began, self._cost = revision, now, 0.0
         return self._build()

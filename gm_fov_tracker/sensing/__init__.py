@@ -5,7 +5,8 @@ from gm_fov_tracker.sensing._calibration import Calibration
 from gm_fov_tracker.sensing._camera import Camera
 from gm_fov_tracker.sensing._depth import DEPTH_TOLERANCE as DEPTH_TOLERANCE, DepthImage
 from gm_fov_tracker.sensing._depth_grid import DepthGrid as DepthGrid
-from gm_fov_tracker.sensing._frustum import Frustum
-from gm_fov_tracker.sensing._pose import Pose
+from gm_fov_tracker.sensing._frustum import MAX_RANGE as MAX_RANGE, Frustum
+from gm_fov_tracker.sensing._labels import Identity as Identity, Labels as Labels
+from gm_fov_tracker.sensing._pose import IDENTITY as IDENTITY, Pose
 
 __all__ = ["BoxDetection", "BoxScan", "Calibration", "Camera", "DepthImage", "Frustum", "Pose"]

@@ -1,10 +1,12 @@
 """Between ROS messages and the library's types."""
 
+from gm_fov_tracker.ros.conversions._boxes import box_scan_to_message as box_scan_to_message
 from gm_fov_tracker.ros.conversions._diagnostics import diagnostics_to_message as diagnostics_to_message
 from gm_fov_tracker.ros.conversions._messages import (
     belief_from_message as belief_from_message,
     belief_to_message as belief_to_message,
     cardinality_fields as cardinality_fields,
+    details_to_message as details_to_message,
     detections_from_message as detections_from_message,
     detections_to_message as detections_to_message,
     make_header as make_header,
@@ -12,6 +14,7 @@ from gm_fov_tracker.ros.conversions._messages import (
     pose_from_message as pose_from_message,
     report_from_message as report_from_message,
     report_to_message as report_to_message,
+    rotation_to_message as rotation_to_message,
     scan_to_messages as scan_to_messages,
     stamp_from_message as stamp_from_message,
     stamp_to_message as stamp_to_message,
@@ -29,8 +32,3 @@ from gm_fov_tracker.ros.conversions._navigation import (
     pose_to_message as pose_to_message,
 )
 from gm_fov_tracker.ros.conversions._regions import flat_array as flat_array, region_from_message as region_from_message
-from gm_fov_tracker.ros.conversions._vision import (
-    Sighting as Sighting,
-    intrinsics_from_message as intrinsics_from_message,
-    sightings_from_message as sightings_from_message,
-)

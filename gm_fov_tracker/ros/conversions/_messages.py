@@ -24,9 +24,11 @@ from gm_fov_tracker.runtime import (
     view_from_message as view_from_message,
     yaw_from_message as yaw_from_message,
 )
+from gm_fov_tracker.sensing import Pose
 from gm_fov_tracker.tracking import Belief, Detection, ObjectBelief, Report, Scan
 
 _BILLION = 10**9
+_LEAST_CLASS_PROBABILITY = 1e-3
 
 
 def stamp_to_message(time: float | None) -> Time:
@@ -51,6 +53,11 @@ def point_to_message(position: ArrayLike) -> Point:
 
 def yaw_to_message(yaw: float) -> Quaternion:
     return Quaternion(z=math.sin(yaw / 2), w=math.cos(yaw / 2))
+
+
+def rotation_to_message(pose: Pose) -> Quaternion:
+    x, y, z, w = pose.quaternion.tolist()
+    return Quaternion(x=x, y=y, z=z, w=w)
 
 
 def text_to_message(text: str) -> str:
@@ -137,14 +144,39 @@ def belief_to_message(belief: Belief, frame: str, dimensions: int) -> msg.Belief
     )
 
 
-def belief_from_message(message: msg.Belief) -> Belief:
-    """The library's Belief, for `query_cardinality` or a `Planner`. Raises ValueError for a malformed message."""
+def likely_classes(known: ObjectBelief) -> list[tuple[str, float]]:
+    """The classes that are worth sending, likeliest first, with their probabilities. Empty if the class is certain."""
+    likely = [each for each in known.class_probabilities.items() if each[1] >= _LEAST_CLASS_PROBABILITY]
+    return sorted(likely, key=lambda each: -each[1])
+
+
+def details_to_message(belief: Belief, frame: str) -> msg.BeliefDetails:
+    def details(known: ObjectBelief) -> msg.ObjectDetails:
+        classes = likely_classes(known)
+        return msg.ObjectDetails(
+            id=int(known.id),
+            class_ids=[name for name, _ in classes],
+            class_probabilities=flat_array([share for _, share in classes]),
+            height=math.nan if known.height is None else float(known.height),
+            size=math.nan if known.size is None else float(known.size),
+            last_seen=stamp_to_message(known.last_seen),
+        )
+
+    return msg.BeliefDetails(header=make_header(belief.time, frame), objects=list(map(details, belief.objects)))
+
+
+def belief_from_message(message: msg.Belief, details: msg.BeliefDetails | None = None) -> Belief:
+    """The library's Belief, for `query_cardinality` or a `Planner`. Raises ValueError for a malformed message.
+
+    The latest message on `belief_details` adds class probabilities, heights, sizes and the times of last sightings.
+    """
+    extras = {each.id: _details_from_message(each) for each in details.objects} if details else {}
     size = message.dimensions
     if size not in (2, 3):
         raise ValueError(f"a belief has 2 or 3 dimensions, not {size}")
     return Belief(
         time=stamp_from_message(message.header.stamp),
-        objects=[_object_from_message(known, size) for known in message.objects],
+        objects=[_object_from_message(known, size, extras.get(known.id, {})) for known in message.objects],
         unseen={unseen.class_id: _mixture_from_message(unseen.mixture, size) for unseen in message.unseen},
         next_id=message.next_id,
     )
@@ -162,7 +194,16 @@ def cardinality_fields(pmf: Floats, detection_pmf: Floats) -> dict[str, Any]:
     }
 
 
-def _object_from_message(known: msg.ObjectBelief, size: int) -> ObjectBelief:
+def _details_from_message(details: msg.ObjectDetails) -> dict[str, Any]:
+    return {
+        "class_probabilities": dict(zip(details.class_ids, details.class_probabilities)),
+        "height": details.height if math.isfinite(details.height) else None,
+        "size": details.size if math.isfinite(details.size) else None,
+        "last_seen": stamp_from_message(details.last_seen),
+    }
+
+
+def _object_from_message(known: msg.ObjectBelief, size: int, details: dict[str, Any]) -> ObjectBelief:
     position = np.array([known.position.x, known.position.y, known.position.z])[:size]
     covariance = known.covariance.reshape(3, 3)[:size, :size]
     mixture = _mixture_from_message(known.mixture, size)
@@ -179,6 +220,7 @@ def _object_from_message(known: msg.ObjectBelief, size: int) -> ObjectBelief:
         covariance=covariance,
         mixture=mixture,
         unsighted=min(known.unsighted, len(mixture)),
+        **details,
     )
 
 

@@ -6,6 +6,7 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterator
 from itertools import chain, islice
 
+from nav_msgs.msg import OccupancyGrid
 from rclpy.clock import Clock, ClockType
 from rclpy.duration import Duration
 from rclpy.node import Node
@@ -19,18 +20,30 @@ from gm_fov_tracker.files._log import LogReader
 from gm_fov_tracker.regions import OccupancyMap
 from gm_fov_tracker.ros import _parameters as parameters
 from gm_fov_tracker.ros._run import run
-from gm_fov_tracker.ros.conversions import report_to_message, scan_to_messages, stamp_from_message, text_to_message
-from gm_fov_tracker.runtime import Jump, in_order
+from gm_fov_tracker.ros.conversions import (
+    box_scan_to_message,
+    make_header,
+    map_to_message,
+    report_to_message,
+    rotation_to_message,
+    scan_to_messages,
+    stamp_from_message,
+    text_to_message,
+    view_to_message,
+)
+from gm_fov_tracker.runtime import LOG_WINDOW, Evidence, Jump, Sequencer
+from gm_fov_tracker.sensing import BoxScan, Camera
 from gm_fov_tracker.tracking import Report, Scan, Scene, Speech
 
 _LEAD = 32  # Events by which to run ahead of the tracker: fewer than it ever sheds from.
 _PATIENCE = 5.0  # Seconds without a new belief after which the tracker is no longer waited for.
 _SETTLE = 1.0  # Seconds for which the subscribers must stay the same, since a node's appear one by one.
 _POLL = 0.05  # Seconds.
+_VIEW_PERIOD = 0.5  # Seconds.
 _SAME_STAMP = 1e-6  # Seconds.
 _DEPTH = 1000
+_LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
-Event = Scan | Report | Speech
 Waits = Iterator[float]  # A task that yields the longest time, in seconds, for which it may be left alone.
 
 
@@ -46,8 +59,8 @@ class PlayerNode(Node):
             raise ValueError("no event log: add --ros-args -p log:=FILE")
         scene = read_scene(scene_path) if scene_path else None
         self._frame = scene.frame if scene else Scene.frame
-        self._log = LogReader(path, scene)
-        rest = in_order(self._read(), self._on_drop)
+        self._scene, self._log = scene, LogReader(path, scene)
+        rest = self._read()
         if not (first := list(islice(rest, 1))):
             raise FileError(path, "holds no usable scan, report or speech")
 
@@ -55,24 +68,33 @@ class PlayerNode(Node):
         self._detections = self.create_publisher(msg.DetectionArray, "detections", _DEPTH)
         self._reports = self.create_publisher(msg.RegionReport, "reports", _DEPTH)
         self._speech = self.create_publisher(String, "speech", _DEPTH)
-        self._outputs = self._fov, self._detections, self._reports, self._speech
-        latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-        self._beliefs = self.create_subscription(msg.Belief, "belief", self._on_belief, latched)
+        self._boxes = self.create_publisher(msg.BoxScan, "boxes", _DEPTH)
+        self._map = self.create_publisher(OccupancyGrid, "map", _LATCHED)
+        self._outputs = self._fov, self._detections, self._reports, self._boxes, self._speech
+        self._beliefs = self.create_subscription(msg.Belief, "belief", self._on_belief, _LATCHED)
 
         self._unconfirmed: deque[float] = deque(maxlen=_LEAD)  # Stamps sent that no belief has reached yet.
         self._belief_arrival = -math.inf
+        self._viewed: dict[str, float] = {}
         self._sent: Counter[type] = Counter()
         self._task = self._play(chain(first, rest))
         self._timer = self.create_timer(_POLL, self._resume, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
-    def _read(self) -> Iterator[Event]:
+    def _read(self) -> Iterator[Evidence | Jump | OccupancyMap]:
+        """Evidence in order of time. Maps keep their place in the file."""
+        sequencer = Sequencer(LOG_WINDOW, self._on_drop)
         for record in self._log:
-            if isinstance(record, Scan | Report | Speech):
+            if isinstance(record, OccupancyMap):
+                yield from sequencer.flush()
                 yield record
-            elif isinstance(record, OccupancyMap) or record.time is not None:
-                self._log.note("not played", "only `replay` uses a recorded map or belief", self._log.lines.number)
+            elif isinstance(record, Scan | BoxScan | Report | Speech):
+                sequencer.push(record)
+                yield from sequencer.pop()
+            elif record.time is not None:
+                self._log.note("not played", "only `replay` uses a recorded belief", self._log.lines.number)
+        yield from sequencer.flush()
 
-    def _on_drop(self, event: Event, reason: str) -> None:
+    def _on_drop(self, event: Evidence, reason: str) -> None:
         self._log.note(f"event dropped ({reason})", f"t = {event.time} does not fit the stamps around it", None)
 
     def _on_belief(self, belief: msg.Belief) -> None:
@@ -89,7 +111,7 @@ class PlayerNode(Node):
         self._timer.timer_period_ns = max(1, round(wait * 1e9))
         self._timer.reset()
 
-    def _play(self, events: Iterator[Event | Jump]) -> Waits:
+    def _play(self, events: Iterator[Evidence | Jump | OccupancyMap]) -> Waits:
         yield from self._await_subscribers()
         start = None
         for event in events:
@@ -97,11 +119,14 @@ class PlayerNode(Node):
                 yield from self._await_tracker(lead=0)
                 start = None
                 continue
+            if isinstance(event, OccupancyMap):
+                yield from self._play_map(event)
+                continue
             start = start or (event.time, time.monotonic())
             while self._speed and (early := start[1] + (event.time - start[0]) / self._speed - time.monotonic()) > 0:
                 yield min(early, 1.0)
             # DDS keeps no order between topics, so a report must not overtake the scans before it.
-            yield from self._await_tracker(lead=_LEAD - 1 if isinstance(event, Scan) else 0)
+            yield from self._await_tracker(lead=_LEAD - 1 if isinstance(event, Scan | BoxScan) else 0)
             try:
                 self._publish(event)
             except ValueError as error:
@@ -111,14 +136,17 @@ class PlayerNode(Node):
         yield from self._await_tracker(lead=0)
         yield from _until(self._all_received, _PATIENCE)
         self._log.warn()
-        counts = self._sent[Scan], self._sent[Report], self._sent[Speech]
+        counts = self._sent[Scan] + self._sent[BoxScan], self._sent[Report], self._sent[Speech]
         self.get_logger().info("Played {} scans, {} reports and {} sentences.".format(*counts))
 
-    def _publish(self, event: Event) -> None:
+    def _publish(self, event: Evidence) -> None:
         if isinstance(event, Scan):
             fov, detections = scan_to_messages(event, self._frame)
             self._fov.publish(fov)
             self._detections.publish(detections)
+        elif isinstance(event, BoxScan):
+            self._boxes.publish(box_scan_to_message(event, make_header(event.time, self._frame)))
+            self._publish_view(event)
         elif isinstance(event, Report):
             self._reports.publish(report_to_message(event, self._frame))
         else:
@@ -126,6 +154,21 @@ class PlayerNode(Node):
         if not isinstance(event, Speech):
             self._unconfirmed.append(event.time)
         self._sent[type(event)] += 1
+
+    def _publish_view(self, scan: BoxScan) -> None:
+        """Now and then, since the speech node and the planner learn from `fov` where the robot is."""
+        if self._scene and abs(scan.time - self._viewed.get(scan.sensor, -math.inf)) >= _VIEW_PERIOD:
+            self._viewed[scan.sensor] = scan.time
+            view = Camera(self._scene, scan.frustum, sensor=scan.sensor).view(scan.pose)
+            header, facing = make_header(scan.time, self._frame), rotation_to_message(scan.pose.body())
+            self._fov.publish(view_to_message(view, header, scan.sensor, scan.pose.translation, facing))
+
+    def _play_map(self, occupancy_map: OccupancyMap) -> Waits:
+        """After the evidence before it, and ahead of the evidence after it."""
+        yield from self._await_tracker(lead=0)
+        sent = time.monotonic()
+        self._map.publish(map_to_message(occupancy_map, make_header(None, self._frame)))
+        yield from _until(lambda: self._belief_arrival > sent or not self._beliefs.get_publisher_count(), _PATIENCE)
 
     def _await_subscribers(self) -> Waits:
         self.get_logger().info(f"Waiting for a subscriber to {self._fov.topic_name}.")
@@ -136,7 +179,7 @@ class PlayerNode(Node):
         if self._beliefs.get_publisher_count():
             # A tracker is ready once it listens to all its evidence, and has published its first belief.
             yield from _until(
-                lambda: all(self._subscriber_counts()[:3]) and self._belief_arrival > -math.inf, _PATIENCE
+                lambda: all(self._subscriber_counts()[:-1]) and self._belief_arrival > -math.inf, _PATIENCE
             )
 
     def _await_tracker(self, lead: int) -> Waits:

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from rclpy.clock import Clock, ClockType
@@ -10,7 +11,8 @@ from rclpy.node import Node
 from rclpy.time import Time
 
 from gm_fov_tracker._names import printable, quote
-from gm_fov_tracker.sensing._pose import IDENTITY, Pose
+from gm_fov_tracker.runtime import frame_name, nanoseconds_of
+from gm_fov_tracker.sensing import IDENTITY, Pose
 
 NO_FRAME = "empty frame_id"
 NO_TRANSFORM = "no transform"
@@ -95,7 +97,7 @@ class TransformQueue:
                     missing_from[key] = request.nanoseconds
                     self._waiting.append(request)
                 else:
-                    self._on_drop(NO_TRANSFORM, str(error))
+                    self._on_drop(NO_TRANSFORM, self._elsewhere() + str(error))
         if not self._waiting:
             self._timer.cancel()
         elif self._timer.is_canceled():
@@ -105,25 +107,32 @@ class TransformQueue:
 
     def _pose(self, frame: str, request: _Request) -> Pose:
         """Raises LookupError if the transform may yet come, and ValueError if it will not."""
-        from tf2_ros import TransformException
+        from tf2_ros import ExtrapolationException, TransformException
 
         if frame == self._target:
             return IDENTITY
+        look_up = partial(self._listener.buffer.lookup_transform_core, self._target, frame)
+        is_too_old = False
         try:
-            found = self._listener.buffer.lookup_transform(self._target, frame, Time(nanoseconds=request.nanoseconds))
+            try:
+                found = look_up(Time(nanoseconds=request.nanoseconds))
+            except ExtrapolationException:
+                found = look_up(Time())  # The latest tells on which side of the history the stamp lies.
+                is_too_old = request.nanoseconds < nanoseconds_of(found.header)
+                if not (is_too_old and request.or_latest):
+                    raise
         except TransformException as error:
-            is_too_old = "into the past" in str(error)
-            if is_too_old and request.or_latest and request.nanoseconds:
-                return self._pose(frame, request._replace(nanoseconds=0))
             detail = f"no transform from {quote(frame)} to {quote(self._target)}: {printable(str(error).strip()[:300])}"
             raise (ValueError if is_too_old else LookupError)(detail) from error
         shift, turn = found.transform.translation, found.transform.rotation
         return Pose.from_quaternion((shift.x, shift.y, shift.z), (turn.x, turn.y, turn.z, turn.w))
 
-
-def frame_name(frame_id: str) -> str:
-    """A frame as tf2 spells it, without the leading slash that ROS 1 allowed."""
-    return frame_id.strip().lstrip("/")
+    def _elsewhere(self) -> str:
+        """A word on a robot that keeps tf in its namespace, if that is not where the node listens."""
+        heard, own = (self._node.resolve_topic_name(name) for name in ("/tf", "tf"))
+        if heard == own or not self._node.count_publishers(own):
+            return ""
+        return f"{own} is not listened to: launch with namespaced_tf:=true, or remap /tf and /tf_static; "
 
 
 def _new_listener(node: Node) -> Any:

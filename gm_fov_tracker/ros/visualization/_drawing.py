@@ -1,44 +1,47 @@
-"""What RViz shows of a belief, as lines, tiles, ellipses and labels. Needs no ROS."""
+"""What RViz shows of a scene and a belief, as lines, solids and labels. Needs no ROS."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
-from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker._arrays import Floats, Indices
 from gm_fov_tracker._names import printable
 from gm_fov_tracker.regions import Region
-from gm_fov_tracker.ros.visualization._density_grid import DensityGrid
-from gm_fov_tracker.tracking import Belief, Report, Scene
+from gm_fov_tracker.tracking import Belief, ObjectBelief, Place, Report, Scene
 
-LINES, TILES, ELLIPSE, LABEL = "lines", "tiles", "ellipse", "label"
+LINES, TRIANGLES, ELLIPSE, BALL, LABEL = "lines", "triangles", "ellipse", "ball", "label"
 MAX_DRAWN_OBJECTS = 300
-HEAT_MAP_CELLS = 4_000
 
 Color = tuple[float, float, float, float]
 
-_WHITE, _GREY = (1.0, 1.0, 1.0, 1.0), (0.7, 0.7, 0.7, 0.9)
-_VIEW, _OBJECT = (0.3, 0.75, 1.0, 1.0), (0.3, 1.0, 0.45)
+# No grey: that is the colour of the map, and of RViz's background.
+_NAME, _PLACE_NAME = (1.0, 1.0, 1.0, 1.0), (1.0, 0.78, 0.35, 1.0)
+_FURNITURE, _EDGE, _ROOM = (0.75, 0.55, 0.33, 0.35), (0.85, 0.65, 0.38, 0.9), (1.0, 0.78, 0.35, 0.3)
+_VIEW, _OBJECT = (0.3, 0.8, 1.0, 1.0), (0.3, 1.0, 0.45)
 _CLAIM, _DENIAL = (1.0, 0.5, 0.9, 1.0), (1.0, 0.3, 0.25, 1.0)
-_HEAT = np.array([(0.15, 0.1, 0.45, 0.1), (0.55, 0.15, 0.55, 0.45), (0.95, 0.45, 0.2, 0.7), (1.0, 0.95, 0.5, 0.9)])
-_HEAT_LEVELS = 20
-_TILE_SIDES = (4, 2, 1)  # Cells.
 _LEAST_EXISTENCE = 0.1
 _ELLIPSE_SIGMAS = 2.4477  # Holds 95% in the plane.
 _LOST = 5.0  # Metres. The middle of a longer ellipse says little.
 _MOST_VERTICES = 500  # Of one outline.
+_MOST_LEGS = 8
 _LONGEST_LABEL = 100
+_LETTERS, _SMALLEST_LETTERS = 0.2, 0.06  # Their height, m.
+_SPACE = 0.4  # Its width, in heights of a letter.
+_BALL, _LARGEST_BALL = 0.1, 0.3  # Metres across. A ball marks an object, and must not hide its neighbours.
 _THIN = 0.002  # Metres.
 _LIFT = 0.03  # Metres by which lines clear the heat map.
 
 
 @dataclass(frozen=True, eq=False)
 class Figure:
-    """One marker. `points` (n, 3) are the ends of lines in pairs, the centres of tiles, or a single position.
+    """One marker. `points` (n, 3) are the ends of lines in pairs, the corners of triangles, or a single position.
 
-    `scale` is as RViz reads it for that kind, in metres, and `yaw` in radians.
+    `scale` is as RViz reads it for that kind, in metres, and `yaw` in radians. With an `order` of indices, the
+    points are taken in that order, and may have `colors` (n,) of their own.
     """
 
     namespace: str
@@ -49,76 +52,117 @@ class Figure:
     color: Color
     text: str = ""
     yaw: float = 0.0
-
-
-def draw_heat_map(grid: DensityGrid) -> Iterator[Figure]:
-    """One figure for each shade and size of tile. Every point costs, so an even patch takes one large tile."""
-    levels = np.round(grid.brightness * _HEAT_LEVELS).astype(int)
-    levels = np.pad(levels, [(0, -length % _TILE_SIDES[0]) for length in levels.shape])
-    for index, side in enumerate(_TILE_SIDES):
-        patches = levels.reshape(len(levels) // side, side, -1, side).swapaxes(1, 2)
-        even = np.where(np.ptp(patches, axis=(2, 3)) == 0, patches[:, :, 0, 0], 0)
-        patches[even > 0] = 0
-        size = side * grid.resolution
-        for level in np.unique(even[even > 0]).tolist():
-            centres = grid.corner + (np.argwhere(even == level)[:, ::-1] + 0.5) * size
-            number = level * len(_TILE_SIDES) + index
-            yield Figure("density", number, TILES, _at_height(centres, 0.01), (size, size, _THIN), _heat(level))
+    order: Indices | None = None
+    colors: Sequence[Color] = ()
 
 
 def draw_objects(belief: Belief) -> Iterator[Figure]:
-    """The 95% ellipse, name and existence of each object that is named or not unlikely."""
+    """The 95% ellipse, the name and the existence of each object that is named or not unlikely, and a ball on it."""
     shown = [each for each in belief.objects if each.name or each.existence >= _LEAST_EXISTENCE]
-    for each in sorted(shown, key=lambda each: (each.name is None, -each.existence))[:MAX_DRAWN_OBJECTS]:
-        number, (x, y, z) = each.id % 2**31, np.append(each.position, 0.0)[:3].tolist()
-        variances, axes = np.linalg.eigh(each.covariance[:2, :2])
-        width, length = np.maximum(2 * _ELLIPSE_SIGMAS * np.sqrt(variances.clip(0)), _THIN).tolist()
-        # A wide ellipse fades, so that a lost object does not hide the heat map that says where it may be.
-        color = (*_OBJECT, max(0.8 * each.existence / max(length * width, 1.0), 0.05))
-        centre, yaw = np.array([[x, y, z + _LIFT]]), math.atan2(axes[1, 1], axes[0, 1])
-        yield Figure("ellipses", number, ELLIPSE, centre, (length, width, _THIN), color, yaw=yaw)
-        name = each.name or f"{each.class_name} {each.id}"
-        text = f"{name} {each.existence:.0%}{', place unsure' * (length > _LOST)}"
-        yield _label("names", number, (x, y, z + 0.3), text, _WHITE)
+    shown = sorted(shown, key=lambda each: (each.name is None, -each.existence))[:MAX_DRAWN_OBJECTS]
+    if not shown:
+        return
+    centres = np.array([[*each.position, each.height or 0.0][:3] for each in shown])
+    # Labels shrink where objects crowd, as on a desk.
+    gaps = KDTree(centres).query(centres, k=2)[0][:, 1]
+    for each, centre, letters in zip(shown, centres, np.clip(gaps / 5, _SMALLEST_LETTERS, _LETTERS).tolist()):
+        yield from _draw_object(each, centre, letters)
+
+
+def _draw_object(known: ObjectBelief, centre: Floats, letters: float) -> Iterator[Figure]:
+    number, (x, y, z) = known.id % 2**31, centre.tolist()
+    variances, axes = np.linalg.eigh(known.covariance[:2, :2])
+    width, length = np.maximum(2 * _ELLIPSE_SIGMAS * np.sqrt(variances.clip(0)), _THIN).tolist()
+    # A wide ellipse fades, so that a lost object does not hide the heat map that says where it may be.
+    color = (*_OBJECT, max(0.5 * known.existence / max(length * width, 1.0), 0.05))
+    at, yaw = np.array([[x, y, max(z, _LIFT)]]), math.atan2(axes[1, 1], axes[0, 1])
+    yield Figure("ellipses", number, ELLIPSE, at, (length, width, _THIN), color, yaw=yaw)
+    ball = min(known.size or _BALL, _LARGEST_BALL)
+    if length <= _LOST:
+        yield Figure("objects", number, BALL, at, (ball, ball, ball), (*_OBJECT, max(known.existence, 0.05)))
+        if z > ball:  # Or nothing would tell the eye how high it is.
+            yield Figure("stems", number, LINES, np.array([[x, y, 0.0], centre]), (0.006, 0.0, 0.0), (*_OBJECT, 0.4))
+    name = known.name or f"{known.class_name} {known.id}"
+    text = f"{name} {known.existence:.0%}{', place unsure' * (length > _LOST)}"
+    yield _label("names", number, (x, y, at[0, 2] + ball / 2 + letters), text, _NAME, letters)
 
 
 def draw_places(scene: Scene) -> Iterator[Figure]:
+    """Furniture of a known height as a solid that stands on the floor, and any other place as its outline."""
     for index, (name, place) in enumerate(scene.places.items()):
-        height = _LIFT + (place.height or 0.0)
-        yield from _outline("places", index, place.region.footprint, height, _GREY)
-        yield from _caption("place_names", index, place.region.footprint, height + 0.1, name, _GREY)
+        shape, top = _simplified(place.region.footprint), place.height if place.kind == "furniture" else None
+        if top:
+            yield from _draw_furniture(index, shape, place, top)
+        else:
+            yield from _outline("places", index, shape, _LIFT, _ROOM if place.kind == "room" else _EDGE, 0.02)
+        if not shape.is_empty:
+            # At the rim of a top, which leaves its middle to the things on it.
+            rim = shapely.shortest_line(shape, shapely.Point(shape.centroid.x, shape.bounds[1] - 1)).coords[0]
+            at = (*rim, top / 2) if top else (*shape.representative_point().coords[0], _LETTERS)
+            yield _label(
+                "place_names", index, at, name, _PLACE_NAME, _LETTERS * (0.8 if place.kind == "furniture" else 1.2)
+            )
 
 
-def draw_view(index: int, regions: Iterable[Region], counts: Mapping[str, float]) -> Iterator[Figure]:
-    """The widest of the regions that one sensor covers for each class, and the expected `counts` in them."""
+def _draw_furniture(index: int, shape: shapely.Geometry, place: Place, top: float) -> Iterator[Figure]:
+    if not len(ends := _edges(shape)):
+        return
+    underside = min(place.clearance, top - 0.02)
+    upper, lower = _at_height(ends, top), _at_height(ends, underside)
+    sides = np.stack([lower[::2], lower[1::2], upper[1::2], lower[::2], upper[1::2], upper[::2]], axis=1)
+    fine = shapely.segmentize(shape, shape.length / 50) if shape.convex_hull.area > 1.001 * shape.area else shape
+    tiles = shapely.get_parts(shapely.delaunay_triangles(fine))
+    tiles = shapely.get_coordinates(tiles[shapely.contains(shape, shapely.centroid(tiles))]).reshape(-1, 4, 2)[:, :3]
+    faces = np.concatenate([sides.reshape(-1, 3), _at_height(tiles.reshape(-1, 2), top)])
+    # Each face in both windings, since RViz may draw only the front of one.
+    yield Figure("furniture", index, TRIANGLES, np.concatenate([faces, faces[::-1]]), (1.0, 1.0, 1.0), _FURNITURE)
+    corners = upper[:: 2 * math.ceil(len(ends) / 2 / _MOST_LEGS)]
+    legs = np.stack([corners, corners * (1, 1, 0)], axis=1).reshape(-1, 3)
+    yield Figure("places", index, LINES, np.concatenate([upper, legs]), (0.02, 0.0, 0.0), _EDGE)
+
+
+def draw_view(
+    index: int, regions: Iterable[Region], counts: Mapping[str, float], origin: Floats | None = None
+) -> Iterator[Figure]:
+    """The widest of the regions that a sensor at `origin` covers for each class, and the expected `counts` in them."""
     shape = max((region.footprint for region in regions), key=lambda each: each.area, default=shapely.Polygon())
-    yield from _outline("views", index, shape, _LIFT, _VIEW)
+    yield from _outline("views", index, shape, _LIFT, _VIEW, 0.025)
     fullest = sorted(counts, key=counts.__getitem__, reverse=True)[:4]
-    text = ", ".join(f"{name} {counts[name]:.1f}" for name in fullest)
-    yield from _caption("counts", index, shape, 0.6, f"in view: {text}", _VIEW)
+    text = "in view: " + ", ".join(f"{name} {counts[name]:.1f}" for name in fullest)
+    if origin is None:
+        yield from _caption("counts", index, shape, 0.6, text, _VIEW)
+    elif fullest:
+        x, y, z = [*origin.tolist(), _LIFT][:3]
+        yield Figure("sensors", index, BALL, np.array([[x, y, z]]), (_BALL, _BALL, _BALL), _VIEW)
+        yield _label("counts", index, (x, y, z + _LETTERS), text, _VIEW, 0.6 * _LETTERS)
 
 
 def draw_report(report: Report) -> Iterator[Figure]:
     color, shape = _DENIAL if report.negated else _CLAIM, report.region.footprint
     text = report.text.strip() or f"{report.subject} is {'not ' * report.negated}here"
-    yield from _outline("report", 0, shape, 2 * _LIFT, color)
+    yield from _outline("report", 0, shape, 2 * _LIFT, color, 0.03)
     yield from _caption("report", 1, shape, 1.2, text, color)
 
 
-def _heat(level: int) -> Color:
-    stops = np.linspace(0, _HEAT_LEVELS, len(_HEAT))
-    red, green, blue, alpha = (float(np.interp(level, stops, channel)) for channel in _HEAT.T)
-    return red, green, blue, alpha
-
-
-def _outline(namespace: str, index: int, shape: shapely.Geometry, height: float, color: Color) -> Iterator[Figure]:
+def _simplified(shape: shapely.Geometry) -> shapely.Geometry:
     tolerance = 0.01
     while shapely.get_num_coordinates(shape) > _MOST_VERTICES:
         shape, tolerance = shapely.simplify(shape, tolerance, preserve_topology=False), 2 * tolerance
+    return shape
+
+
+def _edges(shape: shapely.Geometry) -> Floats:
+    """The ends (2 n, 2) of each edge."""
     corners, rings = shapely.get_coordinates(shapely.get_rings(shapely.get_parts(shape)), return_index=True)
-    ends = np.stack([corners[:-1], corners[1:]], axis=1)[rings[:-1] == rings[1:]].reshape(-1, 2)
-    if len(ends):
-        yield Figure(namespace, index, LINES, _at_height(ends, height), (0.03, 0.0, 0.0), color)
+    ends: Floats = np.stack([corners[:-1], corners[1:]], axis=1)[rings[:-1] == rings[1:]].reshape(-1, 2)
+    return ends
+
+
+def _outline(
+    namespace: str, index: int, shape: shapely.Geometry, height: float, color: Color, width: float
+) -> Iterator[Figure]:
+    if len(ends := _edges(_simplified(shape))):
+        yield Figure(namespace, index, LINES, _at_height(ends, height), (width, 0.0, 0.0), color)
 
 
 def _caption(
@@ -126,12 +170,13 @@ def _caption(
 ) -> Iterator[Figure]:
     if not shape.is_empty:
         inside = shape.representative_point()
-        yield _label(namespace, index, (inside.x, inside.y, height), text, color)
+        yield _label(namespace, index, (inside.x, inside.y, height), text, color, _LETTERS)
 
 
-def _label(namespace: str, index: int, position: tuple[float, float, float], text: str, color: Color) -> Figure:
+def _label(namespace: str, index: int, position: Sequence[float], text: str, color: Color, letters: float) -> Figure:
     text = printable(text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 3]}...")
-    return Figure(namespace, index, LABEL, np.array([position]), (0.0, 0.0, 0.18), color, text)
+    # RViz takes scale.x for the width of a space, which is otherwise that of letters a metre tall.
+    return Figure(namespace, index, LABEL, np.array([position]), (_SPACE * letters, 0.0, letters), color, text)
 
 
 def _at_height(points: Floats, height: float) -> Floats:

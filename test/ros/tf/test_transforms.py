@@ -68,6 +68,7 @@ def test_a_looping_bag_starts_the_history_afresh(ros):
     probe.send(100, 1)
     assert probe.answer(100) == 1
     probe.send(10, 7)
+    ros.wait_for(lambda: probe.answer(0) == 7, "the new run")
     assert probe.answer(10) == 7
 
 

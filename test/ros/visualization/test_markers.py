@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 import shapely
+from matplotlib.tri import LinearTriInterpolator, Triangulation
 from rclpy.serialization import serialize_message
 from visualization_msgs.msg import Marker
 
@@ -8,6 +9,7 @@ from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.regions import Disc, Polygon
 from gm_fov_tracker.ros.visualization import _drawing as drawing
 from gm_fov_tracker.ros.visualization._density_grid import DensityGrid, density_grid
+from gm_fov_tracker.ros.visualization._heat_map import HEAT_MAP_CELLS, MOST_VERTICES, draw_heat_map
 from gm_fov_tracker.ros.visualization._markers import Markers
 from gm_fov_tracker.tracking import Belief, ObjectBelief, ObjectClass, Place, Report, Scene
 
@@ -34,7 +36,7 @@ def array_of(markers, figures):
 def everything(belief):
     holed = Polygon.from_shapely(shapely.Point(UTM).buffer(5, 1000) - shapely.Point(UTM).buffer(1))
     return [
-        *drawing.draw_heat_map(density_grid(belief, SCENE, "", 0.1, drawing.HEAT_MAP_CELLS)),
+        *draw_heat_map(density_grid(belief, SCENE, "", 0.1, HEAT_MAP_CELLS)),
         *drawing.draw_objects(belief),
         *drawing.draw_places(SCENE),
         *drawing.draw_view(0, [holed], {"mug": 1.0}),
@@ -55,29 +57,31 @@ def test_markers_obey_the_rules_of_rviz(belief):
         assert marker.color.a > 0
         scale = (marker.scale.x > 0, marker.scale.y > 0, marker.scale.z > 0)
         if marker.type == Marker.TEXT_VIEW_FACING:
-            assert scale == (False, False, True)
+            assert 0 < marker.scale.x < marker.scale.z / 2  # The width of a space.
             assert marker.text.strip()
             assert marker.text.isprintable()
-        elif marker.type == Marker.CYLINDER:
+        elif marker.type in (Marker.CYLINDER, Marker.SPHERE):
             assert (scale, marker.points) == ((True, True, True), [])
         else:
             is_line = marker.type == Marker.LINE_LIST
             assert scale == (True, not is_line, not is_line)
             assert marker.points
-            assert not (is_line and len(marker.points) % 2)
+            assert not len(marker.points) % (2 if is_line else 3)
+            assert len(marker.colors) in (0, len(marker.points))
             assert np.abs([(point.x, point.y, point.z) for point in marker.points]).max() < 100
 
 
 def test_only_what_has_vanished_is_deleted():
     markers = Markers("map")
     array_of(markers, drawing.draw_objects(mugs(1, 2)))
-    later = array_of(markers, drawing.draw_objects(mugs(2, 3))).markers
-    gone = {(each.ns, each.id, each.action) for each in later if each.action != Marker.ADD}
-    assert gone == {("names", 1, Marker.DELETE), ("ellipses", 1, Marker.DELETE)}
+    for _ in range(2):  # RViz may miss an array.
+        later = array_of(markers, drawing.draw_objects(mugs(2, 3))).markers
+        gone = {(each.ns, each.id, each.action) for each in later if each.action != Marker.ADD}
+        assert gone == {(namespace, 1, Marker.DELETE) for namespace in ("names", "ellipses", "objects")}
 
 
 def test_an_ellipse_holds_95_per_cent():
-    ellipse, label = drawing.draw_objects(mugs(0))
+    ellipse, _, label = drawing.draw_objects(mugs(0))
     angles = np.arange(6)
     rim = (ellipse.scale[0] * np.cos(angles) + 1j * ellipse.scale[1] * np.sin(angles)) / 2 * np.exp(1j * ellipse.yaw)
     offsets = ellipse.points[0, :2] - UTM + np.column_stack([rim.real, rim.imag])
@@ -86,13 +90,30 @@ def test_an_ellipse_holds_95_per_cent():
     assert label.text == "mug 0 90%"
 
 
-def test_the_tiles_of_the_heat_map_cover_each_lit_cell_once():
-    density = np.full((11, 18), 0.01)
-    density[2, 3], density[8:, 9:] = 5.0, 0.0
-    figures = list(drawing.draw_heat_map(DensityGrid(np.array([1.0, 2.0]), 0.5, density)))
-    tiles = [shapely.Point(at).buffer(each.scale[0] / 2, cap_style="square") for each in figures for at in each.points]
-    lit = shapely.box(1, 2, 10, 7.5) - shapely.box(5.5, 6, 10, 7.5)
-    assert (shapely.union_all(tiles) ^ lit).area == pytest.approx(0)
-    assert sum(tile.area for tile in tiles) == pytest.approx(lit.area)
-    assert len(tiles) < density.size / 3
-    assert max(figures, key=lambda each: each.color[3]).points[:, :2].tolist() == [[2.75, 3.25]]
+def test_the_heat_map_blends_to_the_density_with_few_triangles():
+    y, x = np.indices((70, 101))
+    grid = DensityGrid(np.array([1.0, 2.0]), 0.5, 0.01 + 5 * np.exp(-((x - 30) ** 2 + (y - 45) ** 2) / 18))
+    (figure,) = draw_heat_map(grid)
+    cells = ((figure.points[:, :2] - grid.corner) / 0.5 - 0.5).round().astype(int)
+    mesh = Triangulation(*cells.T, figure.order.reshape(-1, 3))
+    blended = LinearTriInterpolator(mesh, grid.brightness[cells[:, 1], cells[:, 0]])(x, y)
+    assert np.abs(blended.filled(9) - grid.brightness).max() < 2 / 64  # Two shades.
+    assert len(cells) < x.size / 10
+    assert cells[np.argmax([color[1] for color in figure.colors])] == pytest.approx([30, 45], abs=1)
+    first, second, third = figure.points[figure.order].reshape(-1, 3, 3).swapaxes(0, 1)
+    assert (np.cross(second - first, third - first)[:, 2] >= 0).all()  # All face up.
+
+
+def test_a_ragged_density_takes_no_more_vertices_than_allowed():
+    density = np.exp(np.random.default_rng(0).normal(-4, 2, (120, 130)))
+    (figure,) = draw_heat_map(DensityGrid(np.zeros(2), 0.1, density))
+    assert len(figure.points) <= MOST_VERTICES
+
+
+def test_furniture_is_a_solid_that_reaches_the_floor():
+    counter = Polygon([[0, 0], [3, 0], [3, 1], [1, 1], [1, 3], [0, 3]])
+    scene = Scene(classes=SCENE.classes, places={"counter": Place(region=counter, height=0.9, clearance=0.8)})
+    solid, edges, _ = drawing.draw_places(scene)
+    top = [shapely.Polygon(face) for face in solid.points.reshape(-1, 3, 3) if (face[:, 2] == 0.9).all()]
+    assert (shapely.union_all(top) ^ counter.footprint).area == pytest.approx(0, abs=1e-9)
+    assert (set(solid.points[:, 2]), set(edges.points[:, 2])) == ({0.8, 0.9}, {0, 0.9})

@@ -3,6 +3,7 @@
 import heapq
 import math
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import cache, partial
 from typing import Any, NamedTuple
@@ -17,6 +18,7 @@ from gm_fov_tracker._names import quote
 from gm_fov_tracker.planning import View
 from gm_fov_tracker.regions import Region
 from gm_fov_tracker.ros import _parameters as parameters
+from gm_fov_tracker.ros._graph import unheard
 from gm_fov_tracker.ros._qos import qos
 from gm_fov_tracker.ros.conversions import (
     detections_from_message,
@@ -31,29 +33,36 @@ from gm_fov_tracker.ros.conversions import (
 )
 from gm_fov_tracker.ros.tf import TransformQueue
 from gm_fov_tracker.runtime import (
+    BOXES,
+    POSITIONS,
     UNSTAMPED,
+    BoxFrame,
+    Duplicates,
     Frame,
     Health,
     LiveTracker,
     Pair,
     Pairing,
+    boxes_from_message,
+    camera_from_message,
     moved_detections,
     moved_heading,
     moved_point,
+    moved_pose,
     moved_region,
     moved_report,
 )
-from gm_fov_tracker.sensing._pose import IDENTITY, Pose
+from gm_fov_tracker.sensing import IDENTITY, Pose
 from gm_fov_tracker.tracking import Report
 
 _DEPTH = 1000
 _INTAKE_TIME = 0.25  # Seconds after which a flood of messages must let the tracker work.
+_GRAPH_PERIOD = 0.2  # Seconds for which a look at the publishers holds.
 
 
 class _SeenView(NamedTuple):
     header: Header
-    region: Region
-    origin: Floats | None
+    read: Callable[[], tuple[Region, Floats | None]]  # The region and the origin.
     heading: tuple[float, float, float] | None
     arrival: float
 
@@ -67,7 +76,7 @@ class Inputs:
     """`wake` is called when there is something to `deliver`."""
 
     def __init__(self, node: Node, live: LiveTracker, health: Health, wake: Callable[[], None]) -> None:
-        self._live, self._health, self._wake = live, health, wake
+        self._node, self._live, self._health, self._wake = node, live, health, wake
         self._frame = live.tracker.scene.frame
         tolerance = parameters.number(
             node, "view_tolerance", 0.05, "Largest gap in stamps between detections and their view, s.", high=60
@@ -81,35 +90,66 @@ class Inputs:
         )
         timeout = parameters.number(node, "tf_timeout", 1.0, "Longest wait for a transform, s.", high=60)
         self._pairing: Pairing[_SeenView, _Found] = Pairing(
-            tolerance=tolerance, patience=patience, is_silent=live.is_silent_when_empty, on_drop=health.fault
+            tolerance=tolerance, patience=patience, is_silent=self._is_silent, on_drop=health.fault
         )
         self._transforms = TransformQueue(node, self._frame, timeout=timeout, on_drop=health.fault)
         if parameters.switch(node, "early_tf", True, "Listen to tf2 from the start, not from the first other frame."):
             self._transforms.listen()
-        self._frames: list[Frame] = []
+        self._duplicates = Duplicates()
+        self._frames: list[Frame | BoxFrame] = []
         self._reports: list[Report] = []
         self._robot: tuple[float, float, float] | None = None  # The x, y and yaw of the latest sensor.
         self._map: OccupancyGrid | None = None  # While it waits for a transform.
         self._map_due, self._map_retry = math.inf, timeout + 1.0
-        self._subscriptions = [
-            (node.create_subscription(kind, topic, partial(self._receive, take), **qos(_DEPTH)), take)
+        self._arrivals: Counter[str] = Counter()  # By topic, since `is_flooded` was last asked.
+        self._intake_end = math.inf
+        self._unheard: dict[str, str] = {}
+        self._unheard_due = 0.0
+        self._subscriptions = {
+            topic: node.create_subscription(kind, topic, partial(self._receive, topic, take), **qos(_DEPTH))
             for kind, topic, take in (
+                (msg.BoxScan, "boxes", self._take_boxes),
                 (msg.FieldOfView, "fov", self._take_view),
                 (msg.DetectionArray, "detections", self._take_detections),
                 (msg.RegionReport, "reports", self._take_report),
             )
-        ]
-        node.create_subscription(OccupancyGrid, "map", self._take_map, **qos(1, latched=True))
+        }
+        self._subscriptions["map"] = node.create_subscription(
+            OccupancyGrid, "map", self._take_map, **qos(1, latched=True)
+        )
+
+    def is_flooded(self) -> bool:
+        """Whether more probably waits in DDS, and should be taken in before any work is done.
+
+        The executor gives one message of each topic a turn. Work between all turns would leave a backlog
+        in DDS, where it can be neither seen nor shed.
+        """
+        now = time.monotonic()
+        busy = [topic for topic, count in self._arrivals.items() if count > 1 and now < self._intake_end]
+        self._arrivals = Counter(busy)
+        self._intake_end = min(self._intake_end, now + _INTAKE_TIME) if busy else math.inf
+        return bool(busy)
+
+    def unheard(self) -> dict[str, str]:
+        """By topic, a publisher whose type or QoS keeps it from being heard."""
+        if (now := time.monotonic()) > self._unheard_due:
+            found = {topic: unheard(self._node, topic, each) for topic, each in self._subscriptions.items()}
+            self._unheard = {topic: words for topic, words in found.items() if words}
+            self._unheard_due = now + _GRAPH_PERIOD
+        return self._unheard
 
     def deliver(self) -> None:
         """Hand all that has arrived to the tracker."""
-        self._drain()
         for pair in self._pairing.pop(time.monotonic()):
+            if not self._duplicates.counts(pair.sensor, pair.stamp, POSITIONS):
+                continue
             headers = [pair.view.header, *([pair.found.message.header] if pair.found else [])]
             self._locate(headers, "scan", partial(self._add_frame, pair))
         frames, reports, self._frames, self._reports = self._frames, self._reports, [], []
         # DDS keeps the order within a topic, which shows a loop of a bag, but none between topics.
-        events: Iterator[Frame | Report] = heapq.merge(reports, frames, key=lambda event: event.time or math.inf)
+        events: Iterator[Frame | BoxFrame | Report] = heapq.merge(
+            reports, frames, key=lambda event: event.time or math.inf
+        )
         for event in events:
             self._live.add(event)
         # A map comes only once, so it must outwait its transform however long that takes.
@@ -142,21 +182,14 @@ class Inputs:
 
         return read
 
-    def _receive(self, take: Callable[[Any], None], message: Any) -> None:
+    def _receive(self, topic: str, take: Callable[[Any], None], message: Any) -> None:
+        self._arrivals[topic] += 1
         take(message)
         self._wake()
 
-    def _drain(self) -> None:
-        """Take what waits in DDS. The executor would give one message a turn, and hide a backlog from us."""
-        end, taken = time.monotonic() + _INTAKE_TIME, True
-        while taken and time.monotonic() < end:
-            taken = False
-            for subscription, take in self._subscriptions:
-                with subscription.handle:
-                    sample = subscription.handle.take_message(subscription.msg_type, False)
-                if sample is not None:
-                    take(sample[0])
-                    taken = True
+    def _is_silent(self, sensor: str) -> bool:
+        """Whether a view alone is a miss. It is not while some detector speaks and cannot be heard."""
+        return self._live.is_silent_when_empty(sensor) and "detections" not in self.unheard()
 
     def _locate(self, headers: list[Header], kind: str, use: Callable[..., None]) -> None:
         """Call `use` with the pose of each header's frame at the last one's stamp, now or when tf2 has it."""
@@ -172,11 +205,12 @@ class Inputs:
     def _take_view(self, message: msg.FieldOfView) -> None:
         self._health.heard(message.sensor_id, "fov")
         with self._health.guard("view dropped"):
-            now = time.monotonic()
-            view = _SeenView(
-                message.header, *view_from_message(message, self._live.screen), pose_from_message(message), now
-            )
-            self._pairing.add_view(message.sensor_id, _seconds(message.header), view, now)
+            now, stamp = time.monotonic(), _seconds(message.header)
+            read = cache(lambda: view_from_message(message, self._live.screen))
+            if not self._duplicates.has_twin(message.sensor_id, stamp, POSITIONS):
+                read()  # A bad view is refused here, unless its frame has come as boxes and it will not be needed.
+            view = _SeenView(message.header, read, pose_from_message(message), now)
+            self._pairing.add_view(message.sensor_id, stamp, view, now)
 
     def _take_detections(self, message: msg.DetectionArray) -> None:
         self._health.heard(message.sensor_id, "detections")
@@ -186,11 +220,12 @@ class Inputs:
 
     def _add_frame(self, pair: Pair[_SeenView, _Found], view_pose: Pose, pose: Pose = IDENTITY) -> None:
         message, arrival = pair.found or (msg.DetectionArray(), pair.view.arrival)
+        region, origin = pair.view.read()
         frame = Frame(
             time=pair.stamp,
             sensor=pair.sensor or "default",
-            view=moved_region(pair.view.region, view_pose),
-            origin=moved_point(pair.view.origin, view_pose),
+            view=moved_region(region, view_pose),
+            origin=moved_point(origin, view_pose),
             read_detections=lambda: moved_detections(detections_from_message(message), pose),
             is_empty=not message.detections,
             arrival=arrival,
@@ -198,6 +233,26 @@ class Inputs:
         self._frames.append(frame)
         if pair.view.heading:
             self._robot = moved_heading(*pair.view.heading, view_pose)
+
+    def _take_boxes(self, message: msg.BoxScan) -> None:
+        self._health.heard(message.sensor_id, "boxes")
+        if self._duplicates.counts(message.sensor_id, _seconds(message.header), BOXES):
+            self._locate([message.header], "scan", partial(self._add_boxes, message, time.monotonic()))
+
+    def _add_boxes(self, message: msg.BoxScan, arrival: float, frame_pose: Pose) -> None:
+        frustum, pose, depth = camera_from_message(message)
+        frame = BoxFrame(
+            time=_seconds(message.header),
+            sensor=message.sensor_id or "default",
+            frustum=frustum,
+            pose=moved_pose(pose, frame_pose),
+            depth=depth,
+            read_detections=partial(boxes_from_message, message),
+            is_empty=not message.detections,
+            arrival=arrival,
+        )
+        self._frames.append(frame)
+        self._robot = moved_heading(0.0, 0.0, 0.0, frame.pose.body())
 
     def _take_report(self, message: msg.RegionReport) -> None:
         if not (message.region.shapes or message.view.shapes or message.viewpoint):

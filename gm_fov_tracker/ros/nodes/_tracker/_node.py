@@ -56,18 +56,18 @@ class TrackerNode(Node):
             say=lambda words: self.get_logger().warning(words),
             clock=lambda: self.get_clock().now().nanoseconds / 1e9,
         )
-        self._side_work_due = 0.0
+        self._side_work_due = self._worked = 0.0
         self._outputs = Outputs(self, self._live)
         self._outputs.publish_belief()
-        self._inputs = Inputs(self, self._live, self._health, self._work)
-        self._again = self.create_guard_condition(self._work)
+        self._again = self.create_guard_condition(self._on_wake)
+        self._inputs = Inputs(self, self._live, self._health, self._again.trigger)
         self._queries = Queries(self, self._live, self._inputs.view_reader, self._again.trigger)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", **qos(10))
         self.create_service(Trigger, "reset", self._on_reset)
         self.create_service(Trigger, "save", self._on_save)
 
         steady = Clock(clock_type=ClockType.STEADY_TIME)  # Simulated time may be paused.
-        self.create_timer(_TICK, self._work, clock=steady)
+        self.create_timer(_TICK, self._on_tick, clock=steady)
         self.create_timer(_DIAGNOSTICS_PERIOD, self._diagnose, clock=steady)
         if self._memory and period:
             self.create_timer(period, self._save_if_changed, clock=steady)
@@ -86,8 +86,19 @@ class TrackerNode(Node):
             self._memory.close()
         super().destroy_node()
 
+    def _on_wake(self) -> None:
+        if self._inputs.is_flooded():
+            self._again.trigger()
+        else:
+            self._work()
+
+    def _on_tick(self) -> None:
+        if time.monotonic() - self._worked > _TICK / 2:
+            self._again.trigger()
+
     def _work(self) -> None:
         """One turn: frames first, then a slice of whatever else is wanted."""
+        self._worked = time.monotonic()
         self._inputs.deliver()
         frames = self._live.work(_BATCH)
         with self._health.guard("not published"):
@@ -145,10 +156,12 @@ class TrackerNode(Node):
             self.get_logger().error(printable(f"Snapshot: {status.message}."))
 
     def _diagnose(self) -> None:
+        for words in self._inputs.unheard().values():
+            self._health.fault("publisher not heard", words)
         if not self._diagnostics.get_subscription_count():
             return
         values = {"objects": str(len(self._live.belief.objects)), "backlog": str(self._live.queued)}
-        statuses = self._health.statuses(self._live.is_silent_when_empty, values)
+        statuses = self._health.statuses(self._live.is_silent_when_empty, values, self._live.notes_on)
         if self._memory:
             statuses.append(self._memory.status)
         self._diagnostics.publish(diagnostics_to_message(statuses, self))

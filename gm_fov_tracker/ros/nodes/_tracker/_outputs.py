@@ -1,141 +1,182 @@
-"""The tracker's topics. All but `belief` are built only while someone listens."""
+"""The tracker's topics. What costs time is built only while someone listens."""
 
 import importlib.util
+import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from itertools import chain
 from typing import Any
 
 import numpy as np
 from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
+from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
 from gm_fov_tracker import msg
-from gm_fov_tracker._names import unknown
 from gm_fov_tracker.planning import View, query_cardinality
-from gm_fov_tracker.planning._query import Cardinality, count_in_visible, select
-from gm_fov_tracker.ros import _parameters as parameters
-from gm_fov_tracker.ros._qos import qos
-from gm_fov_tracker.ros.conversions import belief_to_message, flat_array, make_header, point_to_message
+from gm_fov_tracker.planning._query import Cardinality, count_in_visible
+from gm_fov_tracker.regions import Region
+from gm_fov_tracker.ros._qos import LatchedPublisher, qos
+from gm_fov_tracker.ros.conversions import (
+    belief_to_message,
+    details_to_message,
+    flat_array,
+    make_header,
+    point_to_message,
+)
 from gm_fov_tracker.ros.nodes._tracker._queries import cardinality_rows
-from gm_fov_tracker.ros.visualization import Markers, _drawing as drawing, density_grid
-from gm_fov_tracker.runtime import LiveTracker, SlowTopic
-from gm_fov_tracker.tracking import Scan
+from gm_fov_tracker.ros.nodes._tracker._settings import OutputSettings
+from gm_fov_tracker.ros.visualization import (
+    HEAT_MAP_CELLS,
+    Markers,
+    density_grid,
+    draw_heat_map,
+    draw_objects,
+    draw_places,
+    draw_report,
+    draw_view,
+)
+from gm_fov_tracker.runtime import LiveTracker, SlowTopic, located_objects, origin_of
+from gm_fov_tracker.sensing import BoxScan
+from gm_fov_tracker.tracking import Belief, Scan
 
 MAX_GRID_CELLS = 65_536
+FEW_CLASSES = 8  # With more, the belief and the counts in view are too large to send with every frame.
 
 _VIEW_LIFE = 2.0  # Seconds by which a view may trail the newest and still be drawn.
+
+Build = Callable[[], Iterator[Any]]
 
 
 class Outputs:
     def __init__(self, node: Node, live: LiveTracker) -> None:
-        self._live, scene = live, live.tracker.scene
-        rate = parameters.number(
-            node,
-            "summary_rate",
-            5.0,
-            "Highest rate of markers, grid, objects and place counts, Hz.",
-            low=0.01,
-            high=100,
-        )
-        self._places = parameters.texts(node, "counted_places", [], "Places whose counts go out on fov_cardinality.")
-        self._subject = parameters.text(
-            node, "density_subject", "", "The object or class that the heat map and the grid show. Empty: all."
-        )
-        self._resolution = parameters.number(
-            node, "grid_resolution", 0.1, "Side of a cell of the grid and the heat map, m.", low=0.001, high=1000
-        )
-        self._min_existence = parameters.number(
-            node, "min_existence", 0.8, "Least existence of an object on the objects topic.", high=1
-        )
-        self._max_sigma = parameters.number(
-            node, "max_sigma", 0.5, "Largest standard deviation of a position on the objects topic, m.", high=1e6
-        )
-        select(scene, self._subject)
-        for place in set(self._places) - scene.places.keys():
-            raise ValueError(f"parameter counted_places: {unknown('place', place, scene.places)}")
-
-        self._belief = node.create_publisher(msg.Belief, "belief", **qos(1, latched=True))
+        self._node, self._live, scene = node, live, live.tracker.scene
+        self._settings = OutputSettings(node, scene)
+        self._has_few_classes = len(scene.classes) <= FEW_CLASSES
+        self._markers = Markers(scene.frame)
+        self._place_markers = [self._markers.marker(figure) for figure in draw_places(scene)]
         self._counts = node.create_publisher(msg.FovCardinality, "fov_cardinality", **qos(1000))
-        self._markers, self._place_figures = Markers(scene.frame), list(drawing.draw_places(scene))
-        builders: list[tuple[Any, Any]] = [
-            (node.create_publisher(MarkerArray, "markers", **qos(5)), self._marker_array),
-            (node.create_publisher(OccupancyGrid, "belief_grid", **qos(1, latched=True)), self._grid),
-        ]
-        if self._places:
-            builders.append((self._counts, self._place_counts))
+        self._counted: dict[str, Scan | BoxScan] = {}
+        self._revision = -1
+
+        self._summaries = deque(
+            [
+                self._latched(MarkerArray, "markers", self._marker_array),
+                self._latched(OccupancyGrid, "belief_grid", self._grid),
+                SlowTopic(self._counts, self._place_counts, math.inf),
+            ]
+        )
         if importlib.util.find_spec("vision_msgs"):
             from vision_msgs.msg import Detection3DArray
 
-            builders.append((node.create_publisher(Detection3DArray, "objects", **qos(1, latched=True)), self._objects))
+            self._summaries.append(self._latched(Detection3DArray, "objects", self._objects))
         else:
             node.get_logger().info("vision_msgs is not installed, so there is no objects topic.")
-        self._slow_topics = deque(SlowTopic(publisher, build, rate) for publisher, build in builders)
-        self._revision = -1
-        self._counted: dict[str, Scan] = {}
+        details = partial(self._latched, msg.BeliefDetails, "belief_details", self._details)
+        if self._has_few_classes:
+            self._belief_topics = [details(duty=math.inf)]
+            self._belief = node.create_publisher(msg.Belief, "belief", **qos(1, latched=True))
+        else:
+            self._belief_topics = [details(), self._latched(msg.Belief, "belief", self._beliefs)]
+            self._summaries.append(SlowTopic(self._counts, self._view_counts, math.inf))
 
     def publish_belief(self) -> None:
-        if self._revision != self._live.revision:
-            self._revision, scene = self._live.revision, self._live.tracker.scene
-            self._belief.publish(belief_to_message(self._live.belief, scene.frame, scene.dimensions))
+        """The belief, if it is new and due. Unlike the summaries, it never waits for a backlog."""
+        for topic in self._belief_topics:
+            topic.rate = math.inf if self._has_few_classes else self._settings.rate
+            while topic.work(self._live.revision):
+                pass
+        if self._has_few_classes and self._revision != self._live.revision:
+            self._revision = self._live.revision
+            self._belief.publish(next(self._beliefs()))
 
     def publish_counts(self) -> None:
-        """The count of each class in each view that is new."""
-        scans = [scan for sensor, scan in self._live.scans.items() if self._counted.get(sensor) is not scan]
-        if scans and self._counts.get_subscription_count():
-            self._counted = dict(self._live.scans)
-            header = make_header(self._live.belief.time, self._live.tracker.scene.frame)
-            for scan in sorted(scans, key=lambda each: each.time):
-                origin = flat_array(() if scan.origin is None else scan.origin)
-                for class_name, counts in self._counts_in_view(scan).items():
-                    fields = {"sensor_id": scan.sensor, "origin": origin, **next(cardinality_rows(counts))}
-                    self._counts.publish(msg.FovCardinality(header=header, class_id=class_name, **fields))
+        if self._has_few_classes and self._counts.get_subscription_count():
+            for message in self._view_counts():
+                self._counts.publish(message)
 
     def work_on_summaries(self) -> bool:
         """Do a slice of one of the slow topics, in turn. Returns whether there was anything to do."""
-        for _ in range(len(self._slow_topics)):
-            self._slow_topics.rotate()
-            if self._slow_topics[0].work(self._live.revision):
+        for _ in range(len(self._summaries)):
+            self._summaries.rotate()
+            self._summaries[0].rate = self._settings.rate
+            if self._summaries[0].work((self._live.revision, self._settings.revision)):
                 return True
         return False
 
+    def _latched(self, message_type: type, topic: str, build: Build, **options: Any) -> SlowTopic:
+        publisher = LatchedPublisher(self._node, message_type, topic)
+        return SlowTopic(publisher, build, math.inf, forget=publisher.forget, **options)
+
+    def _header(self, belief: Belief) -> Header:
+        return make_header(belief.time, self._live.tracker.scene.frame)
+
+    def _beliefs(self) -> Iterator[msg.Belief]:
+        scene = self._live.tracker.scene
+        yield belief_to_message(self._live.belief, scene.frame, scene.dimensions)
+
+    def _details(self) -> Iterator[msg.BeliefDetails]:
+        yield details_to_message(self._live.belief, self._live.tracker.scene.frame)
+
     def _place_counts(self) -> Iterator[msg.FovCardinality]:
+        if not (places := self._settings.places):
+            return
         belief, scene = self._live.belief, self._live.tracker.scene
-        header = make_header(belief.time, scene.frame)
+        header = self._header(belief)
         for class_name in scene.classes:
-            counts = query_cardinality(belief, scene, self._places, subject=class_name)
-            for place, fields in zip(self._places, cardinality_rows(counts)):
+            counts = query_cardinality(belief, scene, places, subject=class_name)
+            for place, fields in zip(places, cardinality_rows(counts)):
                 yield msg.FovCardinality(header=header, place=place, class_id=class_name, **fields)
 
-    def _counts_in_view(self, scan: Scan) -> dict[str, Cardinality]:
-        belief, tracker = self._live.belief, self._live.tracker
-        return {
-            class_name: count_in_visible(belief, tracker.scene, class_name, View(region, scan.origin, scan.sensor))
-            for class_name, region in tracker.last_views.get(scan.sensor, {}).items()
-        }
+    def _view_counts(self) -> Iterator[msg.FovCardinality]:
+        """The count of each class in each view that is new."""
+        views = [(scan, regions) for scan, regions in self._views() if self._counted.get(scan.sensor) is not scan]
+        if not views:
+            return
+        belief, self._counted = self._live.belief, dict(self._live.scans)
+        header = self._header(belief)
+        for scan, regions in sorted(views, key=lambda view: view[0].time):
+            origin = flat_array(() if (at := origin_of(scan)) is None else at)
+            for name in regions:
+                fields = next(cardinality_rows(self._count(belief, scan, name, regions[name])))
+                yield msg.FovCardinality(header=header, class_id=name, sensor_id=scan.sensor, origin=origin, **fields)
+
+    def _views(self) -> list[tuple[Scan | BoxScan, Mapping[str, Region]]]:
+        """Each sensor's latest scan, and what it could see of each class."""
+        return [(scan, self._live.tracker.last_views.get(sensor, {})) for sensor, scan in self._live.scans.items()]
+
+    def _count(self, belief: Belief, scan: Scan | BoxScan, class_name: str, region: Region) -> Cardinality:
+        view = View(region, origin_of(scan), scan.sensor)
+        return count_in_visible(belief, self._live.tracker.scene, class_name, view)
 
     def _marker_array(self) -> Iterator[MarkerArray | None]:
-        live, belief, scene = self._live, self._live.belief, self._live.tracker.scene
-        figures = list(drawing.draw_report(live.report)) if live.report else []
-        newest = max((scan.time for scan in live.scans.values()), default=0.0)
-        for index, scan in enumerate(live.scans.values()):
+        belief, scene, views = self._live.belief, self._live.tracker.scene, self._views()
+        figures = list(draw_report(self._live.report)) if self._live.report else []
+        newest = max((scan.time for scan, _ in views), default=0.0)
+        # Of many classes, those that have been found.
+        likeliest = sorted(belief.objects, key=lambda known: -known.existence)
+        classes = list(dict.fromkeys([*(known.class_name for known in likeliest), *scene.classes]))[:FEW_CLASSES]
+        for index, (scan, regions) in enumerate(views):
             if newest - scan.time <= _VIEW_LIFE:
-                means = {name: float(counts.mean[0]) for name, counts in self._counts_in_view(scan).items()}
-                figures += drawing.draw_view(index, live.tracker.last_views.get(scan.sensor, {}).values(), means)
+                means = {}
+                for name in (name for name in classes if name in regions):
+                    means[name] = float(self._count(belief, scan, name, regions[name]).mean[0])
+                    yield None
+                figures += draw_view(index, [regions[name] for name in means], means, origin_of(scan))
+        grid = density_grid(belief, scene, self._settings.subject, self._settings.resolution, HEAT_MAP_CELLS)
         yield None
-        grid = density_grid(belief, scene, self._subject, self._resolution, drawing.HEAT_MAP_CELLS)
-        yield None
-        markers = []
-        for figure in chain(figures, drawing.draw_heat_map(grid), drawing.draw_objects(belief), self._place_figures):
+        markers = list(self._place_markers)
+        for figure in chain(figures, draw_heat_map(grid), draw_objects(belief)):
             markers.append(self._markers.marker(figure))
             yield None
         yield self._markers.array(markers)
 
     def _grid(self) -> Iterator[OccupancyGrid]:
         belief, scene = self._live.belief, self._live.tracker.scene
-        grid = density_grid(belief, scene, self._subject, self._resolution, MAX_GRID_CELLS)
-        message = OccupancyGrid(header=make_header(belief.time, scene.frame))
+        grid = density_grid(belief, scene, self._settings.subject, self._settings.resolution, MAX_GRID_CELLS)
+        message = OccupancyGrid(header=self._header(belief))
         message.info.map_load_time, message.info.resolution = message.header.stamp, grid.resolution
         message.info.height, message.info.width = grid.density.shape
         message.info.origin.position = point_to_message(grid.corner)
@@ -143,6 +184,8 @@ class Outputs:
         yield message
 
     def _objects(self) -> Iterator[Any]:
-        from gm_fov_tracker.ros.conversions._objects import confident_objects
+        from gm_fov_tracker.ros.conversions._objects import objects_to_message  # It needs vision_msgs.
 
-        yield confident_objects(self._live.belief, self._live.tracker.scene, self._min_existence, self._max_sigma)
+        belief, scene = self._live.belief, self._live.tracker.scene
+        objects = located_objects(belief, scene, self._settings.min_existence, self._settings.max_sigma)
+        yield objects_to_message(objects, scene, self._header(belief))
