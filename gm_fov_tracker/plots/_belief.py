@@ -1,18 +1,22 @@
 """Draws a belief over its scene: a heat map, the known objects, and the latest evidence."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, to_rgba
 from matplotlib.image import AxesImage
-from matplotlib.patches import Ellipse
+from matplotlib.patches import Circle, Ellipse
 from numpy.typing import ArrayLike
 
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker._names import unknown
+from gm_fov_tracker.models import COCO, coco_name
+from gm_fov_tracker.plots._labels import add_labels
 from gm_fov_tracker.plots._raster import rasterize
 from gm_fov_tracker.plots._scene import draw_scene, extent_of
 from gm_fov_tracker.plots._style import (
@@ -22,11 +26,12 @@ from gm_fov_tracker.plots._style import (
     INK,
     REPORT,
     VIEW,
-    add_label,
     add_shape,
     shortened,
 )
 from gm_fov_tracker.regions import Region
+from gm_fov_tracker.runtime import origin_of
+from gm_fov_tracker.sensing import BoxDetection, BoxScan
 from gm_fov_tracker.tracking import Belief, ObjectBelief, Report, Scan, Scene
 
 _PIXELS = 360
@@ -34,7 +39,9 @@ _FAINTEST, _STRONGEST = 0.05, 200.0  # The colour scale, in multiples of the sce
 _ELLIPSE_SCALE = math.sqrt(-2 * math.log(0.05))  # Standard deviations that hold 95% in the plane.
 _VAGUEST = 0.08  # Of the picture's size. An object that is less sure shows only in the heat map.
 _LEAST_SIZE = 6.0  # Metres that count as that size without a floor, when the picture closes in on the objects.
-_MOST_LABELS = 12
+_MOST_LABELS, _MOST_SHORT_LABELS = 12, 80  # With and without id, existence and height.
+_FEW_CLASSES = 4
+_RIVAL = 0.25  # The probability from which a second class is named too.
 
 
 def draw_belief(
@@ -43,7 +50,7 @@ def draw_belief(
     belief: Belief,
     views: Iterable[Region] = (),
     *,
-    scans: Iterable[Scan] = (),
+    scans: Iterable[Scan | BoxScan] = (),
     report: Report | None = None,
     class_name: str | None = None,
     extent: ArrayLike | None = None,
@@ -53,7 +60,8 @@ def draw_belief(
     The heat map is the expected number of objects per square metre, known and unseen, of
     `class_name` or of all classes. Its scale depends only on the scene and the `extent`, which is
     [[left, bottom], [right, top]]. An object that probably exists and is well placed gets a mark and
-    its 95% ellipse. `views` are outlined; `scans` add where their sensors stood and what they found.
+    its 95% ellipse. `views` are outlined; `scans` add where their sensors stood and what they found,
+    which for a box is a ray. A faint disc shows the size of an object that has one.
     """
     if class_name is not None and class_name not in scene.classes:
         raise ValueError(unknown("class", class_name, scene.classes))
@@ -75,10 +83,10 @@ def draw_belief(
     return image
 
 
-def points_of(belief: Belief, views: Iterable[Region], scans: Iterable[Scan]) -> list[Floats]:
+def points_of(belief: Belief, views: Iterable[Region], scans: Iterable[Scan | BoxScan]) -> list[Floats]:
     """Stacks of points (k, 2+) that a picture without a floor should hold."""
     points = [view.bounds for view in views if view.measure]
-    points += [scan.origin[None] for scan in scans if scan.origin is not None]
+    points += [origin[None] for origin in map(origin_of, scans) if origin is not None]
     points += [unseen.means for unseen in belief.unseen.values() if len(unseen)]  # It had a map that the scene lacks.
     return points + [known.position[:2] + np.array([[-0.5], [0.5]]) for known in _likely(belief)]
 
@@ -91,8 +99,13 @@ def _variance(known: ObjectBelief) -> float:
     return float(known.covariance[0, 0] + known.covariance[1, 1])
 
 
+def _chance_of(known: ObjectBelief, classes: Sequence[str]) -> float:
+    chances = known.class_probabilities or {known.class_name: 1.0}
+    return sum(chance for name, chance in chances.items() if name in classes)
+
+
 def _draw_heat(axes: Axes, scene: Scene, belief: Belief, classes: Sequence[str], box: Floats) -> AxesImage:
-    parts = [(known.existence, known.mixture) for known in belief.objects if known.class_name in classes]
+    parts = [(known.existence * _chance_of(known, classes), known.mixture) for known in belief.objects]
     parts += [(1.0, intensity) for name, intensity in belief.unseen.items() if name in classes]
     density = rasterize(
         np.concatenate([np.zeros(0), *(share * mixture.weights for share, mixture in parts)]),
@@ -129,27 +142,71 @@ def _draw_report(axes: Axes, report: Report) -> None:
     add_shape(axes, report.region.footprint, linewidth=1.6, linestyle=(0, (3, 1.5)), hatch=hatch, label=label, **style)
 
 
-def _draw_scan(axes: Axes, scan: Scan, classes: Sequence[str]) -> None:
-    if scan.origin is not None:
-        axes.plot(*scan.origin[:2], "o", color=VIEW, ms=7, mfc="white", mew=2, zorder=7, label="sensor")
-    found = [detection.position[:2] for detection in scan.detections if detection.class_name in classes]
+def _draw_scan(axes: Axes, scan: Scan | BoxScan, classes: Sequence[str]) -> None:
+    if (origin := origin_of(scan)) is not None:
+        axes.plot(*origin[:2], "o", color=VIEW, ms=7, mfc="white", mew=2, zorder=7, label="sensor")
+    if isinstance(scan, Scan):
+        found = [detection.position[:2] for detection in scan.detections if detection.class_name in classes]
+    else:
+        found = _draw_rays(axes, scan, [box for box in scan.detections if box.class_name in classes])
     if found:
         axes.plot(*np.transpose(found), "x", color=INK, ms=6, mew=1, zorder=7, label="detection")
 
 
+def _draw_rays(axes: Axes, scan: BoxScan, boxes: Sequence[BoxDetection]) -> list[Floats]:
+    """A box tells only a direction, unless it has a depth. Returns where (2,) those that have one lie."""
+    frustum, pose, found = scan.frustum, scan.pose, []
+    rays = frustum.calibration.rays(np.reshape([box.box[:2] for box in boxes], (-1, 2)), rectified=frustum.rectified)
+    for box, ray in zip(boxes, rays, strict=True):
+        end = pose.apply(ray * (frustum.max_range if box.depth is None else box.depth / ray[2]))
+        if end[2] < 0 < pose.translation[2] and box.depth is None:  # It stops at the floor.
+            end += (pose.translation - end) * end[2] / (end[2] - pose.translation[2])
+        line = np.transpose([pose.translation[:2], end[:2]])
+        axes.plot(*line, color=VIEW, linewidth=0.6, alpha=0.6, zorder=6, label="ray to a box")
+        found += [end[:2]] * (box.depth is not None)
+    return found
+
+
 def _draw_objects(axes: Axes, objects: Sequence[ObjectBelief], classes: Sequence[str]) -> None:
-    for index, class_name in enumerate(classes):
-        members = [known for known in objects if known.class_name == class_name]
-        if not members:
-            continue
+    numbers = {name: index for index, name in enumerate(classes)}
+    counts = Counter(known.class_name for known in objects)
+    objects = sorted(objects, key=lambda known: (not known.name, counts[known.class_name], -known.existence))
+    colours = [CLASS_COLOURS[numbers[known.class_name] % len(CLASS_COLOURS)] for known in objects]
+    for known, colour in zip(objects, colours, strict=True):
+        _draw_ellipse(axes, known, colour)
+        if known.size:
+            body = Circle(tuple(known.position[:2]), _half_width(known), color=colour, alpha=0.1, linewidth=0, zorder=6)
+            axes.add_artist(body)
+    # In a crowd of few classes the legend tells them apart. With many classes, only names on the plan can.
+    is_few = len(objects) <= _MOST_LABELS
+    count = len(objects) if is_few or len(counts) > _FEW_CLASSES else sum(bool(known.name) for known in objects)
+    texts = [_label(known, is_few) for known in objects[: min(count, _MOST_SHORT_LABELS)]]
+    points = np.reshape([known.position[:2] for known in objects], (-1, 2))
+    is_lettered = add_labels(axes, points, texts, colours) if texts else []
+    bare = {known.class_name for known, lettered in zip_longest(objects, is_lettered) if not lettered}
+    for class_name, _ in counts.most_common():
+        index = numbers[class_name]
         colour, marker = CLASS_COLOURS[index % len(CLASS_COLOURS)], CLASS_MARKERS[index % len(CLASS_MARKERS)]
-        positions = np.transpose([known.position[:2] for known in members])
-        axes.plot(*positions, marker, color=colour, ms=5.5, mec="white", mew=0.8, zorder=8, label=shortened(class_name))
-        for known in members:
-            _draw_ellipse(axes, known, colour)
-            if known.name or len(objects) <= _MOST_LABELS:
-                text = f"{known.name or f'{class_name} {known.id}'} · {known.existence:.0%}"
-                add_label(axes, text, known.position[:2], (0, 10), color=colour, weight="bold")
+        label = shortened(class_name) if len(counts) <= _FEW_CLASSES or class_name in bare else None
+        members = points[[known.class_name == class_name for known in objects]]
+        axes.plot(*members.T, marker, color=colour, ms=5.5, mec="white", mew=0.8, zorder=8, label=label)
+
+
+def _half_width(known: ObjectBelief) -> float:
+    """A size is the height or the width, whichever is more, and only the usual shape tells which."""
+    usual = COCO.get(coco_name(known.class_name) or "")
+    return (known.size or 0.0) / 2 * (usual.width / usual.size if usual else 1.0)
+
+
+def _label(known: ObjectBelief, in_full: bool) -> str:
+    rivals = [
+        name for name, chance in known.class_probabilities.items() if chance >= _RIVAL and name != known.class_name
+    ]
+    kind = " or ".join([known.class_name, *rivals[:1]])
+    if not (in_full or known.name):
+        return kind
+    height = f" · {known.height:.1f} m up" if known.height is not None else ""
+    return f"{known.name or f'{kind} {known.id}'} · {known.existence:.0%}{height}"
 
 
 def _draw_ellipse(axes: Axes, known: ObjectBelief, colour: str) -> None:

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 from os import PathLike
 from typing import BinaryIO
 
@@ -15,8 +16,9 @@ from matplotlib.ticker import NullLocator, StrMethodFormatter
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker.plots._belief import draw_belief, points_of
 from gm_fov_tracker.plots._scene import extent_of
-from gm_fov_tracker.plots._style import INK, MUTED, shortened
+from gm_fov_tracker.plots._style import INK, MUTED, VIEW, shortened
 from gm_fov_tracker.regions import Region
+from gm_fov_tracker.sensing import BoxScan
 from gm_fov_tracker.tracking import Belief, Report, Scan, Scene
 
 Target = str | PathLike[str] | BinaryIO
@@ -28,12 +30,13 @@ _LEGEND_COLUMNS = 6
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Moment:
-    """A belief, with the evidence of that moment and a title."""
+    """A belief, with the evidence of that moment, the `paths` (k, 2) of the sensors so far, and a title."""
 
     scene: Scene
     belief: Belief
     views: Sequence[Region] = ()
-    scans: Sequence[Scan] = ()
+    scans: Sequence[Scan | BoxScan] = ()
+    paths: Sequence[Floats] = ()
     report: Report | None = None
     title: str = ""
 
@@ -41,7 +44,7 @@ class Moment:
 def common_extent(moments: Sequence[Moment]) -> Floats:
     """The corners (2, 2) of a plan that suits all the moments."""
     points = (stack for moment in moments for stack in points_of(moment.belief, moment.views, moment.scans))
-    return extent_of(moments[-1].scene, points)
+    return extent_of(moments[-1].scene, chain(points, moments[-1].paths))
 
 
 def picture_of(moment: Moment, *, class_name: str | None = None, extent: Floats | None = None) -> Figure:
@@ -62,6 +65,8 @@ def picture_of(moment: Moment, *, class_name: str | None = None, extent: Floats 
         class_name=class_name,
         extent=extent,
     )
+    for path in moment.paths:
+        axes.plot(*path.T, color=VIEW, linewidth=1, linestyle=(0, (1, 1.5)), zorder=5, label="sensor's path")
     axes.set_title(shortened(moment.title, 70), loc="left", fontsize=11, color=INK, parse_math=False)
     add_colour_bar(_add_axes(figure, left + width + 0.12, 0.12, height), image, class_name)
     add_legend(figure, [axes])

@@ -12,6 +12,11 @@ def rasterize(weights: Floats, means: Floats, covariances: Floats, extent: Float
 
     Each component is blurred by about a pixel, so that a sharp one cannot fall between them.
     """
+    # Classes that are searched alike share their components, which then are drawn once.
+    shapes = np.column_stack([means[:, :2], covariances[:, :2, :2].reshape(-1, 4)])[weights > 0]
+    shapes, same = np.unique(shapes, axis=0, return_inverse=True)
+    weights = np.bincount(same.ravel(), weights[weights > 0]).astype(float)
+    means, covariances = shapes[:, :2], shapes[:, 2:].reshape(-1, 2, 2)
     size = extent[1] - extent[0]
     counts = np.maximum(1, np.rint(pixels * size / size.max())).astype(int)
     steps = size / counts

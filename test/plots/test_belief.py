@@ -1,4 +1,6 @@
 import io
+from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -6,10 +8,12 @@ import shapely
 from PIL import Image
 
 from gm_fov_tracker.mixture import GaussianMixture
+from gm_fov_tracker.models import COCO
 from gm_fov_tracker.plots import draw_belief
 from gm_fov_tracker.plots._animation import write_gif
 from gm_fov_tracker.plots._picture import Moment, new_figure, picture_of, save_picture
 from gm_fov_tracker.regions import Disc, OccupancyMap, Polygon, Prism
+from gm_fov_tracker.sensing import BoxDetection, BoxScan, Calibration, Frustum, Pose
 from gm_fov_tracker.tracking import Belief, ObjectBelief, ObjectClass, Place, Report, Scene
 
 ROOM = Polygon([[0, 0], [10, 0], [10, 8], [0, 8]])
@@ -107,3 +111,32 @@ def test_an_animation_keeps_its_frames_and_their_times():
         gif.seek(index)
         frames.append((gif.convert("RGB").getpixel((5, 5)), gif.info["duration"]))
     assert frames == [((255, 0, 0), 500), ((255, 255, 255), 500), ((0, 0, 255), 2000)]
+
+
+def test_an_object_of_doubtful_class_is_shared_in_the_heat_map_and_named_twice(axes):
+    doubtful = replace(known([2, 2]), class_probabilities={"mug": 0.6, "cat": 0.4}, height=0.82, size=0.3)
+    image = draw_belief(axes, SCENE, Belief(time=0, objects=[doubtful]))
+    assert [text.get_text() for text in axes.texts] == ["mug or cat 1 · 90% · 0.8 m up"]
+    cats = draw_belief(axes, SCENE, Belief(time=0, objects=[doubtful]), class_name="cat")
+    assert cats.get_array().max() == pytest.approx(0.4 * image.get_array().max())
+
+
+def test_with_many_classes_each_object_is_lettered_and_no_label_covers_another():
+    places = np.random.default_rng(0).uniform(2, 6, (40, 2))
+    objects = [known(place, class_name=name) for place, name in zip(places, list(COCO)[::2], strict=True)]
+    scene = Scene(classes=dict.fromkeys(COCO, ObjectClass()), workspace=ROOM)
+    figure = picture_of(Moment(scene=scene, belief=Belief(time=0, objects=objects)))
+    figure.canvas.draw()
+    texts = figure.axes[0].texts
+    assert sorted(text.get_text() for text in texts) == sorted(list(COCO)[::2])
+    assert not any(one.overlaps(other) for one, other in combinations([t.get_window_extent() for t in texts], 2))
+
+
+def test_a_box_is_a_ray_that_ends_at_its_depth_or_the_floor(axes):
+    lens = Calibration(width=640, height=480, matrix=[[100, 0, 320], [0, 100, 240], [0, 0, 1]])
+    boxes = [BoxDetection(class_name="mug", box=(u, v, 9, 9), depth=z) for u, v, z in ((220, 240, 2), (320, 290, None))]
+    pose = Pose.from_angles([1, 1, 1]).optical()
+    scan = BoxScan(time=0, sensor="head", frustum=Frustum(lens), pose=pose, detections=boxes)
+    draw_belief(axes, SCENE, Belief(time=0), scans=[scan])
+    rays = [line.get_xydata() for line in axes.lines if line.get_label() == "ray to a box"]
+    np.testing.assert_allclose(rays, [[[1, 1], [3, 3]], [[1, 1], [3, 1]]], atol=1e-3)
