@@ -14,7 +14,8 @@ import yaml
 
 from gm_fov_tracker._names import fold
 from gm_fov_tracker.cli._common import with_progress
-from gm_fov_tracker.files import FileError, read_scene
+from gm_fov_tracker.cli._recordings import add_bag_arguments, open_recording
+from gm_fov_tracker.files import FileError, Recording, is_bag
 from gm_fov_tracker.files._log import LogReader
 from gm_fov_tracker.regions import OccupancyMap
 from gm_fov_tracker.runtime._screening import Screen
@@ -27,13 +28,14 @@ _PAUSE = 60.0  # Seconds that are put between two runs.
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("log", metavar="LOG", help="event log (JSON Lines, may be gzipped)")
+    parser.add_argument("log", metavar="INPUT", help="event log, or a bag's folder or file")
     parser.add_argument("--scene", help="gives the classes' motion and the walls; without it, the motion is guessed")
+    add_bag_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    scene = read_scene(arguments.scene) if arguments.scene else None
-    log = LogReader(arguments.log, scene)
+    is_bare = not (arguments.scene or is_bag(arguments.log))
+    log, scene = (LogReader(arguments.log), None) if is_bare else open_recording(arguments.log, arguments)
     runs = _end_to_end(list(_runs(log)))
     if scene is None and (scene := _bare_scene(runs)):
         screen = Screen(scene, lambda reason, detail: log.note(reason, detail, None))
@@ -48,7 +50,7 @@ def run(arguments: argparse.Namespace) -> None:
     print(yaml.safe_dump({"sensors": _section(settings)}, sort_keys=False, allow_unicode=True), end="")
 
 
-def _runs(log: LogReader) -> Iterator[Run]:
+def _runs(log: Recording) -> Iterator[Run]:
     """The log's first scans, cut wherever the recording tracker was started or reset."""
     scans: list[Scan] = []
     occupancy_map, count = None, 0

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
 from gm_fov_tracker._names import quote
-from gm_fov_tracker.files import FileError, read_snapshot
+from gm_fov_tracker.files import FileError, is_bag, read_snapshot
 from gm_fov_tracker.tracking import Belief, Scene
 
 _Item = TypeVar("_Item")
@@ -33,8 +33,10 @@ def with_progress(items: Iterable[_Item], label: str, share_done: Callable[[], f
 
 
 def refuse_to_overwrite(output: str, *others: str | None) -> None:
-    """Raise FileError if `output` is one of the command's other files."""
+    """Raise FileError if `output` is one of the command's other files, or part of a bag among them."""
     for other in filter(None, others):
+        if is_bag(output) and os.path.dirname(os.path.realpath(output)) == os.path.realpath(other):
+            raise FileError(output, "would take the place of a file of the bag")
         if os.path.realpath(output) == os.path.realpath(other) and (os.path.isfile(other) or not os.path.exists(other)):
             raise FileError(output, "is given as an output and also as another file of this command")
 

@@ -17,10 +17,10 @@ _PROGRAM = "gm-fov-tracker"
 # Each is the module `_<name>`, with `add_arguments` and `run`. Only the one that is asked for is imported.
 _COMMANDS = {
     "check": "validate a scene, and draw it",
-    "replay": "run an event log through the tracker, and write the estimates",
-    "plot": "draw a log, estimates or a snapshot as a picture or an animation",
+    "replay": "run an event log or a bag through the tracker, and write the estimates",
+    "plot": "draw a log, a bag, estimates or a snapshot as a picture or an animation",
     "say": "show how sentences are understood",
-    "calibrate": "estimate a sensor's settings from a log",
+    "calibrate": "estimate a sensor's settings from a log or a bag",
     "example": "run one of the paper's examples",
 }
 
@@ -75,15 +75,23 @@ def _version() -> str:
         return f"{_PROGRAM} (not installed: running from source)"
 
 
+class _Formatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return f"{_PROGRAM}: {'warning: ' * (record.levelno > logging.INFO)}{record.getMessage()}"
+
+
 @contextmanager
 def _warnings_on_stderr() -> Iterator[None]:
     logger, handler = logging.getLogger("gm_fov_tracker"), logging.StreamHandler()
-    handler.setFormatter(logging.Formatter(f"{_PROGRAM}: warning: %(message)s"))
+    handler.setFormatter(_Formatter())
     logger.addHandler(handler)
+    level = logger.level
+    logger.setLevel(logging.INFO)
     try:
         yield
     finally:
         logger.removeHandler(handler)
+        logger.setLevel(level)
 
 
 @contextmanager

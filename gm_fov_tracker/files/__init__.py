@@ -1,13 +1,25 @@
 """Scenes, event logs, snapshots, maps and calibrations on disk."""
 
+from gm_fov_tracker.files._atomic import replacing as replacing
 from gm_fov_tracker.files._calibration import read_calibration
 from gm_fov_tracker.files._errors import FileError
-from gm_fov_tracker.files._log import read_log
+from gm_fov_tracker.files._estimates import estimate_line as estimate_line, read_estimates as read_estimates
+from gm_fov_tracker.files._guessing import guess_scene as guess_scene, scene_of as scene_of
+from gm_fov_tracker.files._kinds import kind_of as kind_of
+from gm_fov_tracker.files._log import LogReader as LogReader, read_log
 from gm_fov_tracker.files._log_writer import LogWriter
 from gm_fov_tracker.files._map import read_map
 from gm_fov_tracker.files._memory import Memory as Memory
+from gm_fov_tracker.files._recording import Recording as Recording
+from gm_fov_tracker.files._replay import Replay as Replay
 from gm_fov_tracker.files._scene import read_scene
-from gm_fov_tracker.files._snapshot import Snapshot, read_snapshot, write_snapshot
+from gm_fov_tracker.files._snapshot import (
+    Snapshot,
+    check_replaceable as check_replaceable,
+    read_snapshot,
+    write_snapshot,
+)
+from gm_fov_tracker.files.bags import BagOptions as BagOptions, BagReader as BagReader, is_bag as is_bag
 
 __all__ = [
     "FileError",

@@ -7,11 +7,12 @@ from typing import Literal
 from gm_fov_tracker.files._errors import FilePath
 from gm_fov_tracker.files._snapshot import MAX_SNAPSHOT_SIZE
 from gm_fov_tracker.files._text import TextLines
+from gm_fov_tracker.files.bags import is_bag
 
 
 def kind_of(path: FilePath) -> Literal["snapshot", "estimates", "log"]:
-    """What a file holds, by its first telling key. A pipe can be read only once, and counts as a log."""
-    for line in TextLines(path, MAX_SNAPSHOT_SIZE) if os.path.isfile(path) else ():
+    """What a file holds, by its first telling key. A bag counts as a log, and so does a pipe."""
+    for line in TextLines(path, MAX_SNAPSHOT_SIZE) if os.path.isfile(path) and not is_bag(path) else ():
         if key := re.search(r'"(format|objects|type)"\s*:', line, re.IGNORECASE):
             return "snapshot" if key[1] == "format" else "estimates" if key[1] == "objects" else "log"
     return "log"

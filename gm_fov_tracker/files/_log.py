@@ -1,19 +1,17 @@
 """Reads an event log as a stream."""
 
-import logging
 from collections.abc import Iterator
 from typing import Any
 
 from gm_fov_tracker.files._errors import FileError, FilePath
 from gm_fov_tracker.files._events import Record, RecordDecoder
 from gm_fov_tracker.files._json import JsonSyntaxError, decode_json
+from gm_fov_tracker.files._recording import Recording
 from gm_fov_tracker.files._text import TextLines
 from gm_fov_tracker.runtime import Evidence, Screen
 from gm_fov_tracker.tracking import Scene
 
 MAX_LINE_LENGTH = 64 * 2**20  # Characters.
-
-_logger = logging.getLogger(__name__)
 
 
 def read_log(path: FilePath, scene: Scene | None = None, *, strict: bool = False) -> Iterator[Evidence]:
@@ -28,14 +26,21 @@ def read_log(path: FilePath, scene: Scene | None = None, *, strict: bool = False
     log.warn()
 
 
-class LogReader:
-    """All the records of a log, with a tally of its faults."""
+class LogReader(Recording):
+    """All the records of a log."""
 
     def __init__(self, path: FilePath, scene: Scene | None = None, *, strict: bool = False) -> None:
+        super().__init__(path, strict)
         self.lines = TextLines(path, MAX_LINE_LENGTH, may_be_cut=True)
-        self._strict = strict
-        self._faults: dict[str, tuple[FileError, int]] = {}
         self._decoder = RecordDecoder(path, Screen(scene, self._note_here))
+
+    @property
+    def share_read(self) -> float:
+        return self.lines.share_read
+
+    @property
+    def line(self) -> int:
+        return self.lines.number
 
     def __iter__(self) -> Iterator[Record]:
         path, lines = self.lines.path, self.lines
@@ -69,18 +74,6 @@ class LogReader:
             self._forgive(unfinished)
         elif lines.was_cut:
             self.note("line cut short", "the compressed data ends early", lines.number + 1)
-
-    def note(self, reason: str, detail: str, line: int | None) -> None:
-        """Count a fault. The first of each reason is kept as its example."""
-        if self._strict:
-            raise FileError(self.lines.path, detail, line)
-        first, count = self._faults.get(reason) or (FileError(self.lines.path, f"{reason}: {detail}", line), 0)
-        self._faults[reason] = first, count + 1
-
-    def warn(self) -> None:
-        """Log one warning for each kind of fault so far."""
-        for first, count in self._faults.values():
-            _logger.warning("%s%s", first, f" (and {count - 1:,} more)" if count > 1 else "")
 
     def _note_here(self, reason: str, detail: str) -> None:
         self.note(reason, detail, self.lines.number)

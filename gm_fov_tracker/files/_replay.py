@@ -1,7 +1,7 @@
-"""Runs an event log through a tracker."""
+"""Runs an event log or a bag through a tracker."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 
 from gm_fov_tracker._names import quote
 from gm_fov_tracker.files._errors import FileError
-from gm_fov_tracker.files._log import LogReader
+from gm_fov_tracker.files._recording import Recording
 from gm_fov_tracker.regions import OccupancyMap
 from gm_fov_tracker.runtime import LOG_WINDOW, MAX_GAP, Evidence, Jump, Sequencer
 from gm_fov_tracker.sensing import BoxScan
@@ -24,45 +24,64 @@ MAX_IDLE_PERIODS = 10_000  # A gap between two events that is longer than this g
 
 
 class Replay:
-    """Feeds a log to `tracker`, which starts from `belief`. Faults are tallied in the log's reader."""
+    """Feeds a recording to `tracker`, which starts from `belief`. Faults are tallied in the recording.
 
-    def __init__(self, log: LogReader, scene: Scene, belief: Belief | None = None) -> None:
+    `on_scan` hears of each scan that the tracker has taken.
+    """
+
+    def __init__(self, log: Recording, scene: Scene, belief: Belief | None = None) -> None:
         self.tracker = Tracker(scene, belief)
         self.time: float | None = None  # Of the latest event.
         self.latest_scans: dict[str, Scan | BoxScan] = {}
         self.latest_report: Report | None = None
+        self.on_scan: Callable[[Scan | BoxScan], None] = lambda scan: None
         self._log = log
         self._is_resumed = belief is not None
-        self._lines: WeakKeyDictionary[Evidence, int] = WeakKeyDictionary()
+        self._lines: WeakKeyDictionary[Evidence, int | None] = WeakKeyDictionary()
 
     def beliefs(self, period: float) -> Iterator[Belief]:
         """The belief at each multiple of `period` within the log's span, and once more after the last event."""
         ticks = _Ticks(period)
+        for item in self._steps():
+            if isinstance(item, Jump | Belief):
+                yield from map(self.tracker.belief, ticks.through(self.time))
+                self._restart(item)
+                continue
+            if self.time is None:
+                ticks.start_at(item.time)
+            elif item.time - self.time > MAX_IDLE_PERIODS * period:
+                yield from map(self.tracker.belief, ticks.through(self.time))
+                self._note(item, "gap left without estimates", f"nothing happens for {item.time - self.time:g} s")
+                ticks.start_at(item.time)
+            while ticks.next < item.time:
+                yield self.tracker.belief(ticks.take())
+            self._apply(item)
+        yield from map(self.tracker.belief, ticks.through(self.time))
+        yield self.tracker.belief(self.time)
+
+    def frames(self) -> Iterator[Belief]:
+        """The belief after each scan."""
+        for item in self._steps():
+            if isinstance(item, Jump | Belief):
+                self._restart(item)
+                continue
+            self._apply(item)
+            if isinstance(item, Scan | BoxScan):
+                yield self.tracker.belief(self.time)
+
+    def _steps(self) -> Iterator[Evidence | Jump | Belief]:
+        """What to apply, and what to restart from. Maps are set on the way."""
         for item in self._ordered():
             if isinstance(item, OccupancyMap):
                 self.tracker.set_map(item)
-            elif isinstance(item, Belief) and self._is_resumed:
-                continue  # The caller's belief takes the place of the one that the recording began with.
-            elif isinstance(item, Jump | Belief):
-                yield from map(self.tracker.belief, ticks.through(self.time))
-                self._restart(item)
-            else:
-                if self.time is None:
+            # The caller's belief takes the place of the one that the recording began with.
+            elif not (isinstance(item, Belief) and self._is_resumed):
+                if self.time is None and not isinstance(item, Jump | Belief):
                     self._begin(item)
-                    ticks.start_at(item.time)
-                elif item.time - self.time > MAX_IDLE_PERIODS * period:
-                    yield from map(self.tracker.belief, ticks.through(self.time))
-                    self._note(item, "gap left without estimates", f"nothing happens for {item.time - self.time:g} s")
-                    ticks.start_at(item.time)
-                while ticks.next < item.time:
-                    yield self.tracker.belief(ticks.take())
-                self._apply(item)
-                self.time = item.time
+                yield item
         if self.time is None and self.tracker.time is None:
             self._log.warn()
-            raise FileError(self._log.lines.path, "holds no usable scan, report or speech")
-        yield from map(self.tracker.belief, ticks.through(self.time))
-        yield self.tracker.belief(self.time)
+            raise FileError(self._log.path, "holds no usable scan, report or speech")
 
     def _ordered(self) -> Iterator[Evidence | Jump | OccupancyMap | Belief]:
         """Evidence in order of time. Maps and beliefs keep their place in the file."""
@@ -77,7 +96,7 @@ class Replay:
                 # A ROS stamp holds whole nanoseconds, and the node must come to the same belief.
                 if (time := round(record.time, 9)) != record.time:
                     record = replace(record, time=time)
-                self._lines[record] = self._log.lines.number
+                self._lines[record] = self._log.line
                 sequencer.push(record)
                 yield from sequencer.pop()
         yield from sequencer.flush()
@@ -92,7 +111,7 @@ class Replay:
                 # Without a time it is only the priors, which the scene gives more exactly.
                 self.tracker = Tracker(self.tracker.scene, None if cause.time is None else cause)
             except ValueError as error:
-                raise FileError(self._log.lines.path, str(error), self._log.lines.number) from error
+                raise FileError(self._log.path, str(error), self._log.line) from error
         self.time, self.latest_scans, self.latest_report = None, {}, None
 
     def _begin(self, first: Evidence) -> None:
@@ -113,8 +132,10 @@ class Replay:
             if isinstance(evidence, Scan | BoxScan):
                 self.latest_scans.pop(evidence.sensor, None)  # So that the newest stands last.
                 self.latest_scans[evidence.sensor] = evidence
+                self.on_scan(evidence)
             else:
                 self.latest_report = evidence
+        self.time = event.time
 
     def _understood(self, speech: Speech) -> list[Report]:
         scan = next(reversed(self.latest_scans.values()), None)

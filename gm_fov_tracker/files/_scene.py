@@ -40,7 +40,7 @@ def read_scene(path: FilePath) -> Scene:
     if isinstance(fields["classes"].value, dict):
         values["classes"] = classes = _classes(section("classes", MAX_CLASSES), places)
     else:
-        values["classes"] = classes = _listed_classes(fields["classes"])
+        values["classes"] = classes = listed_classes(fields["classes"])
     values["objects"] = {
         name: _object(entry, classes, places) for name, entry in section("objects", MAX_OBJECTS).items()
     }
@@ -87,7 +87,7 @@ def _names(fields: Mapping[str, Entry], *keys: str) -> dict[str, tuple[str, ...]
     return {key: fields[key].names() for key in keys if key in fields}
 
 
-def _listed_classes(entry: Entry) -> dict[str, ObjectClass]:
+def listed_classes(entry: Entry) -> dict[str, ObjectClass]:
     """Classes that are only named. Those that COCO has are as usual, and answer to its names and numbers."""
     names = entry.names()
     if len(names) > MAX_CLASSES:

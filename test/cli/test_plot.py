@@ -26,6 +26,20 @@ def test_until_and_class_choose_what_is_drawn():
     assert ["t = 2 s" in picture, "said not to be here" in picture, "plant" in picture] == [True, True, False]
 
 
+@pytest.mark.parametrize("name", ["CUP", "41"])
+def test_a_class_may_be_given_by_any_of_its_names(name):
+    assert plot("log.jsonl", "run.svg", "--class", name) == 0
+    assert "(mug)" in Path("run.svg").read_text("utf-8")
+
+
+def test_no_scene_is_needed(capsys):
+    assert main(["replay", "log.jsonl", "--out", "out", "--save", "last"]) == 0
+    assert "tracking cup, mug, person in the frame map" in capsys.readouterr().err
+    for source in ("log.jsonl", "out", "last"):
+        assert main(["plot", source, "--out", "a.svg", "--extent", "0", "0", "10", "4"]) == 0
+        assert "x (m)" in Path("a.svg").read_text("utf-8")
+
+
 def test_estimates_with_mixtures_and_a_snapshot_give_one_picture():
     assert main(["replay", "log.jsonl", "--scene", "scene.yaml", "--out", "out", "--mixtures", "--save", "last"]) == 0
     assert plot("out", "a.png") == plot("last", "b.png") == 0
@@ -43,6 +57,8 @@ def test_estimates_without_mixtures_show_the_objects():
         ("a.mp4", [], "must end in one of .png, .svg, .pdf, .gif"),
         ("a.png", ["--class", "mugs"], "did you mean 'mug'"),
         ("a.png", ["--until", "0"], "holds no belief up to t = 0"),
+        ("a.png", ["--extent", "5", "0", "1", "4"], "--extent must be LEFT BOTTOM RIGHT TOP"),
+        ("a.png", ["--max-range", "9"], "is not a bag"),
         ("a.gif", ["--frames", "0"], "--frames must lie between"),
     ],
 )

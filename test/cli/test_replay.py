@@ -178,3 +178,11 @@ def test_a_snapshot_in_another_frame_is_refused(capsys):
     Path("scene.yaml").write_text("classes: {mug: }")
     assert main([*COMMAND, "--resume", "snapshot.json"]) == 1
     assert "is in the frame 'site', but the scene is in 'map'" in capsys.readouterr().err
+
+
+def test_each_frame_gets_one_estimate_and_the_snapshot_holds_what_came_after():
+    command = ["replay", "log.jsonl", "--scene", "scene.yaml"]
+    assert main([*command, "--each-frame", "--out", "frames", "--save", "a"]) == 0
+    assert [json.loads(line)["t"] for line in Path("frames").read_text().splitlines()] == [0.5, 1, 1.25, 1.5, 2.5]
+    assert main([*command, "--out", "ticks", "--save", "b"]) == 0
+    assert json.loads(Path("a").read_text())["belief"] == json.loads(Path("b").read_text())["belief"]

@@ -25,5 +25,5 @@ def test_the_example_scenes_can_be_read(project_root, saved):
 
 
 def test_the_example_log_can_be_read(project_root, saved):
-    text = examples(project_root / "docs/logs.md", "json")[0]
-    assert len(list(read_log(saved(text), strict=True))) == text.count("\n")
+    for text in examples(project_root / "docs/logs.md", "json")[:2]:
+        assert len(list(read_log(saved(text), strict=True))) == text.count("\n") - text.count('"type": "camera"')

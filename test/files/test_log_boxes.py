@@ -153,3 +153,25 @@ def test_a_damaged_depth_grid_leaves_its_frame(read, caplog, changes):
     whole, damaged = read(camera() + boxes(depth=grid) + boxes(depth=grid | changes))
     assert (whole.depth.cells.tolist(), damaged.depth) == ([[100, 100]], None)
     assert "file:3: depth ignored" in caplog.text
+
+
+def test_the_version_2_log_still_reads(read, fixtures):
+    first, second, empty, report = read((fixtures / "log_v2.jsonl").read_bytes(), strict=True)
+    lens = first.frustum.calibration
+    assert (lens.size, lens.matrix[1, 2], lens.distortion[0], first.frustum.max_range) == ((640, 480), 248, -0.1, 6)
+    assert (first.time, first.pose.translation.tolist(), first.pose.rotation[:, 2].tolist()) == (
+        0.1,
+        [6, 2, 1.2],
+        [1, 0, 0],
+    )
+    mug, person = second.detections
+    assert (mug.class_name, mug.box.tolist(), mug.score, mug.depth, mug.depth_sigma) == (
+        "mug",
+        MUG["box"],
+        0.7,
+        2,
+        0.05,
+    )
+    assert (person.name, person.score, first.depth, second.depth.cells.tolist()) == ("Zoë", None, None, [[100, 100]])
+    assert (empty.detections, empty.frustum.rectified, empty.frustum.calibration.size) == ([], True, (300, 200))
+    assert report.concealed

@@ -23,11 +23,8 @@ from gm_fov_tracker.ros._qos import qos
 from gm_fov_tracker.ros.conversions import (
     detections_from_message,
     map_from_message,
-    planar_pose,
     pose_from_message,
-    pose_to_message,
     region_from_message,
-    report_from_message,
     stamp_from_message,
     view_from_message,
 )
@@ -50,7 +47,6 @@ from gm_fov_tracker.runtime import (
     moved_point,
     moved_pose,
     moved_region,
-    moved_report,
 )
 from gm_fov_tracker.sensing import IDENTITY, Pose
 from gm_fov_tracker.tracking import Report
@@ -260,35 +256,12 @@ class Inputs:
         self._locate([message.header], "report", partial(self._add_report, message))
 
     def _add_report(self, message: msg.RegionReport, pose: Pose) -> None:
-        if message.region.shapes or not message.places:
-            report = moved_report(report_from_message(message, _seconds(message.header), self._live.screen), pose)
-        else:
-            report = self._report_by_name(message, pose)
-        self._reports.append(report)
+        from gm_fov_tracker.language import located_report  # Many robots never need the grammar.
 
-    def _report_by_name(self, message: msg.RegionReport, pose: Pose) -> Report:
-        from gm_fov_tracker.language import Interpreter  # Many robots never need the grammar.
-
-        if len(message.viewpoint) not in (0, 3):
-            raise ValueError("viewpoint must be x, y and yaw, or empty")
-        x, y, yaw = message.viewpoint or (0.0, 0.0, 0.0)
-        speaker = moved_heading(x, y, yaw, pose) if message.viewpoint else None
-        robot = self._robot if len(self._live.scans) == 1 else None  # Of several sensors, any could be "you".
-        subject, view = self._live.screen.subject(message.subject), region_from_message(message.view)
-        region, fringes = Interpreter(self._live.tracker.scene).locate(
-            message.relation, list(message.places), robot=robot, speaker=speaker, belief=self._live.belief
-        )
-        return Report(
-            time=_seconds(message.header),
-            subject=subject,
-            region=region,
-            fringes=fringes,
-            view=view and moved_region(view, pose),
-            negated=message.negated,
-            reliability=message.reliability,
-            count=message.count,
-            text=message.text,
-        )
+        live, stamp = self._live, _seconds(message.header)
+        robot = self._robot if len(live.scans) == 1 else None  # Of several sensors, any could be "you".
+        belief = None if message.region.shapes else live.belief
+        self._reports.append(located_report(message, stamp, live.screen, pose, live.tracker.scene, robot, belief))
 
     def _take_map(self, message: OccupancyGrid) -> None:
         self._map, self._map_due = message, time.monotonic() + self._map_retry
@@ -299,10 +272,8 @@ class Inputs:
         if self._map is None or self._map is not message:  # It has been set already, or a newer one has come.
             return
         self._map = None
-        corner = moved_heading(*planar_pose(message.info.origin), pose)
-        message.info.origin = pose_to_message(corner, message.header).pose
         old = self._live.tracker.scene.map
-        if (new := map_from_message(message, old)) is not old:
+        if (new := map_from_message(message, old, pose)) is not old:
             self._live.set_map(new)
 
 

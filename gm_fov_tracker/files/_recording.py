@@ -1,0 +1,44 @@
+"""What an event log and a bag have in common."""
+
+import logging
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+
+from gm_fov_tracker.files._errors import FileError, FilePath
+from gm_fov_tracker.files._events import Record
+
+_logger = logging.getLogger(__name__)
+
+
+class Recording(ABC):
+    """A stream of records, with a tally of its faults. With `strict`, the first fault raises FileError."""
+
+    def __init__(self, path: FilePath, strict: bool) -> None:
+        self.path = path
+        self._strict = strict
+        self._faults: dict[str, tuple[FileError, int]] = {}
+
+    @abstractmethod
+    def __iter__(self) -> Iterator[Record]: ...
+
+    @property
+    @abstractmethod
+    def share_read(self) -> float:
+        """How much has been read, from 0 to 1."""
+
+    @property
+    def line(self) -> int | None:
+        """The number of the latest line, if it has lines."""
+        return None
+
+    def note(self, reason: str, detail: str, line: int | None = None) -> None:
+        """Count a fault. The first of each reason is kept as its example."""
+        if self._strict:
+            raise FileError(self.path, detail, line)
+        first, count = self._faults.get(reason) or (FileError(self.path, f"{reason}: {detail}", line), 0)
+        self._faults[reason] = first, count + 1
+
+    def warn(self) -> None:
+        """Log one warning for each kind of fault so far."""
+        for first, count in self._faults.values():
+            _logger.warning("%s%s", first, f" (and {count - 1:,} more)" if count > 1 else "")

@@ -1,0 +1,88 @@
+"""What the `camera` node does, for the topics of one camera in a bag."""
+
+import logging
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from gm_fov_tracker.files.bags._images import raw_image
+from gm_fov_tracker.files.bags._options import BagOptions
+from gm_fov_tracker.files.bags._playback import Playback
+from gm_fov_tracker.files.bags._storage import Bag, Message
+from gm_fov_tracker.files.bags._topics import CameraTopics
+from gm_fov_tracker.runtime import CameraFeed, DepthPairing, DetectorOutput, Mounting, nanoseconds_of
+from gm_fov_tracker.sensing import Pose
+
+_DEPTH_TIMEOUT = 3.0  # Seconds without a depth image after which frames go without.
+_EMPTY_AFTER = 0.5  # Seconds of silence that mean "nothing seen", if the scene says so.
+_EMPTY_PERIOD = 0.2  # Seconds between the frames that stand for that silence.
+
+_logger = logging.getLogger(__name__)
+
+
+class CameraReader:
+    """`handlers` gives the function that takes the messages of each topic."""
+
+    def __init__(self, bag: Bag, topics: CameraTopics, options: BagOptions, playback: Playback) -> None:
+        self._playback, self._topic, self._type = playback, topics.detections, bag.topics[topics.detections]
+        scene, screen = playback.scene, playback.screen
+        self.feed = CameraFeed(scene, topics.sensor, screen, decoder=options.decoder, optics=options.optics)
+        say = partial(_logger.warning, "%s")
+        self._mounting = Mounting(
+            scene.frame, say, fixed=options.pose, frame=options.camera_frame, axes=options.camera_axes
+        )
+        self._depths = DepthPairing(_DEPTH_TIMEOUT, screen.note)
+        self._has_file = options.calibration is not None
+        self._is_silent_when_empty = scene.sensor(self.feed.sensor, "").silent_when_empty
+        self._empty = DetectorOutput(0, "", [], is_boxes=True)  # What this detector would send if it saw nothing.
+        self._empty_due = float("inf")  # Before the detector's first message, it may not be running.
+        self.handlers: dict[str, Callable[[Message], None]] = {topics.detections: self._take_detections}
+        if options.calibration:
+            self.feed.calibrate(options.calibration)
+        # The first frames may have been recorded before either of these.
+        for topic, take in ((topics.camera_info, self._take_info), (topics.depth, self._take_depth)):
+            if topic:
+                self.handlers[topic] = take
+                with playback.guard(topic):
+                    if first := bag.first(topic):
+                        take(first)
+
+    def work(self) -> None:
+        self._depths.work(self._playback.now)
+
+    def _take_info(self, message: Message) -> None:
+        header = message.content.header
+        self._mounting.info_frame = header.frame_id
+        if not self._has_file:
+            self.feed.read_info(message.content)
+        if self._is_silent_when_empty and message.received >= self._empty_due:
+            self._empty_due = message.received + _EMPTY_PERIOD
+            time = self._playback.time_of(nanoseconds_of(header), message.received)
+            self._look(self._empty._replace(nanoseconds=nanoseconds_of(header)), time)
+
+    def _take_depth(self, message: Message) -> None:
+        self._depths.add_image(raw_image(message.content), message.received)
+
+    def _take_detections(self, message: Message) -> None:
+        output = self.feed.decode(self._type, message.content)
+        self._empty, self._empty_due = output._replace(sightings=[]), message.received + _EMPTY_AFTER
+        if not output.nanoseconds:
+            self._playback.screen.note("zero stamp", f"{self._topic} has no stamps, so the time of recording is used")
+        self._look(output, self._playback.time_of(output.nanoseconds, message.received))
+
+    def _look(self, output: DetectorOutput, time: float) -> None:
+        """Make a scan, once its depth and its pose are known."""
+        lookup = self._mounting.lookup(output.frame_id, any(each.box is None for each in output.sightings))
+
+        def locate(depth: Any) -> None:
+            def located(*poses: Pose) -> None:
+                pose, source = lookup.poses(*poses)
+                self._playback.records.append(
+                    self.feed.box_scan(time, output.sightings, pose, depth)
+                    if output.is_boxes
+                    else self.feed.scan(time, output.sightings, pose, source)
+                )
+
+            self._playback.locate(self._topic, lookup.frames, output.nanoseconds, located)
+
+        self._depths.add_frame(output.nanoseconds, locate, self._playback.now)
