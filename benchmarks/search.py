@@ -1,171 +1,133 @@
-"""How far a robot drives until it detects a lost mug: the planner, its ablations and a coverage sweep."""
+"""How far a robot drives until it detects a lost mug: the planner with more or less to go on, and a coverage sweep."""
 
 import argparse
 import itertools
-import math
+import json
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import shapely
 from scipy.stats import binomtest
+from search_sites import site_of
 from sweep import Sweep
 from tqdm import tqdm
 
-from gm_fov_tracker.files import read_map, read_scene
 from gm_fov_tracker.language import Interpreter
 from gm_fov_tracker.mixture import GaussianMixture
-from gm_fov_tracker.planning import Planner, PlannerSettings
-from gm_fov_tracker.planning._roadmap import Roadmap
-from gm_fov_tracker.regions import Polygon
-from gm_fov_tracker.simulation._detector import Thing
-from gm_fov_tracker.simulation._story import flat_path
-from gm_fov_tracker.simulation._world import World, random_point
-from gm_fov_tracker.tracking import MOTIONS, Belief, ObjectBelief, Place, Tracker
+from gm_fov_tracker.planning import Planner
+from gm_fov_tracker.tracking import Belief, ObjectBelief, Tracker
 
-FRAME_PERIOD = 0.5  # Seconds. The planner runs on every second frame.
-TRUTHFULNESS = 0.9
-ON_FURNITURE = 0.8  # In the flat with habits.
-ZONES = ["red", "green", "blue", "yellow", "orange", "purple", "black", "white", "brown", "pink", "grey", "silver"]
-TUNINGS = {
+FRAME_PERIOD = 0.5  # Seconds. The planner runs on every second frame, and when the robot has come to rest.
+DAY = 86_400.0
+EARLIER_FINDS, FRAMES_OF_A_FIND = 10, 6
+SWEEPS = list(itertools.product((0.7, 0.85, 1.0), (0.0, 1.0, 3.0)))  # Share of the range, and metres that a stop costs.
+TRIAL_SEEDS, TRIAL_MUGS = range(10**6, 10**6 + 20), 25  # On which the sweep is chosen.
+
+ROWS = ["splitting", "splitting and a sentence", "habits", "wrong habits"]
+ABLATIONS = {
     "no negative information": {"negative_information": False},
     "misses judged at means": {"splitting": False},
-    "splitting": {},
-    "splitting and a sentence": {},
 }
-
-
-class Site:
-    """A scene, the robot in it, and where the mug gets lost. `limit` is the time allowed, in seconds."""
-
-    def __init__(self, scene, settings, limit, surfaces=()):
-        self.scene, self.settings, self.limit, self.surfaces = scene, settings, limit, surfaces
-        self.roadmap, self.planner = Roadmap(scene, settings.robot_radius), Planner(scene, settings)
-        self.interpreter = Interpreter(scene)
-        # The mug lies where it can be found: not inside a wardrobe, a closed rack or a crack.
-        tall = [
-            each.region.footprint for each in scene.places.values() if (each.height or 0) > scene.classes["mug"].height
-        ]
-        floor = scene.floor.footprint.difference(shapely.union_all(tall)).buffer(-0.1)
-        self.open_floor = Polygon.from_shapely(max(shapely.get_parts(floor), key=shapely.area))
-
-    def episode(self, seed):
-        """A world and a sentence. One seed gives every method the same start, mug, sentence and detector."""
-        random = np.random.default_rng([seed, 1])
-        start = (*random.choice(self.roadmap.nodes[self.roadmap.mainland]), random.uniform(-math.pi, math.pi))
-        region = self.open_floor
-        if self.surfaces and random.random() < ON_FURNITURE:
-            region = self.scene.places[random.choice(self.surfaces)].region
-        mug = Thing(class_name="mug", position=random_point(region, random))
-        world = World(self.scene, [mug], start, seed=seed, settings=self.settings, roadmap=self.roadmap)
-        return world, self._sentence(mug.position, random)
-
-    def _sentence(self, position, random):
-        """Names the furniture or else the room that holds the mug. A false one names that of another point."""
-        places = self.scene.places
-        names = [*self.surfaces, *(name for name, place in places.items() if place.kind == "room")]
-        holding = [name for name in names if places[name].region.contains(position[None])[0]]
-        name = holding[0] if random.random() < TRUTHFULNESS else random.choice([n for n in names if n not in holding])
-        return f"the mug is {'in' if places[name].kind == 'room' else 'on'} the {name}"
-
-
-def flat_scene():
-    scene = read_scene(flat_path())
-    return replace(scene, classes={"mug": replace(scene.classes["mug"], motion=MOTIONS["movable"])})
-
-
-def flat():
-    return Site(flat_scene(), PlannerSettings(), limit=240)
-
-
-def flat_with_habits():
-    """The mug is mostly on low furniture, and the prior says so."""
-    scene = flat_scene()
-    surfaces = [name for name, place in scene.places.items() if place.height and place.height < 0.9]
-    parts = [
-        (1 - ON_FURNITURE, scene.floor),
-        *((ON_FURNITURE / len(surfaces), scene.places[n].region) for n in surfaces),
-    ]
-    covers = [(share, Tracker(replace(scene, workspace=region)).belief().objects[0].mixture) for share, region in parts]
-    prior = GaussianMixture(
-        np.concatenate([share * cover.weights for share, cover in covers]),
-        np.concatenate([cover.means for _, cover in covers]),
-        np.concatenate([cover.covariances for _, cover in covers]),
-    )
-    scene = replace(scene, objects={"mug": replace(scene.objects["mug"], prior=prior)})
-    return Site(scene, PlannerSettings(), limit=240, surfaces=surfaces)
-
-
-def mapped(path):
-    """A Nav2 map in twelve named zones, with a camera that reaches 6 m and a robot that drives 0.8 m/s."""
-    scene, occupancy = flat_scene(), read_map(path)
-    xs, ys = (np.linspace(*span, count + 1) for span, count in zip(occupancy.free_space.bounds.T, (4, 3), strict=True))
-    boxes = [shapely.box(x0, y0, x1, y1) for x0, x1 in itertools.pairwise(xs) for y0, y1 in itertools.pairwise(ys)]
-    places = {
-        f"{colour} zone": Place(region=Polygon.from_shapely(box), kind="room")
-        for colour, box in zip(ZONES, boxes, strict=True)
-    }
-    sensor = replace(scene.sensors["default"], half_range=scene.sensors["default"].half_range * 6 / 3.5)
-    scene = replace(scene, map=occupancy, places=places, sensors={"default": sensor})
-    return Site(scene, PlannerSettings(max_range=6.0, speed=0.8), limit=300)
+ORACLE = "knowing where it is"
 
 
 def run(site, world, steer):
-    """Metres and seconds until the detector first reports the true mug, and whether it did in time."""
-    start, mug = world.time, world.things[0]
-    while not mug.sightings and world.time - start < site.limit:
-        steer(world.step(FRAME_PERIOD))
-    return world.robot.travelled, world.time - start, bool(mug.sightings)
+    """For each mug: metres and seconds until the detector first reports it, and whether it did before the end."""
+    start, results, going = world.time, {}, True
+    while going and len(results) < len(world.things) and world.time - start < site.limit:
+        scan = world.step(FRAME_PERIOD)
+        for mug in world.things:
+            if mug.sightings:
+                results.setdefault(mug, (world.robot.travelled, world.time - start, True))
+        going = len(results) == len(world.things) or steer(scan)
+    return [results.get(mug, (world.robot.travelled, site.limit, False)) for mug in world.things]
 
 
-def sweep_episode(site, seed, sweep, order, stop_cost):
-    world, _ = site.episode(seed)
-    goals = sweep.goals(world.robot, order, stop_cost)
-    return run(site, world, lambda _: world.robot.idle and world.robot.go_to(next(goals)))
+def sweep_episode(site, world, sweep, stop_cost):
+    goals = sweep.goals(world.robot, site.paths, stop_cost)
+
+    def steer(_):
+        while world.robot.idle:
+            world.robot.go_to(next(goals))
+            world.robot.move(1e-6)
+        return True
+
+    return run(site, world, steer)
 
 
-def planner_episode(site, seed, method):
-    world, sentence = site.episode(seed)
-    tracker = Tracker(replace(site.scene, tuning=replace(site.scene.tuning, **TUNINGS[method])))
-    site.planner.reset()
-    if method.endswith("sentence"):
-        (report,) = site.interpreter.interpret(sentence, time=world.time).reports
+def best_sweep(site):
+    """The variant that drives least on seeds that are never scored."""
+
+    def metres(variant):
+        sweep = Sweep(site.scene, site.settings, site.paths.roadmap, "mug", variant[0])
+        worlds = (site.episode(seed, mugs=TRIAL_MUGS) for seed in TRIAL_SEEDS)
+        return np.mean([sweep_episode(site, world, sweep, variant[1]) for world in worlds], axis=(0, 1))[0]
+
+    return min(tqdm(SWEEPS, "choosing the sweep", disable=None), key=metres)
+
+
+def follow(site, planner, world, believe):
+    """One `find`, which fails if it ends before the mug was truly detected. `believe` takes each frame."""
+    planner.find("mug")
+
+    def steer(scan):
+        belief = believe(scan)
+        if not (scan.time % 1 or world.robot.idle):
+            return True
+        goal = planner.update(belief(), scan.origin, heading=world.robot.pose[2]).goal
+        if goal and not world.robot.go_to(goal):
+            planner.goal_failed()
+        return goal is not None
+
+    return run(site, world, steer)[0]
+
+
+def planner_episode(site, planner, seed, row):
+    habit, wrong = site.habits(seed)
+    world = site.episode(seed, habit if "habits" in row else ())
+    if row == ORACLE:
+        position, covariance = world.things[0].position, 1e-4 * np.eye(2)
+        fields = {"existence": 0.8, "position": position, "covariance": covariance}
+        mug = ObjectBelief(
+            id=1, class_name="mug", name="mug", mixture=GaussianMixture([1.0], [position], [covariance]), **fields
+        )
+        return follow(site, planner, world, lambda scan: lambda: Belief(time=scan.time, objects=[mug]))
+
+    scene = site.furnished if "habits" in row else site.scene
+    tracker = Tracker(replace(scene, tuning=replace(scene.tuning, **ABLATIONS.get(row, {}))))
+    if "habits" in row:
+        random = np.random.default_rng([seed, 4])
+        for day in range(EARLIER_FINDS):
+            earlier = site.earlier_find(wrong if "wrong" in row else habit, day * DAY, random)
+            for _ in range(FRAMES_OF_A_FIND):
+                tracker.update(earlier.step(FRAME_PERIOD))
+        world.time += EARLIER_FINDS * DAY
+    if "sentence" in row:
+        sentence = site.sentence(seed, world.things[0].position)
+        (report,) = Interpreter(scene).interpret(sentence, time=world.time).reports
         tracker.update(report)
-
-    def steer(scan):
-        tracker.update(scan)
-        if scan.time % 1 and (goal := site.planner.update(tracker.belief(), scan.origin).goal):
-            world.robot.go_to(goal)
-
-    return run(site, world, steer)
+    return follow(site, planner, world, lambda scan: tracker.update(scan) or tracker.belief)
 
 
-def oracle_episode(site, seed):
-    """The planner with a belief that holds the mug's true position: about the least that any search could drive."""
-    world, _ = site.episode(seed)
-    position, covariance = world.things[0].position, 0.01 * np.eye(2)
-    mixture = GaussianMixture([1.0], [position], [covariance])
-    mug = ObjectBelief(
-        id=1, class_name="mug", name="mug", existence=0.8, position=position, covariance=covariance, mixture=mixture
-    )
-    site.planner.reset()
+class Results:
+    """Episodes that have been run. With a `path` they are kept, so that a run can be resumed or extended."""
 
-    def steer(scan):
-        if scan.time % 1 and (goal := site.planner.update(Belief(time=scan.time, objects=[mug]), scan.origin).goal):
-            world.robot.go_to(goal)
+    def __init__(self, path):
+        self._path = path
+        lines = path.read_text().splitlines() if path and path.exists() else []
+        self._known = {tuple(key): value for key, value in map(json.loads, lines)}
 
-    return run(site, world, steer)
+    def get(self, key, compute):
+        if key not in self._known:
+            self._known[key] = compute()
+            if self._path:
+                with self._path.open("a") as stream:
+                    print(json.dumps([key, self._known[key]]), file=stream)
+        return self._known[key]
 
-
-def sweeps(site, seeds):
-    """The episodes of each variant of the sweep."""
-    results = {}
-    for reach in (0.7, 0.85):
-        sweep = Sweep(site.scene, site.settings, "mug", reach)
-        for order, stop_cost in (("tour", 0), ("greedy", 1.0), ("greedy", 3.0)):
-            name = f"coverage sweep ({order}{f', stops cost {stop_cost:g} m' * bool(stop_cost)}, {reach:.0%} of range)"
-            results[name] = np.array([sweep_episode(site, seed, sweep, order, stop_cost) for seed in seeds])
-    return results
+    def of(self, site, row, seeds, episode):
+        seeds = tqdm(seeds, row, disable=None)
+        return np.array([self.get((site, row, seed), lambda seed=seed: episode(seed)) for seed in seeds])
 
 
 def interval(values, digits):
@@ -200,18 +162,32 @@ def print_table(title, results):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("site", help="flat, habits, or the YAML file of a Nav2 map")
+    parser.add_argument("site", help="flat; depot or sandbox, from $GM_FOV_TRACKER_DATA/maps; or a Nav2 map's YAML")
     parser.add_argument("--episodes", type=int, default=100)
     parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--rows", nargs="+", choices=[*ROWS, *ABLATIONS, ORACLE], default=[*ROWS, ORACLE])
+    parser.add_argument("--range", type=float, help="of the camera on a Nav2 map, m")
+    parser.add_argument("--speed", type=float, help="of the robot on a Nav2 map, m/s")
+    parser.add_argument("--keep", type=Path, metavar="FILE", help="add each episode to FILE, and skip those it has")
     arguments = parser.parse_args()
-    site = {"flat": flat, "habits": flat_with_habits}.get(arguments.site, lambda: mapped(arguments.site))()
+    name, results = arguments.site, Results(arguments.keep)
+    site = site_of(name, arguments.range, arguments.speed)
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.episodes)
-    # Picking the best sweep on the very episodes that are scored flatters it.
-    results = dict([min(sweeps(site, seeds).items(), key=lambda item: item[1][:, 0].mean())])
-    for method in TUNINGS:
-        results[method] = np.array([planner_episode(site, seed, method) for seed in tqdm(seeds, method, disable=None)])
-    results["knowing where it is"] = np.array([oracle_episode(site, seed) for seed in seeds])
-    print_table(Path(arguments.site).stem, results)
+    planner = Planner(site.scene, site.settings)
+    reach, stop_cost = results.get((name, "best sweep"), lambda: best_sweep(site))
+    sweep = Sweep(site.scene, site.settings, site.paths.roadmap, "mug", reach)
+    order = f"greedy, stops cost {stop_cost:g} m" if stop_cost else "tour"
+
+    for title, habitual in (("anywhere", False), ("by habit", True)):
+
+        def swept(seed, habitual=habitual):
+            return sweep_episode(site, site.episode(seed, site.habits(seed)[0] * habitual), sweep, stop_cost)[0]
+
+        if rows := [row for row in arguments.rows if ("habits" in row) == habitual]:
+            table = {f"coverage sweep ({order}, {reach:.0%} of range)": results.of(name, title, seeds, swept)}
+            for row in rows:
+                table[row] = results.of(name, row, seeds, lambda seed, r=row: planner_episode(site, planner, seed, r))
+            print_table(f"{Path(name).stem}, with the mug put down {title}", table)
 
 
 if __name__ == "__main__":

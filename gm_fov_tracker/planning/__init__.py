@@ -1,7 +1,20 @@
 """What a view would hold, and which view to take next."""
 
-from gm_fov_tracker.planning._planner import Plan, Planner
-from gm_fov_tracker.planning._query import Cardinality, View, query_cardinality
-from gm_fov_tracker.planning._settings import PlannerSettings
+from gm_fov_tracker.planning._drivers import Driver as Driver, Outcome as Outcome, TopicDriver as TopicDriver
+from gm_fov_tracker.planning._mission import Ending as Ending, Mission as Mission
+from gm_fov_tracker.planning._objectives import OBJECTIVES as OBJECTIVES
+from gm_fov_tracker.planning._plan import Plan
+from gm_fov_tracker.planning._planner import Planner
+from gm_fov_tracker.planning._query import (
+    Cardinality,
+    View,
+    count_in_visible as count_in_visible,
+    query_cardinality,
+    select as select,
+)
+from gm_fov_tracker.planning._roadmap import Roadmap as Roadmap
+from gm_fov_tracker.planning._settings import PlannerSettings, Pose as Pose
+from gm_fov_tracker.planning._sight import Sight as Sight
+from gm_fov_tracker.planning._stations import Stations as Stations
 
 __all__ = ["Cardinality", "Plan", "Planner", "PlannerSettings", "View", "query_cardinality"]

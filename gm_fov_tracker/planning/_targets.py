@@ -49,6 +49,11 @@ class Targets:
             starts,
         )
 
+    @property
+    def owners(self) -> Indices:
+        """The owner (n,) of each component."""
+        return np.searchsorted(self.starts, np.arange(len(self.weights)), side="right") - 1
+
     def inside(self, regions: Sequence[Region]) -> Floats:
         """Each object's probability of being in each region, then the mean number of unseen ones there."""
         totals = np.zeros((len(regions), len(self.starts)))

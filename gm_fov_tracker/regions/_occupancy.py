@@ -75,11 +75,8 @@ class OccupancyMap:
 
     def is_free(self, points: ArrayLike) -> Mask:
         """Whether each of `points` (..., 2 or more) lies in a free cell."""
-        column, row = np.moveaxis(self._to_grid(np.asarray(points, dtype=float)[..., :2]), -1, 0)
-        rows, columns = self.cells.shape
-        on_map = (row >= 0) & (row < rows) & (column >= 0) & (column < columns)
-        values = self.cells[np.where(on_map, row, 0).astype(np.intp), np.where(on_map, column, 0).astype(np.intp)]
-        return np.asarray(on_map & (values >= 0) & (values < OCCUPIED))
+        values = self._values_at(np.asarray(points, dtype=float)[..., :2])
+        return np.asarray((values >= 0) & (values < OCCUPIED))
 
     def crosses_wall(self, starts: ArrayLike, ends: ArrayLike) -> Mask:
         """Whether each straight path from `starts` to `ends` (..., 2 or more) touches a wall, ends included."""
@@ -87,6 +84,14 @@ class OccupancyMap:
         paths = np.stack(np.broadcast_arrays(first, last), axis=-2)
         touches = shapely.intersects(self.walls, shapely.linestrings(paths.reshape(-1, 2, 2)))
         return np.asarray(touches).reshape(paths.shape[:-2])
+
+    def _values_at(self, points: Floats) -> np.ndarray:
+        """The cell under each of `points` (..., 2). Off the map it is unknown."""
+        column, row = np.moveaxis(self._to_grid(points), -1, 0)
+        rows, columns = self.cells.shape
+        on_map = (row >= 0) & (row < rows) & (column >= 0) & (column < columns)
+        values = self.cells[np.where(on_map, row, 0).astype(np.intp), np.where(on_map, column, 0).astype(np.intp)]
+        return np.where(on_map, values, -1)
 
     @property
     def _occupied(self) -> Mask:

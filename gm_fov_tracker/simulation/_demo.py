@@ -26,7 +26,7 @@ def play(scene: Scene, seed: int = 0) -> Film:
             film.tell(event.text)
         if event or scan.time % 1 == 0:
             belief = tracker.belief()
-            plan = planner.update(belief, scan.origin)
+            plan = planner.update(belief, scan.origin, heading=story.world.robot.pose[2])
             if plan.goal:
                 story.go_to(plan.goal)
             story.status = str(plan)

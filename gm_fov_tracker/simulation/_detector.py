@@ -9,7 +9,7 @@ import shapely
 from scipy.special import expit, ndtr
 
 from gm_fov_tracker._arrays import Floats
-from gm_fov_tracker.planning._settings import PlannerSettings, Pose
+from gm_fov_tracker.planning import PlannerSettings, Pose
 from gm_fov_tracker.regions import Region
 from gm_fov_tracker.tracking import Detection, Scene
 

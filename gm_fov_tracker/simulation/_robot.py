@@ -2,17 +2,50 @@
 
 import math
 
-from gm_fov_tracker.planning._roadmap import Roadmap
-from gm_fov_tracker.planning._settings import PlannerSettings, Pose
+import numpy as np
+import shapely
+
+from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker.models import Scene
+from gm_fov_tracker.planning import PlannerSettings, Pose, Roadmap
+
+_THERE = 0.05  # Metres from a goal within which it only turns.
+
+
+class Paths:
+    """Short paths for a robot of `radius` through the true `scene`."""
+
+    def __init__(self, scene: Scene, radius: float) -> None:
+        self.roadmap = Roadmap(scene, radius)
+        solid = [each.region.footprint for each in scene.places.values() if each.kind == "furniture" and each.height]
+        solid += [scene.map.walls] if scene.map else []
+        floor = scene.map.free_space if scene.map else scene.floor
+        assert floor is not None  # Or there would be no roadmap.
+        self._clear = floor.footprint.difference(shapely.union_all(solid)).buffer(-0.95 * radius, quad_segs=4)
+        shapely.prepare(self._clear)
+
+    def between(self, start: tuple[float, ...], end: tuple[float, ...]) -> Floats:
+        """Waypoints (k, 2) after `start`, to the node nearest `end`. There are none if it is out of reach."""
+        remaining, waypoints = self.roadmap.route(start, end), [np.array(start[:2])]
+        # A diagonal step may cut a corner, so the two ways round it are offered too.
+        elbows = np.stack([remaining, remaining, remaining], axis=1)
+        elbows[1:, 0, 0], elbows[1:, 1, 1] = remaining[:-1].T
+        remaining = elbows[shapely.intersects_xy(self._clear, *elbows.T).T | (False, False, True)]
+        while len(remaining):
+            legs = shapely.linestrings(np.stack(np.broadcast_arrays(waypoints[-1], remaining), axis=1))
+            farthest = np.flatnonzero(shapely.covers(self._clear, legs)).max(initial=0)
+            waypoints.append(remaining[farthest])
+            remaining = remaining[farthest + 1 :]
+        return np.reshape(waypoints[1:], (-1, 2))
 
 
 class Robot:
     """Turns on the spot, drives straight between waypoints, and ends facing the goal's way."""
 
-    def __init__(self, roadmap: Roadmap, settings: PlannerSettings, pose: Pose) -> None:
+    def __init__(self, paths: Paths, settings: PlannerSettings, pose: Pose) -> None:
         self.pose = pose
         self.travelled = 0.0
-        self._roadmap, self._settings = roadmap, settings
+        self._paths, self._settings = paths, settings
         self._goal: Pose | None = None
         self._waypoints: list[list[float]] = []
         self._yaw: float | None = None
@@ -22,13 +55,18 @@ class Robot:
         """Whether it has nothing left to do."""
         return self._yaw is None
 
-    def go_to(self, goal: Pose) -> None:
-        """Head for `goal`. One that is out of reach leaves the robot where it is."""
+    def go_to(self, goal: Pose) -> bool:
+        """Head for `goal`, and say if there is a way. If not, the robot stays where it is."""
         if not all(map(math.isfinite, goal)):
             raise ValueError("a goal must be finite")
         if goal != self._goal:
-            self._goal, self._waypoints = goal, self._roadmap.path(self.pose[:2], goal[:2]).tolist()
-            self._yaw = goal[2] if self._waypoints else None
+            there = math.dist(self.pose[:2], goal[:2]) <= _THERE
+            self._waypoints = [] if there else self._paths.between(self.pose, goal).tolist()
+            self._goal, self._yaw = (goal, goal[2]) if there or self._waypoints else (None, None)
+        return self._goal is not None
+
+    def stop(self) -> None:
+        self._goal, self._waypoints, self._yaw = None, [], None
 
     def move(self, seconds: float) -> None:
         """Carry on for `seconds`."""

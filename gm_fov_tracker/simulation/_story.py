@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gm_fov_tracker.planning._settings import Pose
+from gm_fov_tracker.planning import Pose
 from gm_fov_tracker.simulation._detector import Thing
 from gm_fov_tracker.simulation._world import World
 from gm_fov_tracker.tracking import Scan, Scene
@@ -30,24 +30,33 @@ class Event:
 
 
 class Story:
-    """Runs the world. Set `status` to what the planner says, if it says anything."""
+    """Runs the world. Set `status` to what the planner says, if it says anything.
 
-    def __init__(self, scene: Scene, seed: int = 0) -> None:
+    Without `people`, nobody speaks and the mug stays on the table.
+    """
+
+    def __init__(self, scene: Scene, seed: int = 0, *, people: bool = True) -> None:
         if "mug" not in scene.classes or not scene.places.keys() >= set(_PLACES):
             raise ValueError(f"the story needs the demo's flat, with a mug and the places {', '.join(_PLACES)}")
         self.mug = Thing(class_name="mug", position=np.array(_ON_TABLE))
         self.world = World(scene, [self.mug], _START, seed=seed)
         self.status = ""
         self._bedroom = scene.places["bedroom"].region
-        self._errand = False
+        self.called_away = False
         self._goal: Pose | None = None
-        self._script = self._play()
+        self._script = self._play() if people else iter(())
 
-    def go_to(self, goal: Pose) -> None:
-        """Give the robot a goal. While it is called away, the goal waits."""
-        if not self._errand:
-            self.world.robot.go_to(goal)
+    def go_to(self, goal: Pose) -> bool:
+        """Give the robot a goal, and say if it is taken. While the robot is called away, the goal waits."""
+        taken = self.called_away or self.world.robot.go_to(goal)
         self._goal = goal
+        return taken
+
+    def stop(self) -> None:
+        """Take the goal back."""
+        self._goal = None
+        if not self.called_away:
+            self.world.robot.stop()
 
     def step(self) -> tuple[Scan, Event | None]:
         """The next frame, and what happens just after it."""
@@ -68,14 +77,14 @@ class Story:
             watched = watched + FRAME_PERIOD if robot.idle and self.mug.sightings else 0.0
             yield None
         yield from self._pause(2.0)
-        self._errand, self._goal = True, None
+        self.called_away, self._goal = True, None
         robot.go_to(_CALLER)
         yield Event("The robot is called to the kitchen door.")
         while not robot.idle:
             yield None
         self.mug.position = np.array(_ON_SOFA)
         yield Event(MOVED)
-        self._errand = False
+        self.called_away = False
         if self._goal:
             robot.go_to(self._goal)
 

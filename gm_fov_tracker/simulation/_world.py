@@ -5,11 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from gm_fov_tracker._arrays import Floats
-from gm_fov_tracker.planning._roadmap import Roadmap
-from gm_fov_tracker.planning._settings import PlannerSettings, Pose
+from gm_fov_tracker.planning import PlannerSettings, Pose
 from gm_fov_tracker.regions import Region
 from gm_fov_tracker.simulation._detector import Detector, Thing
-from gm_fov_tracker.simulation._robot import Robot
+from gm_fov_tracker.simulation._robot import Paths, Robot
 from gm_fov_tracker.tracking import Scan, Scene
 
 SENSOR = "camera"
@@ -26,14 +25,14 @@ class World:
         *,
         seed: int = 0,
         settings: PlannerSettings | None = None,
-        roadmap: Roadmap | None = None,
+        paths: Paths | None = None,
     ) -> None:
         if scene.dimensions != 2:
             raise ValueError("the simulator needs a scene of 2 dimensions")
         self.time = 1.0
         self.things = things
         self._settings = settings or PlannerSettings()
-        self.robot = Robot(roadmap or Roadmap(scene, self._settings.robot_radius), self._settings, start)
+        self.robot = Robot(paths or Paths(scene, self._settings.robot_radius), self._settings, start)
         self._detector = Detector(scene, self._settings, np.random.default_rng(seed))
 
     def step(self, seconds: float) -> Scan:

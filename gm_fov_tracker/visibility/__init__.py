@@ -1,1 +1,4 @@
 """What walls, furniture and bodies hide from a sensor."""
+
+from gm_fov_tracker.visibility._occlusion import Occlusion as Occlusion
+from gm_fov_tracker.visibility._walls import walls_of as walls_of

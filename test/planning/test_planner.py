@@ -6,48 +6,17 @@ import pytest
 import shapely
 
 from gm_fov_tracker.mixture import GaussianMixture
-from gm_fov_tracker.planning import Planner, PlannerSettings, View, query_cardinality
-from gm_fov_tracker.planning._objectives import OBJECTIVES
-from gm_fov_tracker.planning._roadmap import Roadmap
-from gm_fov_tracker.planning._samples import Samples
+from gm_fov_tracker.planning import Planner, PlannerSettings, Sight, View, query_cardinality
+from gm_fov_tracker.planning._objectives import GATHERING, gains_of, headings_for
 from gm_fov_tracker.planning._targets import Targets
-from gm_fov_tracker.planning._viewpoints import Viewpoints
-from gm_fov_tracker.regions import OccupancyMap
-from gm_fov_tracker.tracking import Belief, NamedObject, ObjectClass, Place, Scene
+from gm_fov_tracker.tracking import Belief, ObjectClass, Scene
 
 ROBOT = PlannerSettings()
 
 
-@pytest.fixture(scope="module")
-def scene(box):
-    """A 14 x 4 m corridor. A wall at x = 4 has a door at its top, and one at x = 12 has none."""
-    cells = np.zeros((40, 140))
-    cells[:30, 40] = cells[:, 120] = 100
-    return Scene(
-        classes={"mug": ObjectClass(height=0.9)},
-        objects={"mine": NamedObject(class_name="mug"), "yours": NamedObject(class_name="mug")},
-        places={"table": Place(region=box(7, 1, 9, 2.5), height=0.75)},
-        map=OccupancyMap(cells, 0.1),
-    )
-
-
-@pytest.fixture(scope="module")
-def shared_planner(scene):
+@pytest.fixture
+def planner(scene):
     return Planner(scene, subject="mine")
-
-
-@pytest.fixture
-def planner(shared_planner):
-    shared_planner.reset()
-    return shared_planner
-
-
-@pytest.fixture
-def mine(known):
-    def believe(state, sigma=0.1, time=0.0, **options):
-        return Belief(time=time, objects=[known("mug", state, sigma, name="mine", **options)])
-
-    return believe
 
 
 def chance_in(goal, belief, scene, subject=""):
@@ -55,30 +24,16 @@ def chance_in(goal, belief, scene, subject=""):
     return query_cardinality(belief, scene, [view], subject=subject).mean[0]
 
 
-def test_the_roadmap_goes_round_walls_and_furniture(scene):
-    roadmap, start = Roadmap(scene, 0.2), (3, 0.5)
-    route = shapely.LineString([start, *roadmap.path(start, (10, 1.5))])
-    obstacles = shapely.union(scene.map.walls, scene.places["table"].region.footprint)
-    assert route.distance(obstacles) > 0.19
-    taut = shapely.LineString([start, (3.9, 3.2), (9.1, 2.7), (10, 1.5)]).length
-    assert route.length == pytest.approx(taut, rel=0.05)
-    assert len(roadmap.path(start, (13, 2))) == 0
-    assert np.isinf(roadmap.distances(start)[roadmap.nodes[:, 0] > 12]).all()
-
-
-def test_the_binned_chances_agree_with_the_exact_query(scene, known):
-    belief = Belief(
-        time=0,
-        objects=[known("mug", (6, 2), 0.7, existence=0.8)],
-        unseen={"mug": GaussianMixture([1.0], [(5, 2)], [np.eye(2)])},
-    )
-    viewpoints = Viewpoints(scene, ROBOT)
-    cells = viewpoints.binned(Samples.of(Targets.of(belief, scene, "mug")))
-    binned = sum(inside.sum(axis=0) for _, inside, _ in viewpoints.chances(cells, "mug"))
-    views = [(station, heading) for station in range(0, len(binned), 7) for heading in (0, 5, 8, 13)]
-    exact = np.array([chance_in(viewpoints.pose(*view), belief, scene) for view in views])
+def test_the_sampled_chances_agree_with_the_exact_query(scene):
+    belief = Belief(time=0, unseen={"mug": GaussianMixture([0.8, 1.0], [(6, 2), (5, 2)], [np.eye(2) / 2, np.eye(2)])})
+    positions = np.random.default_rng(0).uniform((1, 0.3), (6.5, 3.7), (12, 2))
+    targets, sensor, sight = Targets.of(belief, scene, "mug"), scene.sensor("", "mug"), Sight(scene, ROBOT)
+    # The variance of a Poisson count is its mean.
+    gains, _ = gains_of(GATHERING["variance"], targets, 0.9, sensor, sight, ROBOT, positions, np.ones(12, bool))
+    headings = headings_for(ROBOT)[::3]
+    exact = np.array([[chance_in((*spot, heading), belief, scene) for heading in headings] for spot in positions])
     assert exact.max() > 0.8
-    assert [binned[view] for view in views] == pytest.approx(exact, abs=0.1)
+    assert gains[:, :-1:3] == pytest.approx(exact, abs=0.1)
 
 
 def test_information_matches_the_definition():
@@ -86,12 +41,12 @@ def test_information_matches_the_definition():
     joint = np.array([[1 - inside, 0], [inside * (1 - rate), inside * rate]])
     independent = np.outer(joint.sum(axis=1), joint.sum(axis=0))
     bits = (joint[joint > 0] * np.log2(joint[joint > 0] / independent[joint > 0])).sum()
-    assert OBJECTIVES["information"].known(np.array(inside), np.array(inside * rate)) == pytest.approx(bits)
+    assert GATHERING["information"].known(np.array(inside), np.array(inside * rate)) == pytest.approx(bits)
 
 
 @pytest.mark.parametrize("spot", [(8, 1.7), (4.5, 0.5), (0.4, 3.6), (11.6, 0.4)])
 def test_the_goal_is_free_reachable_and_sees_the_object(scene, planner, mine, spot):
-    belief = mine(spot, existence=0.7)
+    belief = mine(spot, 0.02, existence=0.7)
     goal = planner.update(belief, (3, 0.5)).goal
     assert chance_in(goal, belief, scene) > 0.6
     obstacles = shapely.union(scene.map.walls, scene.places["table"].region.footprint)

@@ -8,12 +8,9 @@ import shapely
 
 from gm_fov_tracker.files import read_scene
 from gm_fov_tracker.planning import Planner, PlannerSettings, View, query_cardinality
-from gm_fov_tracker.planning._roadmap import Roadmap
-from gm_fov_tracker.simulation._detector import Thing
-from gm_fov_tracker.simulation._story import flat_path
-from gm_fov_tracker.simulation._world import World, random_point
+from gm_fov_tracker.simulation import Paths, Thing, World, flat_path, random_point
 from gm_fov_tracker.tracking import MOTIONS, Tracker
-from gm_fov_tracker.visibility._occlusion import Occlusion
+from gm_fov_tracker.visibility import Occlusion
 
 EPISODES, MUGS = 40, 8
 EDGES = [0.001, 0.05, 0.2, 0.4, 0.6, 0.8, 0.95, 1.0]
@@ -24,13 +21,13 @@ def forecasts():
     flat, robot = read_scene(flat_path()), PlannerSettings()
     mug = replace(flat.classes["mug"], motion=MOTIONS["fixed"], expected_count=MUGS)
     scene = replace(flat, classes={"mug": mug}, objects={})
-    planner, roadmap, occlusion = Planner(scene), Roadmap(scene, robot.robot_radius), Occlusion(scene)
+    planner, paths, occlusion = Planner(scene), Paths(scene, robot.robot_radius), Occlusion(scene)
     for seed in range(EPISODES):
         random = np.random.default_rng([seed, 1])
-        poses = np.column_stack([random.choice(roadmap.nodes, 41), random.uniform(-math.pi, math.pi, 41)])
+        poses = np.column_stack([random.choice(paths.roadmap.nodes, 41), random.uniform(-math.pi, math.pi, 41)])
         truth = np.reshape([random_point(scene.floor, random) for _ in range(random.poisson(MUGS))], (-1, 2))
         things = [Thing(class_name="mug", position=position) for position in truth]
-        world, tracker = World(scene, things, tuple(poses[0]), seed=seed, roadmap=roadmap), Tracker(scene)
+        world, tracker = World(scene, things, tuple(poses[0]), seed=seed, paths=paths), Tracker(scene)
         planner.reset()
         for frame in range(30 + 2 * seed):
             tracker.update(scan := world.step(0.5))

@@ -1,8 +1,13 @@
-"""The `planner` node: turns the belief into goals for Nav2. Copy it to write a planner of your own."""
+"""The `planner` node: serves the `find` action, and turns the belief into goals for Nav2."""
 
 import math
-from dataclasses import fields, replace
+import time
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import fields
 from functools import partial
+from typing import Any
 
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import OccupancyGrid
@@ -10,100 +15,193 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from std_msgs.msg import String
 
-from gm_fov_tracker.msg import Belief, FovCardinality
-from gm_fov_tracker.planning import Plan, Planner, PlannerSettings
-from gm_fov_tracker.planning._objectives import OBJECTIVES
-from gm_fov_tracker.planning._query import select
+from gm_fov_tracker import msg
+from gm_fov_tracker._names import printable
+from gm_fov_tracker.planning import OBJECTIVES, Driver, Mission, Plan, PlannerSettings, Pose, TopicDriver, select
+from gm_fov_tracker.regions import OccupancyMap
 from gm_fov_tracker.ros import _parameters as parameters
 from gm_fov_tracker.ros._qos import qos
 from gm_fov_tracker.ros._run import run
 from gm_fov_tracker.ros.conversions import (
     belief_from_message,
     check_frame,
+    make_header,
     map_from_message,
+    pose_from_message,
     pose_to_message,
     stamp_from_message,
+    text_to_message,
+    view_from_message,
 )
+from gm_fov_tracker.ros.nodes._find_server import FindServer
+from gm_fov_tracker.ros.nodes._nav2 import Nav2Driver
+from gm_fov_tracker.runtime import Screen
+from gm_fov_tracker.tracking import Belief
+
+_TICK, _WARNING_PERIOD = 0.2, 5.0  # Seconds.
 
 
 class PlannerNode(Node):
-    """Plans as beliefs arrive, on their clock, and publishes a goal or a status only when it changes."""
+    """Plans as beliefs arrive, on their clock, and publishes a status only when it changes."""
 
     def __init__(self) -> None:
         super().__init__("planner")
         self._scene = parameters.scene(self)
-        objective = parameters.text(self, "objective", "find", "What a view is worth.", choices=list(OBJECTIVES))
-        subject = parameters.text(self, "subject", "", "Object or class. Empty: the least certain named object.")
-        self._sensor = parameters.text(self, "sensor", "", "The robot's sensor_id. Empty: the first one heard.")
-        self._period = parameters.number(self, "period", 1.0, "Least time between plans, s.", low=0.01, high=1e4)
-        select(self._scene, subject)
-        self._make = partial(
-            Planner, settings=self._settings(), objective=objective, subject=subject, sensor=self._sensor
-        )
-        self._planner = self._make(self._scene) if self._scene.floor else None
-        self._position: list[float] | None = None
-        self._plan: Plan | None = None
-        self._planned_at = -math.inf
-        self._belief: Belief | None = None
-        self._news = False
-
+        self._screen, self._status, self._waiting = Screen(self._scene), ("", ""), ""
+        self._time: float | None = None
+        self._details: deque[Any] = deque(maxlen=4)
+        self._warned: dict[str, float] = {}
+        self._keep_out: OccupancyMap | None = None
         self._goals = self.create_publisher(PoseStamped, "next_view", **qos(1, latched=True))
         self._statuses = self.create_publisher(String, "search_status", **qos(1, latched=True))
-        self.create_subscription(FovCardinality, "fov_cardinality", self._on_counts, **qos(50))
-        self.create_subscription(Belief, "belief", self._on_belief, **qos(1, latched=True))
+
+        action = parameters.text(self, "navigate_action", "", "Nav2's action, navigate_to_pose. Empty: only next_view.")
+        driver: Driver = (
+            Nav2Driver(self, action, self._announce)
+            if action
+            else TopicDriver(self._announce, self._goals.get_subscription_count)
+        )
+        self._mission = Mission(
+            self._scene,
+            self._settings(),
+            driver,
+            self._on_plan,
+            sensor=parameters.text(self, "sensor", "", "The robot's sensor_id. Empty: the first one heard."),
+            period=parameters.number(
+                self, "period", 1.0, "Least time between plans, s.", low=0.01, high=1e4, on_set=self._set_period
+            ),
+        )
+        self._standing = self._standing_search(autostart=not action)
+        self._set_standing("subject", self._standing["subject"])
+        self._server = FindServer(self, self._mission, self._scene.frame, self._stamped)
+
+        self._counts = self.create_subscription(msg.FovCardinality, "fov_cardinality", self._on_counts, **qos(50))
+        self.create_subscription(msg.FieldOfView, "fov", self._on_view, **qos(10))
+        self.create_subscription(msg.BeliefDetails, "belief_details", self._details.append, **qos(4, latched=True))
+        self.create_subscription(msg.Belief, "belief", self._on_belief, **qos(1, latched=True))
         self.create_subscription(OccupancyGrid, "map", self._on_map, **qos(1, latched=True))
-        # A belief that comes too soon after the last is still used, even if no other follows it.
-        self._catch_up = self.create_timer(self._period, self._replan, clock=Clock(clock_type=ClockType.STEADY_TIME))
-        if not self._planner:
-            self.get_logger().info("Waiting for a map, since the scene has neither a map nor a workspace.")
+        self.create_subscription(OccupancyGrid, "keepout_filter_mask", self._on_keep_out, **qos(1, latched=True))
+        self.create_timer(_TICK, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+    def destroy_node(self) -> None:
+        self._mission.stop()
+        super().destroy_node()
 
     def _settings(self) -> PlannerSettings:
         values = {}
         for setting in fields(PlannerSettings):
-            default, rule = getattr(PlannerSettings, setting.name), setting.metadata
-            values[setting.name] = parameters.number(
-                self, setting.name, default, rule["doc"], low=rule["low"], high=rule["high"]
+            name, rule = setting.name, setting.metadata
+            change = partial(self._set_setting, name)
+            values[name] = parameters.number(
+                self,
+                name,
+                getattr(PlannerSettings, name),
+                rule["doc"],
+                low=rule["low"],
+                high=rule["high"],
+                on_set=change,
             )
         return PlannerSettings(**values)
 
-    def _on_counts(self, message: FovCardinality) -> None:
-        """The counts say where the camera stood, so the planner needs no tf2."""
-        if len(message.origin) >= 2 and self._sensor in ("", message.sensor_id):
-            self._sensor, self._position = message.sensor_id, list(message.origin)
+    def _standing_search(self, autostart: bool) -> dict[str, Any]:
+        declarations: list[tuple[Any, str, Any, str, dict[str, Any]]] = [
+            (parameters.switch, "autostart", autostart, "Search without being asked, by objective and subject.", {}),
+            (parameters.text, "objective", "find", "What a view is worth.", {"choices": OBJECTIVES}),
+            (parameters.text, "subject", "", "Object or class. Empty: the least certain named object.", {}),
+        ]
+        return {
+            name: declare(self, name, default, description, on_set=partial(self._set_standing, name), **options)
+            for declare, name, default, description, options in declarations
+        }
+
+    def _set_setting(self, name: str, value: float) -> None:
+        self._mission.set_setting(name, value)
+
+    def _set_period(self, period: float) -> None:
+        self._mission.period = period
+
+    def _set_standing(self, name: str, value: Any) -> None:
+        standing = self._standing | {name: value}
+        select(self._scene, standing["subject"])
+        if standing["autostart"]:
+            self._mission.stand_by(standing["objective"], standing["subject"])
+        elif self._standing["autostart"]:
+            self._mission.stop()
+        self._standing = standing
+
+    def _on_counts(self, message: msg.FovCardinality) -> None:
+        """The counts say where the camera stood in the scene's frame, so the planner needs no tf2."""
+        if message.sensor_id:
+            with self._ignoring("a frame"):
+                self._mission.hear_frame(message.sensor_id, message.origin)
+
+    def _on_view(self, message: msg.FieldOfView) -> None:
+        """A view in the scene's frame also says which way the camera faces, and how far it sees."""
+        if message.header.frame_id.lstrip("/") == self._scene.frame and (pose := pose_from_message(message)):
+            with self._ignoring("a view"):
+                self._mission.hear_frame(
+                    self._screen.sensor(message.sensor_id),
+                    message.origin,
+                    pose[2],
+                    lambda: view_from_message(message, self._screen)[0],
+                )
+
+    def _on_belief(self, message: msg.Belief) -> None:
+        with self._ignoring("a belief"):
+            check_frame(message.header, self._scene.frame)
+            self._time = stamp_from_message(message.header.stamp)
+            self._mission.hear_belief(self._time, partial(self._read, message))
+        self._tick()
+
+    def _read(self, message: msg.Belief) -> Belief:
+        details = [each for each in self._details if each.header == message.header]
+        return belief_from_message(message, details[-1] if details else None)
 
     def _on_map(self, message: OccupancyGrid) -> None:
-        try:
+        with self._ignoring("a map"):
             check_frame(message.header, self._scene.frame)
-            scene = replace(self._scene, map=map_from_message(message, self._scene.map))
-            if scene.map is not self._scene.map:
-                self._planner = self._make(scene)
-                self._scene, self._news = scene, True
-                self._replan()
-        except ValueError as error:
-            self.get_logger().warning(f"Ignored a map: {error}", throttle_duration_sec=5.0)
+            if (occupancy_map := map_from_message(message, self._mission.map)) is not self._mission.map:
+                self._mission.set_map(occupancy_map)
 
-    def _on_belief(self, message: Belief) -> None:
-        self._belief, self._news = message, True
-        if not self._planned_at <= (stamp_from_message(message.header.stamp) or 0.0) < self._planned_at + self._period:
-            self._replan()
+    def _on_keep_out(self, message: OccupancyGrid) -> None:
+        with self._ignoring("a keep-out mask"):
+            check_frame(message.header, self._scene.frame)
+            if (mask := map_from_message(message, self._keep_out)) is not self._keep_out:
+                self._mission.set_keep_out(mask)
+                self._keep_out = mask
 
-    def _replan(self) -> None:
-        if not (self._planner and self._belief and self._news):
-            return
-        self._news, self._planned_at = False, stamp_from_message(self._belief.header.stamp) or 0.0
-        self._catch_up.reset()
+    def _tick(self) -> None:
+        now = time.monotonic()
+        self._mission.expect_frames(self.count_publishers(self._counts.topic_name) > 0)
+        with self._ignoring("a belief"):
+            self._mission.tick(now)
+        self._server.tick(now)
+        if self._mission.waiting not in ("", self._waiting):
+            self.get_logger().info(self._mission.waiting)
+        self._waiting = self._mission.waiting
+
+    def _on_plan(self, plan: Plan | None) -> None:
+        status = (plan.status, plan.subject) if plan else ("stopped", "")
+        if status != self._status:
+            self._status, words = status, str(plan) if plan else "stopped"
+            self.get_logger().info(printable(words))
+            self._statuses.publish(String(data=text_to_message(words)))
+
+    def _stamped(self, pose: Pose) -> PoseStamped:
+        return pose_to_message(pose, make_header(self._time, self._scene.frame))
+
+    def _announce(self, goal: Pose) -> PoseStamped:
+        self._goals.publish(message := self._stamped(goal))
+        return message
+
+    @contextmanager
+    def _ignoring(self, what: str) -> Iterator[None]:
         try:
-            check_frame(self._belief.header, self._scene.frame)
-            plan = self._planner.update(belief_from_message(self._belief), self._position)
+            yield
         except ValueError as error:
-            self.get_logger().warning(f"Ignored a belief: {error}", throttle_duration_sec=5.0)
-            return
-        last, self._plan = self._plan, plan
-        if plan.goal and (not last or plan.goal != last.goal):
-            self._goals.publish(pose_to_message(plan.goal, self._belief.header))
-        if not last or (plan.status, plan.subject) != (last.status, last.subject):
-            self.get_logger().info(str(plan))
-            self._statuses.publish(String(data=str(plan)))
+            if time.monotonic() - self._warned.get(what, -math.inf) >= _WARNING_PERIOD:
+                self._warned[what] = time.monotonic()
+                self.get_logger().warning(printable(f"Ignored {what}: {error}"))
 
 
 def main() -> int:

@@ -1,4 +1,4 @@
-"""The `simulator` node: a robot in the demo's flat that drives to `next_view` and publishes what it sees."""
+"""The `simulator` node: a robot in the demo's flat that drives to its goals and publishes what it sees."""
 
 from geometry_msgs.msg import PoseStamped, Vector3
 from nav_msgs.msg import OccupancyGrid
@@ -22,7 +22,8 @@ from gm_fov_tracker.ros.conversions import (
     scan_to_messages,
     yaw_to_message,
 )
-from gm_fov_tracker.simulation._story import FRAME_PERIOD, Story
+from gm_fov_tracker.ros.nodes._simulated_nav2 import SimulatedNav2
+from gm_fov_tracker.simulation import FRAME_PERIOD, Story
 
 
 class SimulatorNode(Node):
@@ -36,7 +37,8 @@ class SimulatorNode(Node):
         self._listeners = parameters.integer(
             self, "listeners", 0, "Subscribers to wait for, on each of detections and speech, before the clock starts."
         )
-        self._story, self._frame = Story(scene, seed), scene.frame
+        people = parameters.switch(self, "story", True, "People speak and move the mug. Off: it stays on the table.")
+        self._story, self._frame = Story(scene, seed, people=people), scene.frame
 
         self._ticks = self.create_publisher(ClockMessage, "/clock", 1)
         self._views = self.create_publisher(FieldOfView, "fov", **qos(100))
@@ -48,9 +50,12 @@ class SimulatorNode(Node):
         if scene.map:
             maps = self.create_publisher(OccupancyGrid, "map", **qos(1, latched=True))
             maps.publish(map_to_message(scene.map, make_header(None, scene.frame)))
-        # The first hears a goal that was latched before this node started; the second hears planners that do not latch.
-        self.create_subscription(PoseStamped, "next_view", self._on_goal, qos(1, latched=True)["qos_profile"])
-        self.create_subscription(PoseStamped, "next_view", self._on_goal, 1)
+        action = parameters.text(self, "navigate_action", "", "Nav2's action to serve. Empty: drive to next_view.")
+        self._nav2 = SimulatedNav2(self, action, self._story, scene.frame) if action else None
+        if not action:
+            # The first hears a goal that was latched before this node started; the second, planners that do not latch.
+            self.create_subscription(PoseStamped, "next_view", self._on_goal, qos(1, latched=True)["qos_profile"])
+            self.create_subscription(PoseStamped, "next_view", self._on_goal, 1)
         self.create_subscription(String, "search_status", self._on_status, **qos(1, latched=True))
         self.create_timer(FRAME_PERIOD / speed, self._step, clock=Clock(clock_type=ClockType.STEADY_TIME))
         self._show_truth()
@@ -70,6 +75,8 @@ class SimulatorNode(Node):
             return
         self._listeners = 0
         scan, event = self._story.step()
+        if self._nav2:
+            self._nav2.tick()
         pose = self._story.world.robot.pose
         view, detections = scan_to_messages(scan, self._frame, yaw_to_message(pose[2]))
         self._ticks.publish(ClockMessage(clock=view.header.stamp))

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import OccupancyGrid
+from rcl_interfaces.srv import SetParameters
+from rclpy.parameter import Parameter
 from std_msgs.msg import String
 
 from gm_fov_tracker import msg
@@ -90,3 +92,57 @@ def test_the_subscriber_in_the_manual_works(ros, project_root):
     # The two nodes may not have found each other yet.
     ros.node.create_timer(1.0, lambda: speech.publish(String(data="the mug is in the study")))
     ros.wait_for(lambda: re.search(r"Try the study: [89]\d%", example.output), "the room that was named")
+
+
+def test_a_late_listener_gets_the_goal_and_nothing_is_sought_before_a_frame(ros, tmp_path):
+    counts = ros.publisher(msg.FovCardinality, "fov_cardinality", connected=False)
+    planner = ros.start("planner", scene=room_scene(tmp_path))
+    ros.wait_for(counts.get_subscription_count, "the planner")
+    statuses = ros.listen(String, "search_status", latched=True)
+    ros.publisher(msg.Belief, "belief", latched=True).publish(believing(1.0, 0.6))
+    ros.wait_for(lambda: "Waiting for a frame" in planner.output, "a word on what is missing")
+    assert not statuses
+    ros.node.create_timer(0.2, lambda: counts.publish(msg.FovCardinality(sensor_id="head", origin=[1.0, 1.0])))
+    ros.wait_for(lambda: statuses, "the search to begin")
+    late = ros.listen(PoseStamped, "next_view")  # Volatile, as Nav2 is.
+    ros.wait_for(lambda: late, "the goal")
+
+
+def test_parameters_change_while_it_runs(ros, tmp_path):
+    def accepted(**values):
+        request = SetParameters.Request(
+            parameters=[Parameter(k, value=v).to_parameter_msg() for k, v in values.items()]
+        )
+        return all(each.successful for each in ros.call(SetParameters, "planner/set_parameters", request).results)
+
+    ros.start("planner", scene=room_scene(tmp_path), autostart=False)
+    goals = ros.listen(PoseStamped, "next_view", latched=True)
+    statuses = ros.listen(String, "search_status", latched=True)
+    ros.publisher(msg.Belief, "belief", latched=True).publish(believing(1.0, 0.6))
+    assert not accepted(subject="kyes")
+    assert not accepted(min_range=9.0)
+    assert accepted(max_range=1, subject="keys")
+    assert not goals
+    assert accepted(autostart=True)
+    ros.wait_for(lambda: goals, "a goal")
+    assert math.dist(planar_pose(goals[0].pose)[:2], (7, 2)) < 1
+    assert accepted(autostart=False)
+    ros.wait_for(lambda: statuses and statuses[-1].data == "stopped", "the end of the search")
+
+
+def test_a_keep_out_mask_moves_the_goal(ros, tmp_path):
+    ros.start("planner", scene=room_scene(tmp_path))
+    goals = ros.listen(PoseStamped, "next_view", latched=True)
+    ros.publisher(msg.Belief, "belief", latched=True).publish(believing(1.0, 0.6))
+    ros.wait_for(lambda: goals, "a goal")
+    x, y, _ = planar_pose(goals[0].pose)
+    mask = map_to_message(OccupancyMap([[100]], 1.0, (x - 0.5, y - 0.5, 0)), make_header(None, "map"))
+    ros.publisher(OccupancyGrid, "keepout_filter_mask", latched=True).publish(mask)
+    ros.wait_for(lambda: math.dist(planar_pose(goals[-1].pose)[:2], (x, y)) > 0.69, "a goal outside the mask")
+
+
+def room_scene(folder):
+    path = folder / "room.yaml"
+    workspace = "workspace: {polygon: [[0, 0], [8, 0], [8, 4], [0, 4]]}"
+    path.write_text(f"classes: {{key: {{}}}}\nobjects: {{keys: {{class: key}}}}\n{workspace}\n")
+    return path

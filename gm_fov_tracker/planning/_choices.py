@@ -1,0 +1,217 @@
+"""The next view, given a belief: the start of a tour that finds one thing, or the single view that teaches most."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gm_fov_tracker._arrays import Floats, Mask
+from gm_fov_tracker.models import Belief, Scene
+from gm_fov_tracker.planning._account import gaps, place_of
+from gm_fov_tracker.planning._history import History
+from gm_fov_tracker.planning._objectives import Objective, gains_of, headings_for
+from gm_fov_tracker.planning._query import select
+from gm_fov_tracker.planning._samples import Samples
+from gm_fov_tracker.planning._settings import PlannerSettings, Pose, turn_between
+from gm_fov_tracker.planning._sight import Sight
+from gm_fov_tracker.planning._stations import Stations
+from gm_fov_tracker.planning._targets import Targets
+from gm_fov_tracker.planning._tours import Tour, Tours, best_turn, swept
+
+_POINTS = 500
+_FOCUS = 4.0  # Camera ranges from the robot, beyond which the belief is sampled ever more thinly.
+_FRAMES = 2.0  # Independent frames that a look is worth.
+_LONGEST_TURN = math.radians(160)  # Of one goal. Nearer a half turn, the robot might go round the other way.
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Outlook:
+    """What a choice starts from. The robot stands at `position` (2,) and faces `heading`, where those are known."""
+
+    scene: Scene
+    settings: PlannerSettings
+    sensor: str
+    stations: Stations
+    sight: Sight
+    history: History
+    time: float
+    position: Floats | None
+    heading: float | None
+    located: bool  # The position was measured, and is not just the last goal.
+    looking: bool  # It has come to its goal, and the look is not over.
+
+    def ways(self) -> tuple[Floats, Mask]:
+        """Metres of driving (s,) to each station, and whether the robot may be sent there."""
+        ways = self.stations.ways_from(self.position)
+        return ways, np.isfinite(ways) & ~self.history.avoided(self.stations.positions, self.time)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Choice:
+    """A view at `pose`, which is `metres` away or else a `turn` on the spot. `later` (k, 2) are the stops after it."""
+
+    pose: Pose
+    metres: float = 0.0
+    turn: float | None = None
+    later: Floats | None = None
+    chance: float = 0.0
+    place: str = ""
+
+
+class Finding:
+    """The search for `subject`, less what the belief has at the `settled` spots, where looking adds nothing.
+
+    A `new` sighting is worth look after look. `left` is the chance that is still within the robot's reach and sight,
+    and `odds` set it against all else.
+    """
+
+    def __init__(
+        self, outlook: Outlook, belief: Belief, subject: str, settled: list[Floats], new: list[Floats]
+    ) -> None:
+        self._outlook, scene, settings, sight = outlook, outlook.scene, outlook.settings, outlook.sight
+        ((class_name, name),) = select(scene, subject)
+        targets, self._height = Targets.of(belief, scene, class_name, name), scene.classes[class_name].height
+        away = 0.0 if outlook.position is None else np.hypot(*(targets.means[:, :2] - outlook.position).T)
+        samples = Samples.of(targets, _POINTS, 1 / (1 + (away / (_FOCUS * settings.max_range)) ** 2))
+        open_ = ~_near(samples.points, settled, settings.found_radius)
+        points, weights = sight.raised(samples.points[open_], self._height), samples.weights[open_]
+
+        # The robot's own position takes the place of the nearest station, so that a tour can start with a turn.
+        self._ways, self._usable = outlook.ways()
+        self._eyes, self._home = outlook.stations.positions.copy(), int(self._ways.argmin())
+        self._turns = outlook.position is not None and outlook.heading is not None and self._usable[self._home]
+        if self._turns:
+            self._eyes[self._home], self._ways[self._home] = outlook.position, 0.0
+        lines = sight.lines(self._eyes, points)
+        in_sight = np.bincount(lines.points, self._usable[lines.eyes], len(points)) > 0
+        self._hidden = points[~in_sight], weights[~in_sight]
+        self._points, within = points[in_sight], weights[in_sight]
+        worth = outlook.history.worth_of_points(subject, self._points, within, sight, settings, outlook.time)
+        self._weights = within * np.maximum(worth, _near(self._points, new, settings.found_radius))
+        self.left = float(self._weights.sum())
+        self.odds = self.left / max(1 - within.sum(), 0.01) if name else self.left
+
+        kept = in_sight[lines.points]
+        cells = lines.eyes[kept], np.cumsum(in_sight)[lines.points[kept]] - 1
+        self._chances, self._bearings = np.zeros((2, len(self._eyes), len(self._points)), np.float32)
+        rates = scene.sensor(outlook.sensor, class_name).detection_probability_at(lines.ranges[kept])
+        self._chances[cells], self._bearings[cells] = 1 - (1 - rates) ** _FRAMES, lines.bearings[kept]
+        if not (self._chances @ self._weights)[self._usable].any():
+            self.left = 0.0  # The sensor is blind to this class.
+
+    def gaps(self) -> list[str]:
+        """Sentences on what could not be searched."""
+        outlook = self._outlook
+        return gaps(outlook.scene, self._height, outlook.sight, outlook.stations, self._usable, *self._hidden)
+
+    def choose(self, last: Choice | None, under_way: bool) -> Choice:
+        """The next view after the `last`. One that is `under_way` is kept unless another is clearly better."""
+        settings, stations = self._outlook.settings, self._outlook.stations
+        tours = Tours(stations, settings, self._ways, self._usable, self._weights, self._chances, self._bearings)
+        earlier = self._stops_at(last.later) if last and last.later is not None else ()
+        goal = self._stops_at(np.array([last.pose[:2]])) if last and under_way and last.turn is None else ()
+        tour = tours.best(goal + earlier)
+        if last and goal:
+            kept = tour if tour.stops[:1] == goal else tours.improve(tours.rate(goal + earlier), fixed=1)
+            effort = settings.travel_weight * self._ways[goal[0]] / settings.speed + settings.look_time
+            if effort + kept.cost - tour.cost <= settings.switch_ratio * effort:
+                return replace(last, later=stations.positions[list(kept.stops[1:])])
+        if self._turns:
+            stops = tour.stops[1:] if tour.stops[0] == self._home else tour.stops
+            tour = tours.rate(stops)
+            if turn := self._turn(tour, always=not stops or stops[0] == self._home):
+                return turn
+        return self._drive(tours, tour)
+
+    def _stops_at(self, positions: Floats) -> tuple[int, ...]:
+        """The usable stations that stand at these positions, as they may not after a change of the map."""
+        distances = np.linalg.norm(positions[:, None] - self._outlook.stations.positions, axis=2)
+        nearest = distances.argmin(axis=1)
+        return tuple(nearest[(distances.min(axis=1) < 1e-6) & self._usable[nearest]].tolist())
+
+    def _turn(self, tour: Tour, always: bool) -> Choice | None:
+        """A turn on the spot, if what it may find would cost the tour more than the turn does."""
+        settings, heading = self._outlook.settings, self._outlook.heading or 0.0
+        values = tour.left[0] * self._chances[self._home] * tour.to_go[0]
+        most = math.tau - math.radians(settings.field_of_view) / 2
+        turn, saving = best_turn(values, self._bearings[self._home], heading, settings, most)
+        if saving <= 0 and not always:
+            return None
+        turn /= max(1, math.ceil(abs(turn) / _LONGEST_TURN))
+        return replace(self._view(self._home, heading, turn, self._weights, tour.stops), turn=turn)
+
+    def _drive(self, tours: Tours, tour: Tour) -> Choice:
+        """The first stop, facing where a turn from the way that the robot comes would end."""
+        settings, first = self._outlook.settings, tour.stops[0]
+        missed, heading = tours.on_way(-1, first)[0], tours.heading_on_arrival(first)
+        values = tour.left[0] * missed * self._chances[first] * tour.to_go[1]
+        if heading is None:
+            headings, half_view = headings_for(settings), math.radians(settings.field_of_view) / 2
+            heading = headings[(swept(self._bearings[first], headings[:, None], 0.0, half_view) @ values).argmax()]
+        turn, _ = best_turn(values, self._bearings[first], heading, settings, math.pi)
+        view = self._view(first, heading, turn, self._weights * missed, tour.stops[1:])
+        return replace(view, metres=self._ways[first], chance=min(view.chance + self._weights @ (1 - missed), 1.0))
+
+    def _view(self, station: int, heading: float, turn: float, weights: Floats, later: tuple[int, ...]) -> Choice:
+        half_view = math.radians(self._outlook.settings.field_of_view) / 2
+        found = weights * self._chances[station] * swept(self._bearings[station], heading, turn, half_view)
+        x, y = self._eyes[station].tolist()
+        return Choice(
+            pose=(x, y, math.remainder(heading + turn, math.tau)),
+            later=self._outlook.stations.positions[list(later)],
+            chance=min(float(found.sum()), 1.0),
+            place=place_of(self._outlook.scene, self._points[found > 0], found[found > 0]),
+        )
+
+
+class Gathering:
+    """The gain of each view by an `objective`. `left` is the most that is still to be gained."""
+
+    def __init__(self, outlook: Outlook, belief: Belief, subject: str, objective: Objective) -> None:
+        self._outlook, scene, positions = outlook, outlook.scene, outlook.stations.positions
+        self._ways, self._usable = outlook.ways()
+        parts = [
+            gains_of(
+                objective,
+                Targets.of(belief, scene, class_name, name),
+                scene.classes[class_name].height,
+                scene.sensor(outlook.sensor, class_name),
+                outlook.sight,
+                outlook.settings,
+                positions,
+                self._usable,
+            )
+            for class_name, name in select(scene, subject)
+        ]
+        self._gains, together = (sum(column) for column in zip(*parts, strict=True))
+        self.left = self.odds = max(float(together), float(self._gains[self._usable].max(initial=0)))
+
+    def gaps(self) -> list[str]:
+        return []
+
+    def choose(self, last: Choice | None, under_way: bool) -> Choice:
+        """The view with the most gain for its time. The `last` is kept while `under_way`, unless clearly outdone."""
+        outlook, settings, positions = self._outlook, self._outlook.settings, self._outlook.stations.positions
+        headings, (single, all_round) = headings_for(settings), np.hsplit(self._gains, [-1])
+        facing = last.pose[2] if last else outlook.heading
+        turns = 0.0 if facing is None else turn_between(headings, facing) / settings.turn_rate
+        efforts = settings.travel_weight * self._ways[:, None] / settings.speed + settings.look_time
+        # A station is also worth what a full turn there would bring, and its best heading comes first.
+        shares = single / single.max(axis=1, keepdims=True).clip(1e-300)
+        rates = np.maximum(single / (efforts + turns), shares * all_round / (efforts + math.tau / settings.turn_rate))
+        rates *= outlook.history.worth_of_views(positions, headings, settings, outlook.time)
+        rates[~self._usable] = -1.0
+        if last and under_way:
+            offsets = np.hypot(*(positions - last.pose[:2]).T)
+            rate = rates[offsets.argmin(), turn_between(headings, last.pose[2]).argmin()]
+            if offsets.min() < 1e-6 and rates.max() <= settings.switch_ratio * rate:
+                return last
+        station, heading = divmod(int(rates.argmax()), len(headings))
+        x, y = positions[station].tolist()
+        return Choice(pose=(x, y, float(headings[heading])), metres=self._ways[station])
+
+
+def _near(points: Floats, spots: list[Floats], radius: float) -> Mask:
+    """Which of `points` (n, 2 or 3) lie within `radius` of one of `spots`, on the floor plan."""
+    centres = np.reshape([spot[:2] for spot in spots], (-1, 2))
+    return np.asarray((np.linalg.norm(points[:, None, :2] - centres, axis=2) <= radius).any(axis=1))

@@ -1,0 +1,48 @@
+"""A view that the robot has been sent to, and how far it has got."""
+
+import math
+from typing import Literal
+
+from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker.planning._choices import Choice
+from gm_fov_tracker.planning._settings import PlannerSettings, turn_between
+
+_PATIENCE = 3.0  # A goal is given up after this many times its expected driving time, plus `stuck_time`.
+_FACING = 0.3  # Radians from a goal's heading that count as facing it. Nav2 stops turning at 0.25.
+
+
+class Goal:
+    """The `choice` that was made at `time`."""
+
+    def __init__(self, choice: Choice, settings: PlannerSettings, time: float) -> None:
+        self.choice, self._settings = choice, settings
+        self._deadline = time + _PATIENCE * choice.metres / settings.speed + settings.stuck_time
+        self._headway: tuple[Floats | None, float] = None, time
+        self._looked = math.inf
+
+    @property
+    def arrived(self) -> bool:
+        return self._looked < math.inf
+
+    def arrive(self, time: float) -> None:
+        """The robot stands at the goal and faces its way, so the look begins."""
+        self._looked = min(self._looked, time + self._settings.look_time)
+
+    def progress(self, position: Floats | None, heading: float | None, time: float) -> Literal["on", "done", "stuck"]:
+        """How it stands at `time`, with the robot at `position` and facing `heading`, where those are known."""
+        settings, pose = self._settings, self.choice.pose
+        if position is not None and math.dist(position, pose[:2]) <= settings.goal_tolerance:
+            half_view = math.radians(settings.field_of_view) / 2
+            if heading is not None and (error := float(turn_between(heading, pose[2]))) <= min(_FACING, half_view):
+                # The middle of the view came into sight before the turn ended.
+                self.arrive(time - min(half_view - error, abs(self.choice.turn or 0.0)) / settings.turn_rate)
+            else:
+                settling = settings.goal_tolerance / settings.speed + math.pi / settings.turn_rate
+                self.arrive(time + settling * (1 if heading is None else _PATIENCE))
+        if self.arrived:
+            return "done" if time >= self._looked else "on"
+        mark, since = self._headway
+        if position is None or (mark is not None and math.dist(position, mark) > settings.goal_tolerance):
+            mark, since = None, time
+        self._headway = position if mark is None else mark, since
+        return "stuck" if time >= min(self._deadline, since + settings.stuck_time) else "on"

@@ -1,0 +1,95 @@
+"""What a search has tried: kept by position in the world, so that it outlasts any change of the map."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from gm_fov_tracker._arrays import Floats, Mask
+from gm_fov_tracker.planning._settings import PlannerSettings, Pose, turn_between
+from gm_fov_tracker.planning._sight import Sight
+from gm_fov_tracker.planning._tours import swept
+
+_TRIED = 0.3  # What is left of the worth of whatever a look did not remove from the belief.
+_NEWS = 1.5  # Growth of the belief in a view, since the look, beyond which the rest is fresh.
+_REFUSAL = 20.0  # Seconds for which a goal that was refused is avoided.
+_MOST_LOOKS = 2_000
+
+
+@dataclass(kw_only=True)
+class _Look:
+    subject: str
+    pose: Pose
+    turn: float  # Radians that led up to the pose's heading.
+    time: float
+    weight: float | None = None  # That the belief still had in it.
+
+
+class History:
+    """Looks that were taken and goals that failed. They fade over `memory` seconds, which may be infinite."""
+
+    def __init__(self, memory: float) -> None:
+        self._memory = memory
+        self._looks: list[_Look] = []
+        self._failures: list[tuple[Floats, float, float]] = []  # Position, radius and the time until which it holds.
+
+    def add_look(self, subject: str, pose: Pose, turn: float, time: float) -> None:
+        recent = [look for look in self._looks[-_MOST_LOOKS:] if time - look.time < 3 * self._memory]
+        self._looks = [*recent, _Look(subject=subject, pose=pose, turn=turn, time=time)]
+
+    def add_failure(self, pose: Pose, radius: float, time: float, *, refused: bool) -> None:
+        """Avoid the goal's surroundings. Each failure close to another widens them, as behind a shut door."""
+        position = np.array(pose[:2])
+        self._failures = [failure for failure in self._failures if failure[2] > time]
+        if refused:
+            self._failures.append((position, radius / 2, time + _REFUSAL))
+        else:
+            close = sum(math.dist(position, other) < size + radius for other, size, _ in self._failures)
+            self._failures.append((position, radius * min(1 + close / 2, 2), time + self._memory))
+
+    def avoided(self, positions: Floats, time: float) -> Mask:
+        """Which of `positions` (s, 2) lie too close to a goal that failed."""
+        avoided = np.zeros(len(positions), bool)
+        for position, radius, until in self._failures:
+            avoided |= (until > time) & (np.hypot(*(positions - position).T) <= radius)
+        return avoided
+
+    def faced(self, point: Floats, settings: PlannerSettings, since: float) -> bool:
+        """Whether a look that ended after `since` had `point` in its view."""
+        reach = settings.max_range
+        recent = [look for look in self._looks if look.time >= since and math.dist(look.pose[:2], point[:2]) < reach]
+        return any(settings.view_from(look.pose).contains(point[None, :2])[0] for look in recent)
+
+    def worth_of_points(
+        self, subject: str, points: Floats, weights: Floats, sight: Sight, settings: PlannerSettings, time: float
+    ) -> Floats:
+        """The share (n,) of each point's weight that is still worth a look.
+
+        Belief that outlasted a look is hidden by something unknown, or is the tail of a Gaussian, and would hold the
+        robot for ever. Belief that has come since, as from a sentence, keeps its worth.
+        """
+        looks = [look for look in self._looks if look.subject == subject]
+        if not looks:
+            return np.ones(len(points))
+        x, y, headings, turns = np.array([(*look.pose, look.turn) for look in looks]).T
+        lines = sight.lines(np.column_stack([x, y]), points)
+        half_view = math.radians(settings.field_of_view) / 2
+        covered = swept(lines.bearings, headings[lines.eyes], -turns[lines.eyes], half_view)
+        held = np.bincount(lines.eyes, covered * weights[lines.points], len(looks))
+        for look, weight in zip(looks, held.tolist(), strict=True):
+            look.weight = weight if look.weight is None else look.weight
+        old = (_NEWS * np.array([look.weight for look in looks]) / held.clip(1e-12)).clip(0, 1)
+        losses = (1 - _TRIED) * covered * (old * self._freshness(looks, time))[lines.eyes]
+        return np.exp(np.bincount(lines.points, np.log1p(-losses), len(points)))
+
+    def worth_of_views(self, positions: Floats, headings: Floats, settings: PlannerSettings, time: float) -> Floats:
+        """The share (s, h) of each view's gain that is left after looks from nearby in much the same direction."""
+        worth = np.ones((len(positions), len(headings)))
+        for look, freshness in zip(self._looks, self._freshness(self._looks, time), strict=True):
+            near = np.hypot(*(positions - look.pose[:2]).T) <= settings.max_range / 3
+            alike = turn_between(headings, look.pose[2]) <= math.radians(settings.field_of_view) / 2
+            worth[np.ix_(near, alike)] *= _TRIED**freshness
+        return worth
+
+    def _freshness(self, looks: list[_Look], time: float) -> Floats:
+        return np.exp((np.array([look.time for look in looks]) - time) / self._memory)

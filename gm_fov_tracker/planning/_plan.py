@@ -1,0 +1,33 @@
+"""What a planner has to say after each belief."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from gm_fov_tracker.planning._settings import Pose
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """Where to look next while `status` is "searching", or the `position` (x, y) at which `subject` was found.
+
+    `place` is the scene's name for where the robot looks next, or found it. `chance` is the probability that the
+    next view and the way to it find the subject, or that what was found is the subject. `remaining` is the share of
+    the search that is left, from 1 to 0. `z` is the height of what was found, if the belief has one.
+    `message` says all this in sentences that a robot can speak, and `str(plan)` in a few words.
+    """
+
+    status: Literal["searching", "found", "exhausted"]
+    subject: str
+    goal: Pose | None = None
+    position: tuple[float, float] | None = None
+    z: float | None = None
+    place: str = ""
+    chance: float = 0.0
+    remaining: float = 0.0
+    message: str = ""
+
+    def __str__(self) -> str:
+        subject = self.subject or "objects"
+        if self.position is not None:
+            return f"found {subject} at ({self.position[0]:.1f}, {self.position[1]:.1f})"
+        return f"searching for {subject}" if self.goal else f"exhausted the search for {subject}"

@@ -1,0 +1,159 @@
+"""The search for one subject: when it is found, when nothing is left, and when to think again."""
+
+import math
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker.models import Belief, Scene
+from gm_fov_tracker.planning._account import a, place_of, the, where
+from gm_fov_tracker.planning._choices import Choice, Finding, Gathering, Outlook
+from gm_fov_tracker.planning._objectives import GATHERING
+from gm_fov_tracker.planning._plan import Plan
+from gm_fov_tracker.planning._query import select
+from gm_fov_tracker.planning._settings import PlannerSettings
+from gm_fov_tracker.planning._sightings import Sighting, sightings_of
+from gm_fov_tracker.planning._targets import Targets
+
+_RETHINK = 5.0  # Seconds for which a tour stands, unless there is news.
+_NEWS = 0.15  # Share of the belief that has to move for it to be news.
+_CONFIRMING = 15.0  # Seconds, besides `confirm_time`, for which a new sighting is worth staring at.
+_PROBABLY = 0.6  # With nowhere left to look, a sighting of this probability is the answer.
+
+_Census = defaultdict[tuple[float, float], float]
+
+
+class Search:
+    """Plans for `subject` by an `objective`. One that is made `on_request` believes only its own eyes."""
+
+    def __init__(self, scene: Scene, subject: str, objective: str, *, on_request: bool) -> None:
+        self.subject, self._objective, self._on_request = subject, objective, on_request
+        self._class_name, self._name = select(scene, subject)[0]
+        self.plan: Plan | None = None
+        self._start: float | None = None
+        self._first_seen: list[tuple[Floats, float]] = []
+        self._first_odds, self._found_with = 0.0, 1.0
+        self._thought: tuple[Outlook, _Census] | None = None
+
+    def certainty(self, belief: Belief, settings: PlannerSettings) -> float:
+        """The highest probability of one spot."""
+        return max((each.probability for each in self._sightings(belief, settings)), default=0.0)
+
+    def update(self, outlook: Outlook, belief: Belief, last: Choice | None, under_way: bool) -> Choice | None:
+        """Set `plan`, and return the view to take after the `last`, which may still be `under_way`."""
+        settings, status = outlook.settings, self.plan.status if self.plan else "searching"
+        sightings = self._sightings(belief, settings)
+        if status == "found":
+            if sightings and sightings[0].probability >= min(settings.lost_probability, self._found_with):
+                self._found(outlook.scene, sightings[0])
+                return None
+            self._start, self._first_seen, self._first_odds = None, [], 0.0
+        self._start = outlook.time if self._start is None else self._start
+        witnessed = [each for each in sightings if self._witnessed(each, outlook)]
+        if witnessed and witnessed[0].probability >= settings.found_probability:
+            self._found_with = 1.0
+            self._found(outlook.scene, witnessed[0])
+            return None
+        if under_way and status == "searching" and self._stands(outlook, belief):
+            return last
+
+        settled = [each for each in witnessed if each.occupancy >= settings.found_probability]
+        if self._objective == "find":
+            since = outlook.time - settings.confirm_time - _CONFIRMING
+            new = [spot for spot, time in self._first_seen if time >= since]
+            options: Finding | Gathering = Finding(outlook, belief, self.subject, [s.position for s in settled], new)
+        else:
+            options = Gathering(outlook, belief, self.subject, GATHERING[self._objective])
+        self._thought = outlook, self._census(outlook, belief)
+        if options.left <= settings.min_gain * (2 if status == "exhausted" else 1):
+            self._give_up(outlook, options, sightings, settled)
+            return None
+        choice, self._first_odds = options.choose(last, under_way), self._first_odds or options.odds
+        place = outlook.scene.places.get(choice.place)
+        self.plan = Plan(
+            status="searching",
+            subject=self.subject,
+            goal=choice.pose,
+            place=choice.place,
+            chance=float(choice.chance),
+            remaining=min(float(options.odds / self._first_odds), 1.0),
+            message=f"Looking {'in' if place.kind == 'room' else 'at'} {the(choice.place)}." if place else "Looking.",
+        )
+        return choice
+
+    def _sightings(self, belief: Belief, settings: PlannerSettings) -> list[Sighting]:
+        finds = self._objective == "find"
+        return sightings_of(belief, self._class_name, self._name, settings.found_radius) if finds else []
+
+    def _witnessed(self, sighting: Sighting, outlook: Outlook) -> bool:
+        """Whether this search has seen it for a while. Memory, hearsay and a ghost can be certain too."""
+        settings = outlook.settings
+        if not (outlook.located or self._on_request):
+            return True
+        seen = outlook.time if sighting.time is None else sighting.time
+        if seen < (self._start or 0.0):
+            return False
+        times = [time for spot, time in self._first_seen if math.dist(spot, sighting.position) <= settings.found_radius]
+        if not times:
+            self._first_seen.append((sighting.position, seen))
+            return False
+        if sighting.time is None:  # A belief that does not say when it was detected must have outlasted a look.
+            return outlook.history.faced(sighting.position, settings, times[0] + settings.confirm_time)
+        return seen >= times[0] + settings.confirm_time
+
+    def _stands(self, outlook: Outlook, belief: Belief) -> bool:
+        """Whether the last choice is recent, on the same ground, and the belief has only lost what was looked at."""
+        if self._thought is None or self._objective != "find":
+            return False
+        then, before = self._thought
+        stale = outlook.time - then.time >= _RETHINK and not outlook.looking
+        if stale or then.stations is not outlook.stations or not before:
+            return False
+        now = self._census(outlook, belief)
+        old, new = (np.array([census.get(key, 0.0) for key in {*before, *now}]) for census in (before, now))
+        # Misses in one place scale all others up alike: by the factor that most of the old belief has.
+        order = np.argsort(ratios := new / old.clip(1e-12))
+        growth = ratios[order[np.searchsorted(np.cumsum(old[order]), old.sum() / 2)]]
+        return bool(growth > 0.5 and (new - growth * old).clip(0).sum() < _NEWS * new.sum())
+
+    def _census(self, outlook: Outlook, belief: Belief) -> _Census:
+        """The subject's weight in squares as wide as the camera's range."""
+        targets = Targets.of(belief, outlook.scene, self._class_name, self._name)
+        census: _Census = defaultdict(float)
+        squares = np.floor(targets.means[:, :2] / outlook.settings.max_range).tolist()
+        for (x, y), weight in zip(squares, targets.weights.tolist(), strict=True):
+            census[x, y] += weight
+        return census
+
+    def _found(self, scene: Scene, sighting: Sighting) -> None:
+        x, y, *z = sighting.position.tolist()
+        what, spot = the(self._name) if self._name else a(self._class_name), where(scene, sighting.position)
+        self.plan = Plan(
+            status="found",
+            subject=self.subject,
+            position=(x, y),
+            z=z[0] if z else sighting.height,
+            place=place_of(scene, sighting.position[None], np.ones(1)),
+            chance=sighting.probability,
+            message=f"I found {what} {spot}.",
+        )
+
+    def _give_up(
+        self, outlook: Outlook, options: Finding | Gathering, sightings: list[Sighting], settled: list[Sighting]
+    ) -> None:
+        scene, settings = outlook.scene, outlook.settings
+        if settled and settled[0].probability >= _PROBABLY:
+            self._found(scene, settled[0])
+            self._found_with, spot = _PROBABLY, where(scene, settled[0].position)
+            message = f"I found {a(self._class_name)} {spot}, which is probably {the(self.subject)}."
+            self.plan = self.plan and replace(self.plan, message=message)
+            return
+        sentences = ["I have looked everywhere that I can.", *options.gaps()]
+        if settled:
+            spots = " and one ".join(where(scene, each.position) for each in settled[:3])
+            sentences.append(f"I saw {a(self._class_name)} {spots}, but cannot tell if that is {the(self.subject)}.")
+        elif sightings and sightings[0].probability >= settings.lost_probability:
+            sentences.append(f"It may be {where(scene, sightings[0].position)}, but I could not make sure.")
+        self.plan = Plan(status="exhausted", subject=self.subject, message=" ".join(sentences))

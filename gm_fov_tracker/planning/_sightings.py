@@ -1,0 +1,71 @@
+"""Where a belief says that an object has been seen, and how sure that is."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker.models import Belief, ObjectBelief
+from gm_fov_tracker.regions import Disc
+
+_UNLIKELY = 0.05  # Probability of a spot below which it is no sighting.
+
+
+@dataclass(frozen=True, eq=False)
+class Sighting:
+    """A spot at `position` (d,), with the `probability` that it holds the subject, and that it holds one of its class.
+
+    `time` is that of the latest detection and `height` the object's, where the belief says.
+    """
+
+    position: Floats
+    probability: float
+    occupancy: float
+    time: float | None
+    height: float | None
+
+
+def sightings_of(belief: Belief, class_name: str, name: str | None, radius: float) -> list[Sighting]:
+    """The spots of `radius` at which the object called `name`, or else any of the class, was seen: likeliest first."""
+    kin = [each for each in belief.objects if each.class_name == class_name and each.existence > _UNLIKELY / 5]
+    timed, sightings = any(each.last_seen is not None for each in belief.objects), []
+    for each in kin:
+        if name not in (None, each.name) or (timed and each.last_seen is None):
+            continue
+        for peak in _peaks(each, radius):
+            masses = [_mass_near(other, peak, radius) for other in kin]
+            occupancy = min(sum(masses), 1.0)
+            probability = masses[kin.index(each)] if name else occupancy
+            sightings.append(Sighting(peak, probability, occupancy, each.last_seen, each.height))
+    return sorted(sightings, key=lambda sighting: -sighting.probability)
+
+
+def _sighted(known: ObjectBelief) -> tuple[Floats, Floats, Floats]:
+    """The weights, means and covariances on the floor plan of the components that say where it was seen."""
+    mixture, seen = known.mixture, slice(len(known.mixture) - known.unsighted)
+    means = mixture.means[seen, : len(known.position)]
+    return known.existence * mixture.weights[seen], means, mixture.covariances[seen, :2, :2]
+
+
+def _peaks(known: ObjectBelief, radius: float) -> list[Floats]:
+    """The means of its most compact and heavy components, no two within `radius`."""
+    weights, means, covariances = _sighted(known)
+    # About the mass that each component has within the radius of its own mean.
+    heights = weights * radius**2 / 2 / np.sqrt(np.linalg.det(covariances + radius**2 / 2 * np.eye(2)))
+    peaks = []
+    while heights.max(initial=0) > 0:
+        peak = means[heights.argmax()]
+        near = np.hypot(*(means - peak)[:, :2].T) <= radius
+        if heights[near].sum() < _UNLIKELY:
+            break
+        peaks.append(peak)
+        heights = heights * ~near
+    return peaks
+
+
+def _mass_near(known: ObjectBelief, peak: Floats, radius: float) -> float:
+    weights, means, covariances = _sighted(known)
+    near = np.hypot(*(means - peak)[:, :2].T) < 3 * radius
+    if not near.any():
+        return 0.0
+    return float(weights[near] @ Disc(peak[:2], radius)._masses(means[near, :2], covariances[near]))

@@ -1,0 +1,140 @@
+"""One search on request, against made-up beliefs and then against the tracker in the simulated flat."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from gm_fov_tracker.files import read_scene
+from gm_fov_tracker.planning import Planner
+from gm_fov_tracker.regions import OccupancyMap
+from gm_fov_tracker.simulation import Thing, World, flat_path
+from gm_fov_tracker.tracking import MOTIONS, Belief, Tracker
+
+
+@pytest.fixture
+def planner(scene):
+    planner = Planner(scene)
+    planner.find("mine")
+    return planner
+
+
+def search(planner, believe, pose=(1.0, 1.0, 0.0), first=0, fails=lambda goal: False, plans=60):
+    """Every plan until the search ends, for a robot that is at each goal a second later."""
+    history = []
+    for time in range(first, first + plans):
+        history.append(planner.update(believe(time), pose[:2], heading=pose[2]))
+        if history[-1].goal is None:
+            break
+        if fails(history[-1].goal):
+            planner.goal_failed()
+        else:
+            pose = history[-1].goal
+    return history
+
+
+def test_it_is_found_once_it_has_been_seen_for_three_seconds(planner, mine):
+    plans = search(planner, lambda time: mine((8, 2), time=time, last_seen=time, height=0.8))
+    assert [plan.status for plan in plans] == ["searching"] * 3 + ["found"]
+    assert (plans[-1].position, plans[-1].z, plans[-1].place) == ((8, 2), 0.8, "table")
+
+
+@pytest.mark.parametrize(
+    "belief", [{"unsighted": 1}, {"last_seen": -60.0}, {"last_seen": 0.0}], ids=["hearsay", "memory", "a single frame"]
+)
+def test_certainty_without_a_lasting_sighting_is_not_found(planner, mine, belief):
+    plans = search(planner, lambda time: mine((8, 2), time=time, **belief))
+    assert (plans[0].place, plans[0].message) == ("table", "Looking at the table.")
+    assert plans[-1].status == "exhausted"
+
+
+@pytest.mark.parametrize(("share", "status", "words"), [(0.5, "exhausted", "cannot tell"), (0.7, "found", "probably")])
+def test_of_two_mugs_it_claims_no_more_than_it_knows(scene, known, share, status, words):
+    def believe(time):
+        spots, seen = [(2, 2), (8, 2)], {"last_seen": time}
+        named = known("mug", spots, 0.05, weights=(share, 1 - share), name="mine", **seen)
+        rest = [known("mug", spot, 0.05, existence=left, **seen) for spot, left in zip(spots, (1 - share, share))]
+        return Belief(time=time, objects=[named, *rest])
+
+    planner = Planner(scene)
+    planner.find("mine")
+    last = search(planner, believe)[-1]
+    assert last.status == status
+    assert words in last.message
+    planner.find("mug")
+    assert search(planner, believe)[-1].message.startswith("I found a mug")
+
+
+def test_failed_goals_lead_elsewhere_and_at_last_to_saying_so(scene, box, mine):
+    room = replace(scene.places["table"], region=box(4, 0, 12, 4), kind="room", height=None)
+    planner = Planner(replace(scene, places={"lab": room}))
+    planner.find("mine")
+    plans = search(planner, lambda time: mine((10, 2), 0.7, time, unsighted=1), fails=lambda goal: goal[0] > 4)
+    goals = [plan.goal[:2] for plan in plans[:-1]]
+    assert len(set(goals)) == len(goals) > 2
+    assert plans[-1].message == "I have looked everywhere that I can. I could not reach all of the lab."
+
+
+def test_a_robot_that_makes_no_headway_gets_another_goal(planner, mine):
+    goals = [planner.update(mine((10, 2), time=time, unsighted=1), (1, 1)).goal for time in (0, 40, 46)]
+    assert goals[0] == goals[1]
+    assert math.dist(goals[0][:2], goals[2][:2]) > 1
+
+
+def test_a_mask_withdraws_the_goal_and_the_end_says_what_was_out_of_reach(planner, mine):
+    belief = mine((10, 2), unsighted=1)
+    assert planner.update(belief, (1, 1)).goal[0] > 4
+    planner.set_keep_out(OccupancyMap([[100]], 1.0, (3.5, 3, 0)))
+    assert planner.update(belief, (1, 1)).message.endswith("square metres of the floor.")
+
+
+def test_a_new_map_keeps_the_goal_and_what_was_tried_and_its_new_ground_is_searched(scene, mine):
+    cells = scene.map.cells.copy()
+    cells[:, 60:] = -1
+    planner = Planner(replace(scene, map=OccupancyMap(cells, 0.1)))
+    planner.find("mine")
+
+    def believe(time):
+        return mine([(1, 3), (10, 3)], 0.2, time, weights=(0.5, 0.5), unsighted=2)
+
+    goal = planner.update(believe(0), (5, 1)).goal
+    planner.set_map(OccupancyMap(np.pad(cells, ((3, 0), (7, 0)), constant_values=-1), 0.1, (-0.7, -0.3, 0)))
+    assert planner.update(believe(0), (5, 1)).goal == goal
+    assert search(planner, believe, goal)[-1].status == "exhausted"
+    planner.set_map(OccupancyMap(cells, 0.1))
+    assert planner.update(believe(100), (1, 1), heading=0.0).status == "exhausted"
+    planner.set_map(scene.map)
+    assert planner.update(believe(101), (5, 1), heading=0.0).goal[0] > 6
+
+
+def test_news_about_searched_ground_sends_it_back(planner, mine):
+    def believe(time, share=0.06):
+        return mine([(1, 3), (13, 2)], 0.1, time, weights=(share, 1 - share), unsighted=2)
+
+    assert search(planner, believe)[-1].status == "exhausted"
+    assert planner.update(believe(300, 0.9), (5, 1)).status == "searching"
+
+
+@pytest.mark.parametrize("position", [(1.0, 0.5), None], ids=["on the desk", "absent"])
+def test_in_the_flat_it_finds_the_mug_or_says_that_it_is_not_there(position):
+    flat = read_scene(flat_path())
+    classes = {"mug": replace(flat.classes["mug"], motion=MOTIONS["movable"])}
+    flat = replace(flat, classes=classes, objects={"mug": replace(flat.objects["mug"], existence=0.9)})
+    things = [Thing(class_name="mug", position=np.array(position))] if position else []
+    world, tracker, planner = World(flat, things, (6.2, 5.9, 0.0), seed=1), Tracker(flat), Planner(flat)
+    planner.find("mug")
+    plans = []
+    while world.time < 600 and (not plans or plans[-1].goal):
+        tracker.update(scan := world.step(0.5))
+        if scan.time % 1:
+            plans.append(planner.update(tracker.belief(), scan.origin, heading=world.robot.pose[2]))
+            world.robot.go_to(plans[-1].goal or world.robot.pose)
+    assert {plan.place for plan in plans} >= {"kitchen", "study"} or position
+    if position:
+        assert math.dist(plans[-1].position, position) < 0.3
+        assert plans[-1].message == "I found the mug at the desk."
+    else:
+        assert plans[-1].status == "exhausted"
+        assert plans[0].remaining == 1
+        assert plans[-2].remaining < 0.1
