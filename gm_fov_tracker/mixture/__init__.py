@@ -1,5 +1,6 @@
 """Gaussian mixtures in stacked arrays, and their reduction."""
 
+from gm_fov_tracker.mixture._clustering import cluster as cluster
 from gm_fov_tracker.mixture._gaussian_mixture import GaussianMixture
 from gm_fov_tracker.mixture._reduction import merge_close, reduce
 

@@ -1,5 +1,6 @@
 """Refine and cut Gaussian mixtures along the boundaries of regions."""
 
+from gm_fov_tracker.splitting._lattice import cut_on_lattice as cut_on_lattice
 from gm_fov_tracker.splitting._library import split_library
 from gm_fov_tracker.splitting._partition import partition, partition_by_means
 from gm_fov_tracker.splitting._refinement import Fragments as Fragments, Verdict as Verdict, refine as refine

@@ -17,7 +17,8 @@ _PEER = "particles: 5,000, MCMC"
 _FILTERS: dict[str, Callable[[np.random.Generator], MixtureFilter | ParticleFilter]] = {
     "paper": lambda _: MixtureFilter(method="paper", merge_threshold=4, max_components=100),
     "partition": lambda _: MixtureFilter(),
-    "partition, unsplit": lambda _: MixtureFilter(tolerance=1, max_components=3),
+    "lattice": lambda _: MixtureFilter(method="lattice"),
+    "lattice, 12 components": lambda _: MixtureFilter(method="lattice", max_components=12),
     _PEER: lambda rng: ParticleFilter(5000, rng),
     "particles: 1,000, MCMC": lambda rng: ParticleFilter(1000, rng),
 }

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gm_fov_tracker._arrays import Floats
-from gm_fov_tracker.mixture import GaussianMixture, merge_close, reduce
+from gm_fov_tracker.mixture import GaussianMixture, cluster, merge_close, reduce
 from gm_fov_tracker.mixture._checks import as_count, as_finite, as_number
 from gm_fov_tracker.mixture._gaussian_mixture import weighted_sum
 from gm_fov_tracker.mixture._kalman import predict
@@ -81,12 +81,13 @@ class BernoulliFilter:
         birth: The density of an object that has just appeared. By default `density`.
         survival_probability: The probability that the object lasts one step.
         excluded: Regions where it cannot be. Each update moves their mass to the rest, in proportion.
-        method: "partition" gives each region the mass, mean and covariance that lie in it. "paper" is
+        method: "partition" gives each region the mass, mean and covariance that lie in it. "lattice" does
+            so too, several times faster, but leaves the density bumpy until motion smooths it. "paper" is
             Algorithm 3 as written: it splits on a grid, and then judges each component at its mean.
-        tolerance: How finely "partition" splits, as a share of the weight.
+        tolerance: How finely "partition" and "lattice" split, as a share of the weight.
         min_weight, count, regularization: How "paper" splits. See `split_for_fov`.
         merge_threshold: The reduction's first pass, as in `merge_close`. 0 leaves it out.
-        max_components: The reduction's second pass, as in `reduce`.
+        max_components: The reduction's second pass, as in `reduce`. "lattice" clusters instead.
     """
 
     def __init__(
@@ -98,7 +99,7 @@ class BernoulliFilter:
         birth: GaussianMixture | None = None,
         survival_probability: float = 1.0,
         excluded: Iterable[Region] = (),
-        method: Literal["partition", "paper"] = "partition",
+        method: Literal["partition", "lattice", "paper"] = "partition",
         tolerance: float = 5e-4,
         min_weight: float = 1e-3,
         count: int = 3,
@@ -115,9 +116,10 @@ class BernoulliFilter:
         self._birth_probability = as_probability(birth_probability, "birth_probability")
         self._survival_probability = as_probability(survival_probability, "survival_probability")
         self._excluded = self._checked_regions(*(excluded if isinstance(excluded, Iterable) else [excluded]))
-        if method not in ("partition", "paper"):
-            raise ValueError(f'method must be "partition" or "paper", not {method!r}')
+        if method not in ("partition", "lattice", "paper"):
+            raise ValueError(f'method must be "partition", "lattice" or "paper", not {method!r}')
         self._multiply = self._multiply_at_means if method == "paper" else self._multiply_by_parts
+        self._lattice = method == "lattice"
         self._tolerance = as_probability(tolerance, "tolerance")
         self._min_weight = as_number(min_weight, "min_weight")
         if not min(self._tolerance, self._min_weight) > 0:
@@ -185,7 +187,7 @@ class BernoulliFilter:
             product = _normalised(product)
             if self._merge_threshold:
                 product = merge_close(product, self._merge_threshold)
-            self._density = reduce(product, self._max_components)
+            self._density = (cluster if self._lattice else reduce)(product, self._max_components)
         self._existence = present / (present + absent)
 
     def _terms(
@@ -239,7 +241,7 @@ class BernoulliFilter:
         for term in terms:
             # Detections come first. Once they hold most of the weight, the misses need no fine cut.
             tolerance = min(self._tolerance * max(1.0, total / term.scale), 1.0)
-            part = restricted(self._density, term.inside, term.outside, tolerance)
+            part = restricted(self._density, term.inside, term.outside, tolerance, lattice=self._lattice)
             if (term.inside, term.outside) == ((), self._excluded):
                 allowed = part
             if term.factors:
@@ -247,7 +249,7 @@ class BernoulliFilter:
             parts.append((term.scale, part))
             total += term.scale * part.weights.sum()
         if allowed is None:
-            allowed = restricted(self._density, (), self._excluded, self._tolerance)
+            allowed = restricted(self._density, (), self._excluded, self._tolerance, lattice=self._lattice)
         return weighted_sum(parts or [(0.0, allowed)]), float(allowed.weights.sum())
 
     def _checked_regions(self, *regions: Region) -> Regions:

@@ -6,22 +6,27 @@ import shapely
 
 from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.regions import Polygon, Region
-from gm_fov_tracker.splitting import partition
+from gm_fov_tracker.splitting import cut_on_lattice, partition
 
 Regions = tuple[Region, ...]
 
 
-def restricted(mixture: GaussianMixture, inside: Regions, outside: Regions, tolerance: float) -> GaussianMixture:
+def restricted(
+    mixture: GaussianMixture, inside: Regions, outside: Regions, tolerance: float, *, lattice: bool
+) -> GaussianMixture:
     """`mixture` times the indicator of being in all of `inside` and in none of `outside`.
 
     One cut has exact mass. A second would also count the tails that the first left across its boundary,
-    so regions of the plane are combined into one first. Others are cut in turn.
+    so regions of the plane are combined into one first. Others are cut in turn, and never on a `lattice`.
     """
     if len(inside) + len(outside) > 1 and all(region.dimension == 2 for region in inside + outside):
         inside, outside = _combined(inside, outside)
     for side, regions in enumerate((inside, outside)):
         for region in regions:
-            mixture = partition(mixture, region, tolerance=tolerance)[side]
+            if lattice and region.dimension == 2:
+                mixture = cut_on_lattice(mixture, region, inside=side == 0, tolerance=tolerance)
+            else:
+                mixture = partition(mixture, region, tolerance=tolerance)[side]
     return mixture
 
 

@@ -19,7 +19,7 @@ def follow(follower):
 
 @pytest.fixture(scope="module")
 def mixture_estimates():
-    return follow(MixtureFilter(tolerance=1e-4))
+    return [follow(MixtureFilter(method=method, tolerance=1e-4)) for method in ("partition", "lattice")]
 
 
 def test_the_route_keeps_to_the_floor_and_briefly_leaves_every_anchor():
@@ -40,7 +40,8 @@ def test_reports_come_at_the_papers_rates():
 @pytest.mark.parametrize("move", [False, True])
 def test_many_particles_agree_with_the_mixture(mixture_estimates, move):
     particles = follow(ParticleFilter(200_000, np.random.default_rng(0), move=move))
-    assert_allclose(particles[:, 0], mixture_estimates[:, 0], atol=0.01)
-    assert_allclose(particles[:, 1:3], mixture_estimates[:, 1:3], atol=1.5)
-    assert_allclose(particles[:, 3:5], mixture_estimates[:, 3:5], atol=0.03)
-    assert_allclose(np.sqrt(particles[:, 5:]), np.sqrt(mixture_estimates[:, 5:]), rtol=0.08)
+    for estimates in mixture_estimates:
+        assert_allclose(particles[:, 0], estimates[:, 0], atol=0.01)
+        assert_allclose(particles[:, 1:3], estimates[:, 1:3], atol=1.5)
+        assert_allclose(particles[:, 3:5], estimates[:, 3:5], atol=0.03)
+        assert_allclose(np.sqrt(particles[:, 5:]), np.sqrt(estimates[:, 5:]), rtol=0.08)

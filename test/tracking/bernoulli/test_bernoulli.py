@@ -51,7 +51,7 @@ CASES = {
 
 
 @pytest.mark.parametrize("case", CASES)
-@pytest.mark.parametrize(("method", "error"), [("partition", 0.003), ("paper", 0.06)])
+@pytest.mark.parametrize(("method", "error"), [("partition", 0.003), ("lattice", 0.003), ("paper", 0.06)])
 def test_an_update_is_bayes_rule(case, method, error):
     measurements, view, probability, excluded = CASES[case]
     prior = PRIOR.density(POINTS) * np.prod([~region.contains(POINTS) for region in excluded], axis=0)
@@ -126,9 +126,10 @@ def test_a_gaussian_likelihood_of_the_velocity_is_a_kalman_update():
     assert_allclose(bernoulli.density.covariance, covariance - np.outer(gain, covariance[2]), atol=0.03)
 
 
-def test_regions_in_space():
+@pytest.mark.parametrize("method", ["partition", "lattice"])
+def test_regions_in_space(method):
     floor = Polygon([[-1, -1], [1, -1], [1, 1], [-1, 1]])
-    bernoulli = BernoulliFilter(0.5, GaussianMixture([1], [np.zeros(3)], [np.eye(3)]))
+    bernoulli = BernoulliFilter(0.5, GaussianMixture([1], [np.zeros(3)], [np.eye(3)]), method=method)
     shelf = ImpreciseMeasurement(region=Prism(floor, 0.5, 3), clutter_intensity=0.1)
     bernoulli.update([shelf], view=Prism(Polygon(3 * floor.vertices), -1, 1), detection_probability=0.9)
     cdf = stats.norm.cdf
@@ -137,7 +138,7 @@ def test_regions_in_space():
     assert bernoulli.existence == pytest.approx(ratio / (1 + ratio), abs=0.01)
 
 
-@pytest.mark.parametrize("method", ["paper", "partition"])
+@pytest.mark.parametrize("method", ["paper", "partition", "lattice"])
 def test_a_certain_look_everywhere_proves_absence(method):
     bernoulli = BernoulliFilter(0.9, PRIOR, method=method)
     bernoulli.update()
