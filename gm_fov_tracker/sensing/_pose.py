@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker._limits import MAX_COORDINATE
@@ -22,37 +23,23 @@ class Pose(NamedTuple):
     @classmethod
     def from_quaternion(cls, position: Sequence[float], quaternion: Sequence[float]) -> "Pose":
         """The pose with the orientation (x, y, z, w), which need not have unit length."""
-        length = math.hypot(*quaternion)
-        if not 1e-6 < length < 1e6:
+        if not 1e-6 < math.hypot(*quaternion) < 1e6:
             raise ValueError("an orientation must be a finite quaternion that is not zero")
-        if not all(abs(value) <= MAX_COORDINATE for value in position):
-            raise ValueError(f"a position must be finite and within {MAX_COORDINATE:g} m")
-        x, y, z, w = (value / length for value in quaternion)
-        cross = np.array([[0.0, -z, y], [z, 0.0, -x], [-y, x, 0.0]])
-        return cls(np.eye(3) + 2 * (w * cross + cross @ cross), np.array(position, dtype=float))
+        return cls(Rotation.from_quat(np.array(quaternion, dtype=float)).as_matrix(), _checked_position(position))
 
     @classmethod
     def from_angles(cls, position: Sequence[float], roll: float = 0.0, pitch: float = 0.0, yaw: float = 0.0) -> "Pose":
         """The pose with these angles in radians, as in URDF. A positive pitch tilts the x axis down."""
         if not all(map(math.isfinite, (roll, pitch, yaw))):
             raise ValueError("roll, pitch and yaw must be finite")
-        about_x, about_y, about_z = (
-            cls.from_quaternion(position, (*axis * math.sin(angle / 2), math.cos(angle / 2)))
-            for axis, angle in zip(np.eye(3), (roll, pitch, yaw), strict=True)
-        )
-        return cls(about_z.rotation @ about_y.rotation @ about_x.rotation, about_x.translation)
+        return cls(Rotation.from_euler("xyz", [roll, pitch, yaw]).as_matrix(), _checked_position(position))
 
     @property
     def quaternion(self) -> Floats:
         """The orientation as (x, y, z, w)."""
-        turn = self.rotation
-        twist = (turn - turn.T)[(2, 0, 1), (1, 2, 0)]
-        products = np.empty((4, 4))  # Four times q q'. Its largest row is the best multiple of q.
-        products[:3, :3] = turn + turn.T + (1 - turn.trace()) * np.eye(3)
-        products[:3, 3] = products[3, :3] = twist
-        products[3, 3] = 1 + turn.trace()
-        row: Floats = products[products.diagonal().argmax()]
-        return row / math.hypot(*row)
+        # A copy, because older SciPy refuses an array that is read-only.
+        quaternion: Floats = Rotation.from_matrix(np.array(self.rotation)).as_quat()
+        return quaternion
 
     def apply(self, points: Floats) -> Floats:
         """`points` (..., 3) of this frame, in its parent."""
@@ -69,6 +56,12 @@ class Pose(NamedTuple):
     def looks_like_a_body(self) -> bool:
         """Whether this is more likely a camera's body frame than its optical frame, by z rising while y is level."""
         return bool(self.rotation[2, 2] > 0.25 and abs(self.rotation[2, 1]) < 0.25)
+
+
+def _checked_position(position: Sequence[float]) -> Floats:
+    if not all(abs(value) <= MAX_COORDINATE for value in position):
+        raise ValueError(f"a position must be finite and within {MAX_COORDINATE:g} m")
+    return np.array(position, dtype=float)
 
 
 IDENTITY = Pose(np.eye(3), np.zeros(3))

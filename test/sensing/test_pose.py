@@ -1,18 +1,20 @@
 import numpy as np
 import pytest
-from scipy.spatial.transform import Rotation
 
 from gm_fov_tracker.sensing import Pose
 
 
-def test_rotations_agree_with_scipy():
-    half_turns = np.pi * np.eye(3)
-    for angles in [*np.random.default_rng(0).uniform(-np.pi, np.pi, (30, 3)), *half_turns]:
-        expected, pose = Rotation.from_euler("xyz", angles), Pose.from_angles((1, 2, 3), *angles)
-        np.testing.assert_allclose(pose.apply(np.array([4.0, 5, 6])), expected.apply([4, 5, 6]) + [1, 2, 3])
-        assert abs(pose.quaternion @ expected.as_quat()) == pytest.approx(1)
-        scaled = Pose.from_quaternion((0, 0, 0), 3 * expected.as_quat())
-        np.testing.assert_allclose(scaled.rotation, expected.as_matrix(), atol=1e-12)
+def test_angles_turn_about_the_fixed_axes_as_in_urdf():
+    pose = Pose.from_angles((1, 2, 3), roll=np.pi / 2, yaw=np.pi / 2)
+    np.testing.assert_allclose(pose.apply(np.eye(3)), [[1, 3, 3], [1, 2, 4], [2, 2, 3]], atol=1e-12)
+    np.testing.assert_allclose(Pose.from_angles((0, 0, 0), pitch=np.pi / 2).rotation[:, 0], [0, 0, -1], atol=1e-12)
+
+
+def test_a_quaternion_ends_in_w_and_may_have_any_length():
+    pose = Pose.from_quaternion((0, 0, 0), (0, 0, 3, 3))
+    np.testing.assert_allclose(pose.rotation[:, 0], [0, 1, 0], atol=1e-12)
+    pose.rotation.flags.writeable = False
+    np.testing.assert_allclose(pose.quaternion, [0, 0, 0.5**0.5, 0.5**0.5], atol=1e-12)
 
 
 def test_the_optical_frame_has_z_forward_and_y_down():
