@@ -17,15 +17,21 @@ from gm_fov_tracker.sensing._pose import Pose
 
 # A detection may lie beyond the view, which ends where misses stop being trusted, but not this many times as far.
 _FARTHEST = 3.0
+_CALIBRATION_ERROR = 6.0  # Pixels.
 
 
 class Camera:
     """The scene's sensor called `sensor`, which sees `frustum`. Poses are of its optical frame, in the scene's.
 
-    `angle_sigma` is the error of its orientation and calibration, in radians.
+    `angle_sigma` is the error of its orientation and calibration, in radians. By default it is the angle
+    of six pixels, so a long lens counts as better aimed than a wide one.
     """
 
-    def __init__(self, scene: Scene, frustum: Frustum, *, sensor: str = "default", angle_sigma: float = 0.02) -> None:
+    def __init__(
+        self, scene: Scene, frustum: Frustum, *, sensor: str = "default", angle_sigma: float | None = None
+    ) -> None:
+        if angle_sigma is None:
+            angle_sigma = min(_CALIBRATION_ERROR / float(frustum.calibration.matrix[0, 0]), 1.0)
         if not 0 <= angle_sigma <= 1:
             raise ValueError(f"angle_sigma must lie between 0 and 1 radian, not {angle_sigma}")
         self.frustum = frustum

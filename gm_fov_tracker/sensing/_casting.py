@@ -14,6 +14,7 @@ from gm_fov_tracker.sensing._pose import Pose
 
 _EDGE = 0.05  # Metres added round furniture, lest a thing at its edge be cast to the floor far behind.
 _BOX_ERROR = 0.05  # Of a box's edge, as a share of its size.
+_OFF_CENTRE = 0.25  # How far to one side an object's middle is from its box's, as a share of half the width.
 _LEAST_SIGMA = 0.02  # Metres.
 _SLIMMEST = 10.0  # Height over width.
 _BORDER = 2.0  # Pixels from the image's edge within which a box may be cut off.
@@ -98,16 +99,18 @@ def cast(frustum: Frustum, pose: Pose, boxes: Floats, surfaces: Surfaces, *, ang
     half_height = distance * np.linalg.norm(np.cross(middle, foot), axis=1) / level  # By the law of sines.
     positions = pose.translation + distance[:, None] * foot + np.maximum(half_height, _LEAST_SIGMA)[:, None] * _UP
 
-    # An error in angle moves the foot across the ray, and along the ground by more the flatter the ray is.
-    least = np.hypot(_LEAST_SIGMA, distance * half_width / 2)
-    across = distance * np.hypot(angle_sigma, 2 * _BOX_ERROR * half_width)
-    along = distance * np.hypot(angle_sigma, 2 * _BOX_ERROR * half_length) / np.maximum(np.abs(foot[:, 2]), _FLATTEST)
+    # An error across the ray moves the foot along the ground by more, the flatter the ray is. The error of the
+    # surface's height does the same. The box does not show how deep the object is, so its radius is uncertain too.
+    radius = distance * half_width
+    across = np.hypot(distance * angle_sigma, _OFF_CENTRE * radius)
+    downward = np.hypot(distance * np.hypot(angle_sigma, 2 * _BOX_ERROR * half_length), _LEAST_SIGMA * level)
+    along = np.hypot(downward / np.maximum(np.abs(foot[:, 2]), _FLATTEST), radius / 2)
     # A foot beyond the image's edge may be anywhere nearer.
     lowest = centres + down_step * half_length[:, None]
     cut_off = ((lowest < _BORDER) | (lowest > np.array(frustum.calibration.size) - 1 - _BORDER)).any(axis=1)
     along = np.hypot(along, cut_off * distance * level / 3)
     axes = np.stack([ahead, sideways, np.broadcast_to(_UP, ahead.shape)], axis=1)
-    sigmas = np.column_stack([np.hypot(least, along), np.hypot(least, across), np.hypot(_LEAST_SIGMA, half_height / 3)])
+    sigmas = np.hypot(_LEAST_SIGMA, np.column_stack([along, across, half_height / 3]))
     return Cast(positions, np.einsum("nk,nki,nkj->nij", sigmas**2, axes, axes))
 
 

@@ -87,6 +87,24 @@ def test_the_covariance_matches_the_scatter_from_a_shaky_camera_and_grows_with_r
     assert (np.diff(spreads, axis=0) > 0).all()
 
 
+@pytest.mark.parametrize(("focal", "angle_sigma", "shake"), [(1500, None, 0.004), (400, 0.03, 0.03)])
+def test_the_stated_error_in_range_is_that_of_noisy_boxes(project, focal, angle_sigma, shake):
+    rng = np.random.default_rng(2)
+    lens = Calibration(width=640, height=480, matrix=[focal, 0, 319.5, 0, focal, 239.5, 0, 0, 1])
+    caster = Camera(Scene(classes=CLASSES), Frustum(lens, max_range=30), angle_sigma=angle_sigma)
+    scores = []
+    for _ in range(300):
+        foot = rng.uniform([15, -1, 0], [20, 1, 0])
+        shaken = Pose.from_angles((0, 0, 7), 0, *rng.normal([0.35, 0], shake)).optical()
+        centre, size = np.reshape(box_of(project, lens, shaken, foot, rng.uniform(0.15, 0.35), 1.7), (2, 2))
+        low, high = rng.normal([centre - size / 2, centre + size / 2], 0.05 * size)
+        (position,), (covariance,) = caster.cast(at(7, 0.35), [[*(low + high) / 2, *high - low]])
+        scores.append((position - foot)[:2] / np.sqrt(covariance.diagonal()[:2]))
+    along, across = np.sqrt(np.mean(np.square(scores), axis=0))
+    assert along == pytest.approx(1, abs=0.25)
+    assert across < 1.25
+
+
 def test_a_box_that_the_image_cuts_off_is_less_sure_of_its_range():
     whole, cut_off = camera().cast(at(1.2, 0), [[320, 370, 60, 200], [320, 380, 60, 200]]).covariances
     assert cut_off[0, 0] > 4 * whole[0, 0]
