@@ -1,5 +1,6 @@
 """A camera's intrinsics: which ray each pixel sees."""
 
+import logging
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,6 +14,10 @@ from gm_fov_tracker.sensing._distortion import MODELS, Distortion
 MAX_IMAGE_SIDE = 100_000  # Pixels.
 
 _OTHER_NAMES = {"": "plumb_bob", "fisheye": "equidistant"}
+_OFF_CENTRE = 0.1  # Of the image's side. A real principal point is within a few per cent of the middle.
+_SMALL_VIEW, _NO_VIEW = 0.5, 0.1  # Shares of the view without distortion, below which a lens is doubted or refused.
+
+_logger = logging.getLogger(__name__)
 
 
 class Calibration:
@@ -22,6 +27,8 @@ class Calibration:
     image, and the `rectification` R (3, 3) and `projection` P (3, 4) the rectified one. The images
     that are sent show `roi` (x, y, width, height) of it, shrunk by `binning` (x, y); zeros mean
     all of it, at full size. `size` is their width and height.
+
+    What cannot be right raises ValueError. What is unlikely to be is logged as a warning.
     """
 
     def __init__(
@@ -73,6 +80,8 @@ class Calibration:
         self.size = (self.roi[2] // self.binning[0], self.roi[3] // self.binning[1])
         if 0 in self.size:
             raise ValueError(f"the binning {self.binning} leaves no pixels")
+        self._check_view()
+        self._check_centre()
 
     def __repr__(self) -> str:
         return f"<Calibration of {self.size[0]} x {self.size[1]} pixels, {self.model}>"
@@ -95,6 +104,36 @@ class Calibration:
             return self._lens.undistort(points)
         rays = unit_rays(points) @ self.rectification
         return rays[:, :2] / np.maximum(rays[:, 2:], 1e-3), rays[:, 2] > 1e-3
+
+    def _check_view(self) -> None:
+        """Coefficients of another model fold the image back on itself, or squeeze it into a narrow cone."""
+        ticks = (np.arange(12) + 0.5) / 12
+        pixels = np.stack(np.meshgrid(ticks * self.width, ticks * self.height), axis=-1).reshape(-1, 2)
+        plain = (pixels - self.matrix[:2, 2]) / self.matrix.diagonal()[:2]
+        flat, covered = self._lens.undistort(plain)
+        widest, expected = (np.arctan(np.hypot(*points.T).max()) for points in (flat, plain))
+        share = min(covered.mean(), (widest / expected) ** 2)
+        if self.distortion.any() and not share >= _SMALL_VIEW:
+            cause = (
+                f"the distortion coefficients leave only {100 * share:.2g}% of the camera's view; "
+                f"are they those of the model {self.model}, in OpenCV's order?"
+            )
+            if not share >= _NO_VIEW:
+                raise ValueError(cause)
+            _logger.warning("%s", cause)
+
+    def _check_centre(self) -> None:
+        """Only a warning, since an image that was cropped to one side looks the same."""
+        for name, matrix in (("camera", self.matrix), ("projection", self.projection)):
+            (u, v), size = matrix[:2, 2], (self.width, self.height)
+            # Rectifying a stereo pair may move the principal point far, but not out of the image.
+            if np.abs(matrix[:2, 2] / size - 0.5).max() > (_OFF_CENTRE if name == "camera" else 0.5):
+                _logger.warning(
+                    "the %s matrix has its centre at (%.0f, %.0f), which fits an image of about %.0f x %.0f pixels, "
+                    "not %d x %d; was the camera calibrated at another resolution?",
+                    *(name, u, v, 2 * u, 2 * v, *size),
+                )
+                return
 
     def _check_pinhole(self, matrix: Floats, name: str) -> None:
         side = max(self.width, self.height)

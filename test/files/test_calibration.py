@@ -66,3 +66,57 @@ def test_binning_and_a_region_of_interest(read):
 def test_faults_are_named(read, old, new, cause):
     with pytest.raises(FileError, match=cause):
         read(TEXT.replace(old, new))
+
+
+CAMCHAIN = """cam0:
+  cam_overlaps: []
+  camera_model: pinhole
+  distortion_coeffs: [-0.2, 0.05, 0.001, 0.002]
+  distortion_model: radtan
+  intrinsics: [450.0, 455.0, 370.0, 245.0]
+  resolution: [752, 480]
+  rostopic: /left/image_raw
+  timeshift_cam_imu: 0.002
+"""
+SECOND = CAMCHAIN.replace("cam0:", "cam1:\n  T_cn_cnm1: [[1, 0, 0, -0.1]]").replace("left", "right")
+
+
+@pytest.mark.parametrize(
+    ("kalibr", "model", "distortion"),
+    [
+        ("radtan", "plumb_bob", [-0.2, 0.05, 0.001, 0.002]),
+        ("equidistant", "equidistant", [-0.2, 0.05, 0.001, 0.002]),
+        ("none", "plumb_bob", []),
+    ],
+)
+def test_a_kalibr_camchain(read, kalibr, model, distortion):
+    lens = read(CAMCHAIN.replace("radtan", kalibr))
+    assert (lens.size, lens.model, lens.distortion.tolist()) == ((752, 480), model, distortion)
+    assert lens.matrix.tolist() == [[450, 0, 370], [0, 455, 245], [0, 0, 1]]
+
+
+def test_one_of_several_cameras_is_chosen_by_the_files_name(read, tmp_path):
+    with pytest.raises(FileError, match=r"#cam0 \(/left/image_raw\) or #cam1 \(/right/image_raw\)"):
+        read(CAMCHAIN + SECOND.replace("450.0", "460.0"))
+    assert read_calibration(tmp_path / "camera.yaml#cam1").matrix[0, 0] == 460
+    with pytest.raises(FileError, match="unknown camera 'cam2'"):
+        read_calibration(tmp_path / "camera.yaml#cam2")
+    read(TEXT)
+    with pytest.raises(FileError, match="not a Kalibr camchain"):
+        read_calibration(tmp_path / "camera.yaml#cam1")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("pinhole", "omni", "camera.yaml:3: .*'omni' has no counterpart in ROS; calibrate with Kalibr's"),
+        ("radtan", "fov", "'fov' has no counterpart"),
+        ("450.0, ", "", "fu, fv, pu and pv"),
+        ("752, ", "", "a width and a height"),
+        ("  distortion_coeffs: [-0.2, 0.05, 0.001, 0.002]\n", "", "'distortion_coeffs' is missing"),
+        ("intrinsics", "intrinsic", "did you mean 'intrinsics'"),
+    ],
+)
+def test_a_camchains_faults_are_named(read, old, new, cause):
+    with pytest.raises(FileError, match=cause):
+        read(CAMCHAIN.replace(old, new))

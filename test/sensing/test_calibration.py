@@ -69,6 +69,9 @@ def test_drivers_may_spell_a_plain_camera_in_many_ways(habit):
         ({"model": "plumbob", "distortion": [0.1]}, "did you mean 'plumb_bob'"),
         ({"model": "equidistant", "distortion": np.ones(5)}, "at most 4"),
         ({"distortion": [1e300]}, "too large"),
+        ({"distortion": [-250, 0, 0.0015, 0, 0]}, "leave only 0% of the camera's view"),
+        ({"distortion": [250, 0, 0, 0, 0]}, "of the camera's view"),
+        ({"model": "equidistant", "distortion": [-90, 0, 0, 0]}, "model equidistant"),
         ({"rectification": np.ones(9)}, "rotation"),
         ({"roi": (600, 0, 100, 100)}, "region of interest"),
         ({"binning": (1000, 1)}, "no pixels"),
@@ -77,3 +80,24 @@ def test_drivers_may_spell_a_plain_camera_in_many_ways(habit):
 def test_bad_calibrations_are_refused(fault, cause):
     with pytest.raises(ValueError, match=cause):
         Calibration(**GOOD | fault)
+
+
+@pytest.mark.parametrize(
+    ("fault", "doubt"),
+    [
+        ({"width": 1280, "height": 960}, "about 639 x 479 pixels, not 1280 x 960"),
+        ({"width": 320, "height": 240}, "another resolution"),
+        ({"width": 848}, "another resolution"),
+        ({"height": 360}, "another resolution"),
+        ({"projection": [1500, 0, 960, 0, 0, 1500, 540, 0, 0, 0, 1, 0]}, "the projection matrix"),
+        ({"distortion": [-1.5, 0, 0, 0, 0]}, "of the camera's view"),
+    ],
+)
+def test_unlikely_calibrations_get_a_warning(caplog, fault, doubt):
+    Calibration(**GOOD | fault)
+    (warning,) = caplog.messages
+    assert doubt in warning
+
+
+def test_real_lenses_get_none(calibration, caplog):
+    assert not caplog.get_records("setup")
