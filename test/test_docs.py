@@ -1,4 +1,4 @@
-"""The manual's links lead somewhere, and the library page prints what it says."""
+"""The manual's links lead somewhere, and its examples print what they say."""
 
 import re
 from pathlib import Path
@@ -23,8 +23,14 @@ def test_links_lead_somewhere(page):
 
 
 @pytest.mark.parametrize(
-    "code", re.findall(r"```python\n(.*?)```", (ROOT / "docs/library.md").read_text(), re.DOTALL), ids=lambda _: ""
+    "code",
+    [
+        code
+        for name in ("library", "calibration")
+        for code in re.findall(r"```python\n(.*?)```", (ROOT / f"docs/{name}.md").read_text(), re.DOTALL)
+    ],
+    ids=lambda _: "",
 )
-def test_the_library_page_prints_what_it_says(code, capsys):
+def test_examples_print_what_they_say(code, capsys):
     exec(code, {})
     assert capsys.readouterr().out.splitlines() == re.findall(r"^print.*  # (.*)", code, re.MULTILINE)

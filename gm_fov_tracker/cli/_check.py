@@ -12,10 +12,12 @@ from gm_fov_tracker.cli._common import picture_kind, refuse_to_overwrite
 from gm_fov_tracker.files import read_scene
 from gm_fov_tracker.files._atomic import replacing
 from gm_fov_tracker.mixture import GaussianMixture
+from gm_fov_tracker.regions import OccupancyMap
 from gm_fov_tracker.tracking import Scene, Tracker
 
 _logger = logging.getLogger(__name__)
 _MOST_LISTED = 12
+_ROOM = 6.0  # Square metres. A smaller piece of free space is the inside of some furniture.
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -74,6 +76,11 @@ def _doubts(scene: Scene) -> Iterator[str]:
             prior = named.prior
             if isinstance(prior, GaussianMixture) and scene.floor.mass(prior) < 0.01 * prior.weights.sum():
                 yield f"the prior of {quote(name)} lies outside the workspace"
+    if scene.map and not scene.workspace and (share := _share_outside_walls(scene.map)) > 0.5:
+        yield (
+            f"{share:.0%} of the map's free space lies outside its walls, where no robot inside can search; "
+            "was unexplored space saved as free? Paint it grey, or give a workspace"
+        )
     named_classes = {named.class_name for named in scene.objects.values()}
     for name, kind in scene.classes.items():
         if kind.expected_count == 0 and name not in named_classes:
@@ -84,3 +91,12 @@ def _doubts(scene: Scene) -> Iterator[str]:
             for alias in entry.aliases:
                 if (owner := owners.setdefault(fold(alias), name)) != name:
                     yield f"the alias {quote(alias)} of {quote(name)} already stands for {quote(owner)}"
+
+
+def _share_outside_walls(grid: OccupancyMap) -> float:
+    """The share of the free space in its largest piece, if that surrounds a room that it has no way into."""
+    pieces = sorted(shapely.get_parts(grid.free_space.footprint), key=shapely.area, reverse=True)
+    if len(pieces) < 2:
+        return 0.0
+    enclosed = shapely.contains(shapely.Polygon(pieces[0].exterior), pieces[1:]) & (shapely.area(pieces[1:]) > _ROOM)
+    return float(pieces[0].area / grid.free_space.measure) if enclosed.any() else 0.0

@@ -1,13 +1,14 @@
 """Maps as Nav2's map_server reads them: a YAML file beside an image."""
 
+import logging
 import warnings
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gm_fov_tracker._arrays import Floats
-from gm_fov_tracker._names import fold, quote
+from gm_fov_tracker._arrays import Floats, Mask
+from gm_fov_tracker._names import fold, printable, quote
 from gm_fov_tracker.files._entry import Entry
 from gm_fov_tracker.files._errors import FileError, FilePath
 from gm_fov_tracker.files._yaml import read_yaml
@@ -16,11 +17,16 @@ from gm_fov_tracker.regions._occupancy import MAX_MAP_CELLS
 
 _KEYS = ("image", "resolution", "origin", "mode", "negate", "occupied_thresh", "free_thresh")
 _FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF")  # Pillow's PPM includes PGM and PBM.
+_UNEXPLORED = 205 / 255  # The grey in which map savers draw what the robot never saw.
+_MUCH_GREY = 0.01  # Of the image. Less is the shading of a drawn plan.
+
+_logger = logging.getLogger(__name__)
 
 
 def read_map(path: FilePath) -> OccupancyMap:
     """Read a map_server YAML file and its image, in the mode trinary, scale or raw.
 
+    The grey of unexplored space is read as unknown even where map_server would take it for free.
     Keys that other tools add are ignored, unless they look like a slip for one of map_server's.
     """
     document = read_yaml(path)
@@ -34,12 +40,30 @@ def read_map(path: FilePath) -> OccupancyMap:
     if len(origin) != 3:
         raise fields["origin"].error(f"expected x, y and yaw, not {len(origin)} numbers")
 
-    levels, white, opaque = _read_image(_find_image(Path(path).parent, fields["image"]), mode == "trinary")
-    cells = _occupancies(np.arange(white + 1) / white, mode, negate, free, occupied).astype(np.int8)[levels]
-    if mode == "scale" and opaque is not None:
-        cells[~opaque] = -1
+    levels, white, alpha = _read_image(_find_image(Path(path).parent, fields["image"]))
+    # In the mode trinary, map_server averages opacity in as one more channel.
+    sums, most = (levels + alpha, white + 255) if mode == "trinary" and alpha is not None else (levels, white)
+    cells = _occupancies(np.arange(most + 1) / most, mode, negate, free, occupied).astype(np.int8)[sums]
+    if mode == "scale" and alpha is not None:
+        cells[alpha != 255] = -1
+    if mode == "trinary" and not negate and (grey := _grey_read_as_free(levels, white, cells)).mean() >= _MUCH_GREY:
+        cells[grey] = -1
+        remedy = "set free_thresh to 0.196" if free > 1 - _UNEXPLORED else "save the image without an alpha channel"
+        _logger.warning(
+            "%s: map_server would read the unexplored grey, %.0f%% of the image, as free space. It is taken as "
+            "unknown here; %s, so that the map topic agrees",
+            *(printable(str(path)), 100 * grey.mean(), remedy),
+        )
     with document.blamed():
         return OccupancyMap(cells[::-1], resolution, origin.tolist())
+
+
+def _grey_read_as_free(levels: NDArray[np.integer], white: int, cells: NDArray[np.int8]) -> Mask:
+    """Which free cells have the grey of unexplored space. None, unless the true floor is drawn lighter."""
+    darkest, lightest = (round((_UNEXPLORED + step / 255) * white) for step in (-1, 1))
+    free = cells == 0
+    grey: Mask = free & (levels >= darkest) & (levels <= lightest) & (free & (levels > lightest)).any()
+    return grey
 
 
 def _threshold(fields: dict[str, Entry], key: str, default: float) -> float:
@@ -74,11 +98,8 @@ def _find_image(folder: Path, entry: Entry) -> Path:
     return matches[0]
 
 
-def _read_image(path: Path, count_alpha: bool) -> tuple[NDArray[np.integer], int, NDArray[np.bool_] | None]:
-    """Each pixel's summed channels, that sum for white, and which pixels are opaque if any may not be.
-
-    With `count_alpha`, opacity is one more channel, as in map_server's trinary mode.
-    """
+def _read_image(path: Path) -> tuple[NDArray[np.integer], int, NDArray[np.uint8] | None]:
+    """Each pixel's summed colour channels, that sum for white, and each pixel's opacity if the image has any."""
     from PIL import Image, UnidentifiedImageError
 
     try:
@@ -91,8 +112,7 @@ def _read_image(path: Path, count_alpha: bool) -> tuple[NDArray[np.integer], int
                     return np.clip(np.asarray(image), 0, 65535), 65535, None
                 if image.mode in ("RGBA", "LA", "PA") or "transparency" in image.info:
                     pixels = np.asarray(image.convert("RGBA"))
-                    channels = 4 if count_alpha else 3
-                    return pixels[..., :channels].sum(axis=2, dtype=np.uint16), 255 * channels, pixels[..., 3] == 255
+                    return pixels[..., :3].sum(axis=2, dtype=np.uint16), 3 * 255, pixels[..., 3]
                 if image.mode in ("1", "L"):
                     return np.asarray(image.convert("L")), 255, None
                 return np.asarray(image.convert("RGB")).sum(axis=2, dtype=np.uint16), 3 * 255, None

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 
 import numpy as np
-import shapely
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, to_rgba
 from matplotlib.image import AxesImage
@@ -18,7 +17,7 @@ from gm_fov_tracker._names import unknown
 from gm_fov_tracker.models import COCO, coco_name
 from gm_fov_tracker.plots._labels import add_labels
 from gm_fov_tracker.plots._raster import rasterize
-from gm_fov_tracker.plots._scene import draw_scene, extent_of
+from gm_fov_tracker.plots._scene import draw_scene, extent_of, ground_of
 from gm_fov_tracker.plots._style import (
     CLASS_COLOURS,
     CLASS_MARKERS,
@@ -128,11 +127,7 @@ def _draw_heat(axes: Axes, scene: Scene, belief: Belief, classes: Sequence[str],
         zorder=1,
     )
     if scene.floor:
-        outlines = shapely.get_parts(scene.floor.footprint)
-        if scene.workspace is None:  # Furniture makes holes in a map's free space, and objects stand on it.
-            outlines = shapely.polygons(shapely.get_exterior_ring(outlines))
-        shape = shapely.union_all([*outlines, *(place.region.footprint for place in scene.places.values())])
-        image.set_clip_path(add_shape(axes, shape, visible=False))
+        image.set_clip_path(add_shape(axes, ground_of(scene), visible=False))
     return image
 
 

@@ -10,8 +10,8 @@ from matplotlib.colors import to_rgba
 from shapely.ops import polylabel
 
 from gm_fov_tracker._arrays import Floats
-from gm_fov_tracker.plots._style import INK, MUTED, OUTSIDE, add_label, add_shape
-from gm_fov_tracker.regions import Disc
+from gm_fov_tracker.plots._style import INK, MUTED, OUTSIDE, UNMAPPED, add_label, add_shape
+from gm_fov_tracker.regions import Disc, OccupancyMap
 from gm_fov_tracker.tracking import Place, Scene
 
 _MOST_LABELLED_PLACES = 60
@@ -45,6 +45,10 @@ def draw_scene(axes: Axes, scene: Scene, extent: Floats) -> None:
         add_shape(axes, scene.workspace.footprint, fill=False, edgecolor=INK, linewidth=1.2, zorder=3)
     if scene.map:
         add_shape(axes, scene.map.walls, color=INK, linewidth=0.3, zorder=3)
+        if not (unmapped := _unmapped(scene, scene.map)).is_empty:
+            # Over the heat map, whose white would say that the place had been searched.
+            style = {"facecolor": to_rgba(UNMAPPED, 0.35), "edgecolor": UNMAPPED, "linewidth": 0, "hatch": "////"}
+            add_shape(axes, unmapped, zorder=1.5, label="unmapped", **style)
     labelled = len(scene.places) <= _MOST_LABELLED_PLACES
     furniture = [place.region.footprint for place in scene.places.values() if place.kind != "room"]
     for name, place in scene.places.items():
@@ -57,6 +61,25 @@ def draw_scene(axes: Axes, scene: Scene, extent: Floats) -> None:
             _draw_furniture(axes, place)
             if labelled:
                 _label_furniture(axes, name, place)
+
+
+def ground_of(scene: Scene) -> shapely.Geometry:
+    """The floor and the places. Furniture makes holes in a map's free space, and those are filled."""
+    outlines = shapely.get_parts(scene.floor.footprint) if scene.floor else []
+    if scene.floor and scene.workspace is None:
+        outlines = shapely.polygons(shapely.get_exterior_ring(outlines))
+    return shapely.union_all([*outlines, *(place.region.footprint for place in scene.places.values())])
+
+
+def _unmapped(scene: Scene, grid: OccupancyMap) -> shapely.Geometry:
+    """The ground of which neither the map nor the listed furniture says anything."""
+    furniture = [place.region.footprint for place in scene.places.values() if place.kind != "room"]
+    rest = (
+        ground_of(scene) - grid.free_space.footprint - grid.walls - shapely.union_all([shapely.Polygon(), *furniture])
+    )
+    # Free space is smoothed, which leaves slivers along the walls.
+    pieces = [piece for piece in shapely.get_parts(rest) if piece.area > grid.resolution / 2 * piece.length]
+    return shapely.MultiPolygon(pieces)
 
 
 def _clearing(room: shapely.Geometry, furniture: list[shapely.Geometry]) -> Floats:

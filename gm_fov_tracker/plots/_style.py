@@ -15,6 +15,7 @@ from gm_fov_tracker._names import printable
 INK = "#22303c"
 MUTED = "#66737f"
 OUTSIDE = "#e9ecef"
+UNMAPPED = "#aab3bb"
 VIEW = "#0b84a5"
 REPORT = "#1b8a4b"
 # Cool and dark, to stand out against the warm heat map. Shapes tell classes apart without colour.

@@ -64,6 +64,23 @@ def test_opacity_is_a_channel_in_trinary_mode_and_marks_the_known_in_scale_mode(
 
 
 @pytest.mark.parametrize(
+    ("kind", "free_thresh", "remedy"),
+    [("L", "0.25", "free_thresh to 0.196"), ("RGB", "0.3", "free_thresh to 0.196"), ("RGBA", "0.196", "alpha channel")],
+)
+def test_unexplored_grey_that_would_read_as_free_is_unknown(read, caplog, kind, free_thresh, remedy):
+    image = Image.fromarray(np.uint8([[0, 205, 254]])).convert(kind)
+    assert read(TEXT.replace("0.196", free_thresh), image).cells.tolist() == [[100, -1, 0]]
+    (warning,) = caplog.messages
+    assert remedy in warning
+
+
+@pytest.mark.parametrize("shades", [[0, 205, 205], [205, *[255] * 200]], ids=["a grey floor", "a little shading"])
+def test_other_grey_stays_free(read, caplog, shades):
+    assert read(TEXT.replace("0.196", "0.25"), Image.fromarray(np.uint8([shades]))).cells.min() == 0
+    assert not caplog.messages
+
+
+@pytest.mark.parametrize(
     ("text", "encoding"),
     [
         (TEXT.replace("\n", "\r\n\r\n"), "utf-8-sig"),
