@@ -15,6 +15,9 @@ from gm_fov_tracker.mixture._checks import as_finite, as_points
 from gm_fov_tracker.mixture._coordinates import position_first
 from gm_fov_tracker.mixture._linalg import blocks, cholesky, transposed, whiten
 
+if shapely.__version__.startswith("1."):  # As on Ubuntu 22.04. Every use of Shapely comes after this module.
+    raise ImportError(f"gm_fov_tracker needs Shapely 2, not {shapely.__version__}: run pip install 'shapely>=2'")
+
 # Standard deviations. A normal's tail beyond this is below the rounding error of one.
 REACH = 8.3
 # A mass below this, when it is what remains of a sum of terms near one, is only rounding error.

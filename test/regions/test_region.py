@@ -2,6 +2,9 @@
 
 import itertools
 import pickle
+import subprocess
+import sys
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -319,3 +322,9 @@ PLANAR = GaussianMixture([1], [[0, 0]], [np.eye(2)])
 def test_bad_input_names_its_fault(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_an_old_shapely_is_named_with_its_remedy():
+    code = "import shapely; shapely.__version__ = '1.8.0'; import gm_fov_tracker.files"
+    run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, cwd=Path(__file__).parents[2])
+    assert run.stderr.endswith("needs Shapely 2, not 1.8.0: run pip install 'shapely>=2'\n")
