@@ -7,7 +7,7 @@ import pytest
 
 launch_pytest = pytest.importorskip("launch_pytest", reason="needs launch_pytest, which has no wheel")
 
-from ament_index_python import get_package_share_path
+from ament_index_python import get_package_share_path, get_packages_with_prefixes
 from geometry_msgs.msg import PoseStamped
 from launch import LaunchDescription
 from launch.actions import IncludeLaunchDescription, RegisterEventHandler
@@ -139,3 +139,36 @@ def test_a_bad_scene_ends_the_launch_with_the_cause(ros, tmp_path, name, cause):
     launched = ros.run(["ros2", "launch", "gm_fov_tracker", "tracker.launch.py", f"scene:={tmp_path / name}"])
     launched.wait()
     assert cause in launched.output
+
+
+@needs_ros2
+@pytest.mark.skipif("rviz2" in get_packages_with_prefixes(), reason="needs a machine without RViz")
+def test_without_rviz_asking_for_it_starts_nothing(ros, tmp_path):
+    (tmp_path / "scene.yaml").write_text(SCENE)
+    launched = ros.run(
+        ["ros2", "launch", "gm_fov_tracker", "tracker.launch.py", f"scene:={tmp_path}/scene.yaml", "rviz:=true"]
+    )
+    assert launched.wait() == 1
+    assert "needs the package rviz2" in launched.output
+    assert "process started" not in launched.output
+
+
+@needs_ros2
+@pytest.mark.parametrize("name", ["tracker", "camera", "speech", "planner"])
+def test_a_node_takes_its_own_parameter_dump(ros, tmp_path, name):
+    (tmp_path / "scene.yaml").write_text(SCENE)
+    node, dump = f"{ros.namespace}/{name}", tmp_path / "dump.yaml"
+
+    def param(*words):
+        ros.call(GetParameters, f"{name}/get_parameters")
+        command = ros.run(["ros2", "param", words[0], "--no-daemon", "--spin-time", "3", node, *words[1:]])
+        assert command.wait() == 0
+        return command.output
+
+    first = ros.start(name, scene=tmp_path / "scene.yaml")
+    dump.write_text(param("dump"))
+    assert first.stop() == 0
+    ros.start(name, "--params-file", str(dump))
+    loaded = param("load", str(dump))
+    assert "scene successful" in loaded
+    assert "failed" not in loaded

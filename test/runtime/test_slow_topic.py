@@ -41,3 +41,19 @@ def test_a_long_round_is_cut_into_slices():
     audience.listeners = 1
     assert settle(SlowTopic(audience, build, rate=1000), 0) >= 5
     assert audience == ["message"]
+
+
+def test_a_stale_message_is_taken_back_once_and_the_next_listener_gets_a_new_one():
+    audience = Audience()
+    topic = SlowTopic(audience, lambda: iter(["message"]), rate=1000, forget=lambda: audience.append("forgotten"))
+    for audience.listeners, revision in [(1, 0), (0, 0), (0, 1), (0, 2), (1, 2)]:
+        settle(topic, revision)
+    assert audience == ["message", "forgotten", "message"]
+
+
+def test_a_listener_that_comes_too_soon_after_a_round_is_served_by_the_next():
+    audience = Audience()
+    topic = SlowTopic(audience, lambda: iter(["message"]), rate=0.001)
+    for audience.listeners, topic.rate in [(1, 0.001), (2, 0.001), (2, 1000)]:
+        settle(topic, 0)
+    assert len(audience) == 2

@@ -18,9 +18,12 @@ MAX_DRAWN_OBJECTS = 300
 
 Color = tuple[float, float, float, float]
 
+BY_VERTEX = (1.0, 1.0, 1.0, 0.99)  # The colour of a figure whose points have their own. Below 1, so that RViz blends.
+
 # No grey: that is the colour of the map, and of RViz's background.
 _NAME, _PLACE_NAME = (1.0, 1.0, 1.0, 1.0), (1.0, 0.78, 0.35, 1.0)
-_FURNITURE, _EDGE, _ROOM = (0.75, 0.55, 0.33, 0.35), (0.85, 0.65, 0.38, 0.9), (1.0, 0.78, 0.35, 0.3)
+_TOP, _SIDE = (0.72, 0.52, 0.3, 0.3), (0.5, 0.35, 0.2, 0.18)
+_EDGE, _ROOM = (0.85, 0.65, 0.38, 0.9), (1.0, 0.78, 0.35, 0.3)
 _VIEW, _OBJECT = (0.3, 0.8, 1.0, 1.0), (0.3, 1.0, 0.45)
 _CLAIM, _DENIAL = (1.0, 0.5, 0.9, 1.0), (1.0, 0.3, 0.25, 1.0)
 _LEAST_EXISTENCE = 0.1
@@ -29,8 +32,8 @@ _LOST = 5.0  # Metres. The middle of a longer ellipse says little.
 _MOST_VERTICES = 500  # Of one outline.
 _MOST_LEGS = 8
 _LONGEST_LABEL = 100
-_LETTERS, _SMALLEST_LETTERS = 0.2, 0.06  # Their height, m.
-_SPACE = 0.4  # Its width, in heights of a letter.
+_LETTERS, _SMALLEST_LETTERS = 0.24, 0.06  # Their height, m.
+_SPACE = 0.3  # Its width, in heights of a letter.
 _BALL, _LARGEST_BALL = 0.1, 0.3  # Metres across. A ball marks an object, and must not hide its neighbours.
 _THIN = 0.002  # Metres.
 _LIFT = 0.03  # Metres by which lines clear the heat map.
@@ -54,19 +57,32 @@ class Figure:
     yaw: float = 0.0
     order: Indices | None = None
     colors: Sequence[Color] = ()
+    is_backdrop: bool = False  # Other translucent figures are drawn over it.
 
 
-def draw_objects(belief: Belief) -> Iterator[Figure]:
+def draw_objects(belief: Belief, scene: Scene) -> Iterator[Figure]:
     """The 95% ellipse, the name and the existence of each object that is named or not unlikely, and a ball on it."""
     shown = [each for each in belief.objects if each.name or each.existence >= _LEAST_EXISTENCE]
     shown = sorted(shown, key=lambda each: (each.name is None, -each.existence))[:MAX_DRAWN_OBJECTS]
     if not shown:
         return
-    centres = np.array([[*each.position, each.height or 0.0][:3] for each in shown])
+    centres = np.array([_centre(each, scene) for each in shown])
     # Labels shrink where objects crowd, as on a desk.
     gaps = KDTree(centres).query(centres, k=2)[0][:, 1]
     for each, centre, letters in zip(shown, centres, np.clip(gaps / 5, _SMALLEST_LETTERS, _LETTERS).tolist()):
         yield from _draw_object(each, centre, letters)
+
+
+def _centre(known: ObjectBelief, scene: Scene) -> Sequence[float]:
+    """Unless its height is known, an object of a 2-D scene stands on the furniture that it is over."""
+    if len(known.position) == 3 or known.height is not None:
+        return [*known.position, known.height][:3]
+    tops = [
+        place.height
+        for place in scene.places.values()
+        if place.kind == "furniture" and place.height and place.region.contains(known.position)
+    ]
+    return [*known.position, max([scene.classes[known.class_name].height, *(top + _BALL / 2 for top in tops)])]
 
 
 def _draw_object(known: ObjectBelief, centre: Floats, letters: float) -> Iterator[Figure]:
@@ -114,8 +130,9 @@ def _draw_furniture(index: int, shape: shapely.Geometry, place: Place, top: floa
     tiles = shapely.get_parts(shapely.delaunay_triangles(fine))
     tiles = shapely.get_coordinates(tiles[shapely.contains(shape, shapely.centroid(tiles))]).reshape(-1, 4, 2)[:, :3]
     faces = np.concatenate([sides.reshape(-1, 3), _at_height(tiles.reshape(-1, 2), top)])
-    # Each face in both windings, since RViz may draw only the front of one.
-    yield Figure("furniture", index, TRIANGLES, np.concatenate([faces, faces[::-1]]), (1.0, 1.0, 1.0), _FURNITURE)
+    colors = [_SIDE] * (3 * len(ends)) + [_TOP] * (3 * len(tiles))
+    order = np.concatenate([np.arange(len(faces)), np.arange(len(faces))[::-1]])  # RViz may draw only a face's front.
+    yield Figure("furniture", index, TRIANGLES, faces, (1.0, 1.0, 1.0), BY_VERTEX, order=order, colors=colors)
     corners = upper[:: 2 * math.ceil(len(ends) / 2 / _MOST_LEGS)]
     legs = np.stack([corners, corners * (1, 1, 0)], axis=1).reshape(-1, 3)
     yield Figure("places", index, LINES, np.concatenate([upper, legs]), (0.02, 0.0, 0.0), _EDGE)

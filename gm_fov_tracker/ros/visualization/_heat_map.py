@@ -8,7 +8,7 @@ from scipy.spatial import Delaunay
 
 from gm_fov_tracker._arrays import Floats, Mask
 from gm_fov_tracker.ros.visualization._density_grid import DensityGrid
-from gm_fov_tracker.ros.visualization._drawing import TRIANGLES, Figure
+from gm_fov_tracker.ros.visualization._drawing import BY_VERTEX, TRIANGLES, Figure
 
 HEAT_MAP_CELLS = 16_000
 MOST_VERTICES = 900  # Every point of a marker costs.
@@ -17,8 +17,8 @@ MOST_VERTICES = 900  # Every point of a marker costs.
 _STOPS = np.array(
     [
         (0.10, 0.12, 0.35, 0.0),
-        (0.13, 0.20, 0.50, 0.45),
-        (0.30, 0.22, 0.62, 0.7),
+        (0.10, 0.25, 0.70, 0.5),
+        (0.38, 0.22, 0.72, 0.7),
         (0.66, 0.22, 0.55, 0.8),
         (0.95, 0.48, 0.25, 0.85),
         (1.00, 0.85, 0.40, 0.9),
@@ -50,9 +50,10 @@ def draw_heat_map(grid: DensityGrid) -> Iterator[Figure]:
             TRIANGLES,
             points,
             (1.0, 1.0, 1.0),
-            (1.0, 1.0, 1.0, 0.99),
+            BY_VERTEX,
             order=corners.ravel(),
             colors=colors,
+            is_backdrop=True,
         )
 
 

@@ -18,6 +18,7 @@ _TYPES = {
     ELLIPSE: Marker.CYLINDER,
     LABEL: Marker.TEXT_VIEW_FACING,
 }
+_BACKDROP_DEPTH = 90.0  # Metres.
 _REPEATS = 10  # Arrays that delete what has vanished, since a busy RViz may skip some.
 
 
@@ -50,11 +51,13 @@ class Markers:
         marker.color.r, marker.color.g, marker.color.b, marker.color.a = figure.color
         marker.scale.x, marker.scale.y, marker.scale.z = figure.scale
         anchor, turn = marker.pose.position, marker.pose.orientation
-        anchor.x, anchor.y, anchor.z = figure.points[0].tolist()
+        # RViz draws what is translucent from far to near, by the distance of each marker's origin.
+        origin = figure.points[0] - (0, 0, _BACKDROP_DEPTH * figure.is_backdrop)
+        anchor.x, anchor.y, anchor.z = origin.tolist()
         turn.z, turn.w = math.sin(figure.yaw / 2), math.cos(figure.yaw / 2)
         if figure.kind in (LINES, TRIANGLES):
             # RViz draws in single precision, so points are given from the first, and shapes hold at UTM coordinates.
-            points = [Point(x=x, y=y, z=z) for x, y, z in (figure.points - figure.points[0]).tolist()]
+            points = [Point(x=x, y=y, z=z) for x, y, z in (figure.points - origin).tolist()]
             order = range(len(points)) if figure.order is None else figure.order.tolist()
             marker.points = [points[index] for index in order]
             if colors := list(map(_color, figure.colors)):

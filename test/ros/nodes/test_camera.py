@@ -1,6 +1,7 @@
 import itertools
 import math
 import signal
+import time
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Point, Quaternion, TransformStamped, Vector3
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import CameraInfo
+from std_msgs.msg import String
 
 from gm_fov_tracker.msg import Belief, DetectionArray, FieldOfView
 from gm_fov_tracker.ros.conversions._messages import make_header, pose_from_message, stamp_from_message
@@ -196,6 +198,19 @@ def test_silence_is_a_miss_only_while_the_camera_runs_and_the_detector_is_there(
     for _ in range(2):
         rig.status("nobody publishes", rig.info(next(stamps)))
     assert len(rig.arrays) == count
+
+
+def test_a_publisher_that_cannot_be_read_is_named_and_is_never_silence(ros, tmp_path):
+    scene = SCENE + "sensors: {default: {silent_when_empty: true}}"
+    rig, stamps = Rig(ros, tmp_path, scene, pose=LEVEL), itertools.count(1)
+    # The publisher on detections_3d stays, and can be read.
+    ros.node.destroy_publisher(rig.publishers.pop(vision.Detection2DArray))
+    ros.node.create_publisher(String, "camera/detections_2d", 10)
+    status = rig.status(f"/probe publishes std_msgs/msg/String on {ros.namespace}/camera/detections_2d, which cannot")
+    assert (status.level, "yolo_msgs/msg/DetectionArray" in status.message) == (status.WARN, True)
+    end = time.monotonic() + 2
+    rig.repeat(lambda: [rig.info(next(stamps))], lambda: time.monotonic() > end, "ten periods of silence")
+    assert not rig.arrays
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import pytest
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import String
 
-from gm_fov_tracker.msg import Belief, DetectionArray, FieldOfView, RegionReport
+from gm_fov_tracker.msg import Belief, BoxScan, DetectionArray, FieldOfView, RegionReport
 from gm_fov_tracker.ros.conversions._messages import make_header, stamp_from_message
 
 VIEW = {"polygon": [[0, 0], [4, 0], [4, 4], [0, 4]]}
@@ -66,6 +66,7 @@ def test_does_not_outrun_a_tracker(ros, write_log):
     views = ros.listen(FieldOfView, "fov", connected=False)
     ros.listen(DetectionArray, "detections", connected=False)
     ros.listen(RegionReport, "reports", connected=False)
+    ros.listen(BoxScan, "boxes", connected=False)
     ros.start("player", log=write_log([scan(1 + step) for step in range(200)]), speed=0)
 
     def holds_at(count, reached):

@@ -37,7 +37,7 @@ def everything(belief):
     holed = Polygon.from_shapely(shapely.Point(UTM).buffer(5, 1000) - shapely.Point(UTM).buffer(1))
     return [
         *draw_heat_map(density_grid(belief, SCENE, "", 0.1, HEAT_MAP_CELLS)),
-        *drawing.draw_objects(belief),
+        *drawing.draw_objects(belief, SCENE),
         *drawing.draw_places(SCENE),
         *drawing.draw_view(0, [holed], {"mug": 1.0}),
         *drawing.draw_view(1, [Polygon.from_shapely(shapely.Polygon())], {"mug": 0.0}),
@@ -73,21 +73,21 @@ def test_markers_obey_the_rules_of_rviz(belief):
 
 def test_only_what_has_vanished_is_deleted():
     markers = Markers("map")
-    array_of(markers, drawing.draw_objects(mugs(1, 2)))
+    array_of(markers, drawing.draw_objects(mugs(1, 2), SCENE))
     for _ in range(2):  # RViz may miss an array.
-        later = array_of(markers, drawing.draw_objects(mugs(2, 3))).markers
+        later = array_of(markers, drawing.draw_objects(mugs(2, 3), SCENE)).markers
         gone = {(each.ns, each.id, each.action) for each in later if each.action != Marker.ADD}
         assert gone == {(namespace, 1, Marker.DELETE) for namespace in ("names", "ellipses", "objects")}
 
 
 def test_an_ellipse_holds_95_per_cent():
-    ellipse, _, label = drawing.draw_objects(mugs(0))
+    ellipse, *_, label = drawing.draw_objects(mugs(0), SCENE)
     angles = np.arange(6)
     rim = (ellipse.scale[0] * np.cos(angles) + 1j * ellipse.scale[1] * np.sin(angles)) / 2 * np.exp(1j * ellipse.yaw)
     offsets = ellipse.points[0, :2] - UTM + np.column_stack([rim.real, rim.imag])
     distances = np.einsum("ni,ij,nj->n", offsets, np.linalg.inv(TILTED), offsets)
     np.testing.assert_allclose(distances, -2 * np.log(0.05), rtol=1e-3)
-    assert label.text == "mug 0 90%"
+    assert (label.text, ellipse.points[0, 2]) == ("mug 0 90%", 0.75)  # On the table.
 
 
 def test_the_heat_map_blends_to_the_density_with_few_triangles():

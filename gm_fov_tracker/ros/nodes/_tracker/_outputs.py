@@ -168,7 +168,7 @@ class Outputs:
         grid = density_grid(belief, scene, self._settings.subject, self._settings.resolution, HEAT_MAP_CELLS)
         yield None
         markers = list(self._place_markers)
-        for figure in chain(figures, draw_heat_map(grid), draw_objects(belief)):
+        for figure in chain(figures, draw_heat_map(grid), draw_objects(belief, scene)):
             markers.append(self._markers.marker(figure))
             yield None
         yield self._markers.array(markers)
