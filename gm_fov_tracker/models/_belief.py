@@ -47,3 +47,4 @@ class Belief:
     objects: Sequence[ObjectBelief] = ()
     unseen: Mapping[str, GaussianMixture] = field(default_factory=dict)
     next_id: int = 1
+    _memory: object = field(default=None, repr=False)  # The filter's own state, of which this is a view.

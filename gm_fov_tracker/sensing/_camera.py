@@ -49,8 +49,9 @@ class Camera:
         """
         key = pose.rotation.tobytes() + pose.translation.tobytes()
         if self._latest is None or self._latest[0] != key:
-            with quiet_geos():
-                self._latest = key, self.frustum.solid(pose) if self._dimensions == 3 else self._floor_plan(pose)
+            flat = self._dimensions == 2
+            view = floor_plan(self.frustum, pose, self._surfaces, self._heights) if flat else self.frustum.solid(pose)
+            self._latest = key, view
         return self._latest[1]
 
     def cast(self, pose: Pose, boxes: ArrayLike) -> Cast:
@@ -86,22 +87,25 @@ class Camera:
             return "it is behind the camera; do its axes match its frame_id?"
         return None
 
-    def _floor_plan(self, pose: Pose) -> Polygon:
-        sections: dict[float, shapely.Geometry] = {}
 
-        def in_view(heights: Sequence[float]) -> shapely.Geometry:
-            # What is in the image at two heights is so between them.
-            ends = {min(heights), max(heights)}
-            sections.update({end: self.frustum.section(pose, end) for end in ends - sections.keys()})
-            return areas_of(reduce(shapely.intersection, (sections[end] for end in ends)))
+def floor_plan(frustum: Frustum, pose: Pose, surfaces: Surfaces, heights: Sequence[float]) -> Polygon:
+    """Where an object would be in the image at each of `heights` or, over taller furniture, on top of that."""
+    sections: dict[float, shapely.Geometry] = {}
 
-        plan = in_view(self._heights)
-        eye, reach = pose.translation[:2], self.frustum.max_range
-        for index in self._surfaces.near(shapely.box(*(eye - reach), *(eye + reach))):
-            outline, top = self._surfaces.outlines[index], self._surfaces.heights[index]
-            if top <= min(self._heights):
+    def in_view(heights: Sequence[float]) -> shapely.Geometry:
+        # What is in the image at two heights is so between them.
+        ends = {min(heights), max(heights)}
+        sections.update({end: frustum.section(pose, end) for end in ends - sections.keys()})
+        return areas_of(reduce(shapely.intersection, (sections[end] for end in ends)))
+
+    with quiet_geos():
+        plan = in_view(heights)
+        eye, reach = pose.translation[:2], frustum.max_range
+        for index in surfaces.near(shapely.box(*(eye - reach), *(eye + reach))):
+            outline, top = surfaces.outlines[index], surfaces.heights[index]
+            if top <= min(heights):
                 continue
-            above = in_view([top, max(top, *self._heights)])
+            above = in_view([top, max(top, *heights)])
             if shapely.intersects(outline, [plan, above]).any():
                 # The top overlaps the floor by a millimetre, so that no seam is left between them.
                 plan = areas_of((plan - outline) | (above & outline.buffer(1e-3, join_style="mitre")))

@@ -17,7 +17,7 @@ class Slab:
         self.low, self.high = low, high
         # A millimetre wider, so that taking the top out of the slab's own shadow leaves no slivers.
         self.top = shapely.buffer(self.outline, 1e-3, join_style="mitre")
-        self._pieces = [shapely.get_coordinates(piece) for piece in _convex_pieces(self.outline)]
+        self.pieces = [shapely.get_coordinates(piece) for piece in _convex_pieces(self.outline)]
 
     def holds(self, eye: Floats, height: float) -> bool:
         """Whether a sensor at `eye` (2,) and this height is within the slab, as on a shelf."""
@@ -43,7 +43,7 @@ class Slab:
         if nearest > enough:
             return []
         factors = np.array([nearest, min(farthest, enough)])[:, None, None]
-        return [eye + (factors * (piece - eye)).reshape(-1, 2) for piece in self._pieces]
+        return [eye + (factors * (piece - eye)).reshape(-1, 2) for piece in self.pieces]
 
     def _scales(self, height: float, target: float) -> tuple[float, float] | None:
         """The shadow at the height `target` is the outline, enlarged about the eye by every factor in this range."""

@@ -40,24 +40,30 @@ class Occlusion:
     ) -> Region:
         """The part of `view` in which a sensor at `origin` (2 or 3,) could see an object of this class.
 
-        `bodies` (k, 2) are where others of the class stand. The result is `view` itself if nothing
+        `bodies` (k, 3) are the x, y and radius of other objects. The result is `view` itself if nothing
         is hidden. A sensor without a height above the floor is taken to be level with what it looks at.
         """
         kind = self._scene.classes[class_name]
-        crowded = bodies is not None and kind.radius > 0 and np.size(bodies) > 0
+        crowded = bodies is not None and np.size(bodies) > 0
         if origin is None or not (self._walls or self._slabs or crowded):
             return view
         with quiet_geos():
-            others = np.asarray(bodies, dtype=float)[:, :2] if crowded else None
+            others = np.asarray(bodies, dtype=float) if crowded else None
             return self._visible(view, np.asarray(origin, dtype=float), kind, others)
+
+    def between_walls(self, view: Region, origin: Floats) -> shapely.Geometry:
+        """The part of the footprint of `view` that no wall hides from `origin` (2 or 3,)."""
+        if self._latest is None or self._latest[0] is not view or self._latest[1] != origin.tolist():
+            with quiet_geos():
+                self._between_walls = self._walls.visible(view.footprint, origin[:2]) if self._walls else view.footprint
+            self._latest, self._by_height = (view, origin.tolist()), {}
+        return self._between_walls
 
     def _visible(self, view: Region, sensor: Floats, kind: ObjectClass, bodies: Floats | None) -> Region:
         eye, height = sensor[:2], float(sensor[2]) if len(sensor) > 2 and sensor[2] > 0 else None
-        if self._latest is None or self._latest[0] is not view or self._latest[1] != sensor.tolist():
-            self._between_walls = self._walls.visible(view.footprint, eye) if self._walls else view.footprint
-            self._latest, self._by_height = (view, sensor.tolist()), {}
+        self.between_walls(view, sensor)
         if bodies is not None:
-            plan = in_front_of(self._between_walls, eye, _screens(bodies - eye, kind.radius))
+            plan = in_front_of(self._between_walls, eye, _screens(bodies[:, :2] - eye, bodies[:, 2:]))
             return self._cut(view, plan, eye, height, kind.height)
         target = kind.height if self._slabs and self._scene.dimensions == 2 else 0.0
         if target not in self._by_height:
@@ -90,13 +96,14 @@ class Occlusion:
         return [self._slabs[index] for index in sorted(near)], 1.01 * np.hypot(*(corners - eye).T).max()
 
 
-def _screens(bodies: Floats, radius: float) -> Floats:
+def _screens(bodies: Floats, radius: Floats) -> Floats:
     """A screen (k, 2, 2) behind each body, as wide as it looks from (0, 0).
 
     It stands two radii back, where the next body could, so that none hides the spread of its own position.
     """
-    distances = np.hypot(*bodies.T)
-    bodies, distances = bodies[distances > radius], distances[distances > radius, None]
+    distances = np.hypot(bodies[:, :1], bodies[:, 1:])
+    clear = (distances > radius)[:, 0]
+    bodies, distances, radius = bodies[clear], distances[clear], radius[clear]
     middles = bodies * (1 + 2 * radius / distances)
     halves = middles[:, ::-1] * (-1, 1) * radius / np.sqrt(distances**2 - radius**2)
     return np.stack([middles - halves, middles + halves], axis=1)

@@ -17,8 +17,8 @@ class Table:
 
     def take(self: _T, rows: Indices | Mask) -> _T:
         """A copy of some rows."""
-        indices = np.flatnonzero(rows) if rows.dtype == bool else rows
-        return type(self)(*[column.take(indices, axis=0) for column in vars(self).values()])
+        indices = rows.nonzero()[0] if rows.dtype == bool else rows
+        return type(self)(*[column.take(indices, 0) for column in vars(self).values()])
 
     def join(self: _T, other: _T) -> _T:
         """These rows, then those of `other`."""
@@ -28,14 +28,16 @@ class Table:
         return type(self)(*[column.copy() for column in vars(self).values()])
 
 
-def totals(groups: Indices, values: Floats, count: int) -> Floats:
-    """The sum (count,) of the values in each group."""
-    return np.bincount(groups, values, count).astype(float, copy=False)
-
-
 def leaders(groups: Indices, values: Floats, count: int) -> Indices:
     """The index (count,) of the largest value in each group, or -1 for an empty group."""
     order = values.argsort(kind="stable")
     best = np.full(count, -1)
     best[groups[order]] = order
     return best
+
+
+def summed_rows(labels: Indices, rows: Floats) -> Floats:
+    """The sum (k, m) of the `rows` (n, m) that bear each of the `labels` 0..k-1."""
+    order = labels.argsort(kind="stable")
+    sums: Floats = np.add.reduceat(rows[order], labels[order].searchsorted(np.arange(labels.max() + 1)))
+    return sums

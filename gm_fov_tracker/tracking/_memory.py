@@ -1,0 +1,67 @@
+"""The filter's state, as it travels with a published belief."""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import Any
+
+from gm_fov_tracker.models import Belief, ObjectBelief
+from gm_fov_tracker.tracking.pmb._estimates import Estimates
+from gm_fov_tracker.tracking.pmb._model import Model
+from gm_fov_tracker.tracking.pmb._state import State
+from gm_fov_tracker.tracking.pmb._storage import decoded_state, encoded
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class _Memory:
+    """A state, and the view of it that it was published with. A belief that has been edited no longer has that view."""
+
+    state: State
+    objects: object
+    unseen: object
+    independent: Sequence[ObjectBelief] | None = None
+
+
+def published(state: State, model: Model) -> Belief:
+    """The belief that shows `state`, which must not change afterwards."""
+    estimates = Estimates(state, model)
+    objects, unseen = estimates.objects(), estimates.unseen()
+    memory = _Memory(state, objects, unseen, estimates.independent() if estimates.shares_names else None)
+    return Belief(time=state.time, objects=objects, unseen=unseen, next_id=state.next_id, _memory=memory)
+
+
+def _memory_of(belief: Belief) -> _Memory | None:
+    memory = belief._memory
+    return memory if isinstance(memory, _Memory) and memory.objects is belief.objects and memory.unseen is belief.unseen else None
+
+
+def state_of(belief: Belief) -> State | None:
+    """A copy of the state behind `belief`, on its clock, if it has one."""
+    if (memory := _memory_of(belief)) is None or (belief.time is None) != (memory.state.time is None):
+        return None
+    state = memory.state.copy()
+    state.next_id = max(state.next_id, belief.next_id)
+    if belief.time is not None and state.time is not None and (shift := belief.time - state.time):
+        state.time = belief.time
+        state.bernoullis.first_seen += shift
+        state.bernoullis.last_seen += shift
+        state.heard = [heard._replace(time=heard.time + shift) for heard in state.heard]
+        for record in state.sensors:
+            record.time, record.missed_time = record.time + shift, record.missed_time + shift
+            record.poses, record.jumps = record.poses + (shift, 0, 0, 0), record.jumps[:0]
+    return state
+
+
+def independent_objects(belief: Belief) -> Sequence[ObjectBelief]:
+    """The objects of `belief` in a form whose counts add up as independent trials, without their names if need be."""
+    memory = _memory_of(belief)
+    return belief.objects if memory is None or memory.independent is None else memory.independent
+
+
+def state_data(belief: Belief) -> Any:
+    """The state behind `belief` as JSON data, or None."""
+    return encoded(state_of(belief))
+
+
+def with_state(belief: Belief, data: Any) -> Belief:
+    """`belief`, with the state that `state_data` gave. Raises ValueError if that is unsound."""
+    return dataclasses.replace(belief, _memory=_Memory(decoded_state(data), belief.objects, belief.unseen))

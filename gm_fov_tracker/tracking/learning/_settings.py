@@ -1,0 +1,66 @@
+"""The settings in force for one scan: those that the scene states, and the learned ones for the rest."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker.models import Scene, Sensor, is_stated
+
+_USUAL = Sensor()
+
+
+class Settings(NamedTuple):
+    """The fields of `Sensor`, each with a value (classes,) for each class."""
+
+    detection_probability: Floats
+    half_range: Floats
+    edge_width: Floats
+    clutter_rate: Floats
+    correlation_time: Floats
+    clutter_time: Floats
+    obstruction_probability: Floats
+    blind_probability: Floats
+    position_sigma: Floats
+    noise_scale: Floats
+    bias: Floats
+    bias_per_metre: Floats
+    min_score: Floats
+    even_score: Floats
+    score_weight: Floats
+
+
+class StatedSettings:
+    """What a scene states of its sensors."""
+
+    def __init__(self, scene: Scene) -> None:
+        self._scene = scene
+        self._tables: dict[str, tuple[Floats, np.ndarray, set[str]]] = {}
+
+    def completed(self, sensor: str, learned: Mapping[str, float]) -> Settings:
+        """The sensor's settings, with `learned` values or else the defaults where none is stated."""
+        table, stated, _ = self._table(sensor)
+        values = np.array([learned.get(name, getattr(_USUAL, name)) for name in Settings._fields])
+        return Settings(*np.where(stated, table, values[:, None]))
+
+    def open(self, sensor: str) -> set[str]:
+        """The settings that are left to be learned for some class."""
+        return self._table(sensor)[2]
+
+    def _table(self, sensor: str) -> tuple[Floats, np.ndarray, set[str]]:
+        if sensor not in self._tables:
+            table = np.array([_stated(self._scene.sensor(sensor, name)) for name in self._scene.classes]).T
+            self._tables[sensor] = table, ~np.isnan(table), {name for name, row in zip(Settings._fields, table) if np.isnan(row).any()}
+        return self._tables[sensor]
+
+
+def _stated(sensor: Sensor) -> list[float]:
+    stated = {name: value for name in Settings._fields if is_stated(value := getattr(sensor, name))}
+    # Whoever states one part of a model has stated all of it.
+    for given, implied in (
+        ("correlation_time", {"obstruction_probability": 0.0, "blind_probability": 0.0}),
+        ("detection_probability", {"half_range": np.inf}),
+    ):
+        stated = implied | stated if given in stated else stated
+    return [stated.get(name, np.nan) for name in Settings._fields]

@@ -1,0 +1,126 @@
+"""Running sums over one sensor's scans, and the settings that follow from them.
+
+Nothing here is learned from the filter's belief in an object, which would vouch for the settings behind it. A
+track counts as real once it has lasted, and a miss counts once the object has been seen again after it.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker.models import Sensor
+
+_USUAL = Sensor()
+_PRIOR = 20.0  # Frames, looks or detections that weigh as much as a default.
+_PRIOR_TRACKS = 4.0  # The same for tracks, and for seconds of missed looks.
+_MEMORY = 5000.0  # Frames, looks or detections after which old ones have faded to a third.
+_RARE_BIRTH = 0.02  # Real objects for each false alarm, in ground that has just been looked at.
+_LEAST_SCALE = 0.3  # Errors that persist look smaller than they are, so they are not learned to be tiny.
+
+SMALLEST_SCORE = 1e-6
+
+
+@dataclass(eq=False)
+class Statistics:
+    """Its arrays are replaced and never changed, so copies share them."""
+
+    frames: float
+    labels: np.ndarray  # (classes,): whether it has given each.
+    looks: Floats  # At objects that were seen again, the sums of 1, range² and range⁴.
+    hits: Floats  # The same for those looks that found them.
+    gaps: Floats  # Over the runs of misses between two hits, the sums of seconds and of seconds².
+    errors: Floats  # The sum of squared errors in stated deviations, and their degrees of freedom.
+    real_scores: Floats  # The sums of 1, logit and logit².
+    false_scores: Floats
+    real_tracks: Floats  # (2,): that nothing else had foretold, in old ground and in new.
+    false_tracks: Floats  # (2,)
+    false_seconds: float  # How long those lasted in all.
+
+    @classmethod
+    def none(cls, classes: int) -> "Statistics":
+        two, three = np.zeros(2), np.zeros(3)
+        return cls(0.0, np.zeros(classes, bool), three, three, two, two, three, three, two, two, 0.0)
+
+    def count_frame(self) -> None:
+        fade = 1 - 1 / _MEMORY
+        self.frames, self.false_seconds = self.frames * fade + 1, self.false_seconds * fade
+        self.real_tracks, self.false_tracks = self.real_tracks * fade, self.false_tracks * fade
+
+    def count_hits(self, exposures: Floats, latest: Floats, logits: Floats, errors: Floats) -> None:
+        """Learn from k detections of tracks that have lasted.
+
+        `exposures` (k, 4) sums 1, range², range⁴ and seconds over the looks since each one's last detection, and
+        `latest` (k, 4) is this look's part of that. `logits` (k,) are their scores', and `errors` (2,) is as above.
+        """
+        fade = math.exp(-len(logits) / _MEMORY)
+        gaps, scores = exposures[:, 3] - latest[:, 3], logits[logits == logits]
+        self.looks = self.looks * fade + exposures[:, :3].sum(axis=0)
+        self.hits = self.hits * fade + latest[:, :3].sum(axis=0)
+        self.gaps = self.gaps * fade + (gaps.sum(), gaps @ gaps)
+        self.errors = self.errors * fade + errors
+        self.real_scores = self.real_scores * fade + (len(scores), scores.sum(), scores @ scores)
+
+    def count_track(self, real: bool, logit: float, new_ground: float, surprise: float, seconds: float) -> None:
+        """Learn from a track that has lasted, or has died young. The other values are those of its birth."""
+        ground = np.array([1 - new_ground, new_ground])
+        if real:
+            self.real_tracks = self.real_tracks + surprise * ground
+            return
+        self.false_tracks, self.false_seconds = self.false_tracks + ground, self.false_seconds + seconds
+        if not math.isnan(logit):
+            self.false_scores = self.false_scores * (1 - _PRIOR / _MEMORY) + (1, logit, logit**2)
+
+    @property
+    def clutter_rate(self) -> float:
+        classes = max(np.count_nonzero(self.labels), 1)
+        return float((sum(self.false_tracks.tolist()) / classes + _PRIOR * _USUAL.clutter_rate) / (self.frames + _PRIOR))
+
+    def birth_rates(self, foretold: bool) -> Floats:
+        """Real objects a frame and a class that no intensity has `foretold`, if the view is all old ground or all new."""
+        prior = np.array([_RARE_BIRTH, _RARE_BIRTH if foretold else 1.0])
+        odds: Floats = (self.real_tracks + _PRIOR_TRACKS * prior) / (self.false_tracks + _PRIOR_TRACKS)
+        return odds * self.clutter_rate
+
+    def settings(self) -> dict[str, float]:
+        """The best estimate so far of each setting that can be learned."""
+        (seconds, squares), (errors, freedom) = self.gaps.tolist(), self.errors.tolist()
+        scale = max(math.sqrt((errors + _PRIOR) / (freedom + _PRIOR)), _LEAST_SCALE)
+        usual, false = _USUAL.correlation_time, sum(self.false_tracks.tolist())
+        return {
+            **self._detection(),
+            # Long runs do the harm, so each counts by its length.
+            "correlation_time": max((squares / 2 + _PRIOR_TRACKS * usual) / (seconds + _PRIOR_TRACKS), usual / 2),
+            "clutter_rate": self.clutter_rate,
+            "clutter_time": (self.false_seconds + _PRIOR_TRACKS * _USUAL.clutter_time) / (false + _PRIOR_TRACKS),
+            "noise_scale": scale,
+            "position_sigma": scale * _USUAL.position_sigma,
+            **self._scores(),
+        }
+
+    def _detection(self) -> dict[str, float]:
+        """The rate p exp(-a range²) whose hits are as many, and as far, as those that were counted."""
+        (looks, squares, fourths), (hits, hit_squares, hit_fourths) = self.looks.tolist(), self.hits.tolist()
+        rate = (hits + _PRIOR * _USUAL.detection_probability) / (looks + _PRIOR)
+        slope = mean = 0.0
+        if hits > 1:
+            mean, hit_mean = squares / looks, hit_squares / hits
+            variance = (fourths / looks - mean**2 + hit_fourths / hits - hit_mean**2) / 2
+            slope = max(mean - hit_mean, 0.0) / (variance + 0.01 * mean**2 + 1e-9) * hits / (hits + 5 * _PRIOR)
+            mean = (mean + hit_mean) / 2
+        near = min(rate * math.exp(min(slope * mean, 10.0)), 0.98)
+        slope = math.log(near / rate) / mean if slope and near > rate else 0.0
+        return {"detection_probability": near, "half_range": math.sqrt(math.log(2) / slope) if slope else math.inf}
+
+    def _scores(self) -> dict[str, float]:
+        """Fisher's discriminant between the logits of real and of false detections."""
+        (reals, real, real_squares), (falses, false, false_squares) = self.real_scores.tolist(), self.false_scores.tolist()
+        if min(reals, falses) < 1:
+            return {"even_score": _USUAL.even_score, "score_weight": _USUAL.score_weight}
+        real, false = real / reals, false / falses
+        variance = (real_squares / reals - real**2 + false_squares / falses - false**2) / 2
+        trust = reals / (reals + _PRIOR) * falses / (falses + _PRIOR_TRACKS)
+        weight = min(max(real - false, 0.0) / (variance + 0.1), 3.0)
+        even = 1 / (1 + math.exp(-trust * (real + false) / 2))
+        return {"even_score": even, "score_weight": trust * weight + (1 - trust) * _USUAL.score_weight}

@@ -1,0 +1,1 @@
+"""A Poisson multi-Bernoulli filter over class, size, motion mode and position. docs/method.md states its model."""

@@ -1,0 +1,206 @@
+"""Weigh who made each detection, as a Poisson multi-Bernoulli filter does, and fold that into the tracks."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gm_fov_tracker._arrays import Floats, Indices, Mask
+from gm_fov_tracker._limits import MAX_OBJECTS
+from gm_fov_tracker.mixture import _kalman
+from gm_fov_tracker.mixture._linalg import totals
+from gm_fov_tracker.tracking.pmb._association import Matching
+from gm_fov_tracker.tracking.pmb._birth import Births, births_of
+from gm_fov_tracker.tracking.pmb._hypotheses import Hypotheses, hypotheses_of, picked_up
+from gm_fov_tracker.tracking.pmb._measurements import Measurements
+from gm_fov_tracker.tracking.pmb._missed_detection import Missed, miss_tracks
+from gm_fov_tracker.tracking.pmb._parameters import MOSTLY, NEGLIGIBLE, UNLIKELY
+from gm_fov_tracker.tracking.pmb._sightings import record_sightings
+from gm_fov_tracker.tracking.pmb._state import CONTINUED, FALSE, GHOST, Components, Links, State
+from gm_fov_tracker.tracking.pmb._table import leaders
+
+_VAGUE = 1.5  # A track's variance over a detection's, above which the detection all but replaces it.
+ERROR_TIME = 0.1  # Seconds over which the errors of boxes are much the same.
+
+
+class Association(NamedTuple):
+    """Marginal probabilities."""
+
+    real: Floats  # Of each hypothesis, with the track's object.
+    ghost: Floats  # Of each hypothesis, with the track's ghost.
+    pairs: Floats  # For each hypothesis, of all that have its track and its detection.
+    missed: Floats  # Of each Bernoulli, that it made no detection.
+    unexplained: Floats  # Of each detection, that no track made it.
+
+
+def update(state: State, measurements: Measurements) -> Indices:
+    """Learn from a scan's detections, and that all else was missed. Return the row (m,) that made each, or -1."""
+    prior, clutter = state.components, measurements.clutter
+    hypotheses, lifted = hypotheses_of(state, prior, measurements), picked_up(state, measurements)
+    # Births are weighed only where they could matter: against one new object in every frame, to begin with.
+    otherwise = clutter + 1 / measurements.volumes
+    likely = totals(hypotheses.owners, hypotheses.real / otherwise[hypotheses.columns], len(state.bernoullis)) > 10
+    more = None if lifted is None else (lifted, state.copy())
+    missed = miss_tracks(state, measurements.look, likely)
+    association = _associate(hypotheses, otherwise, missed.evidence)
+    pooled = _pooled(state, measurements, hypotheses, association)
+    doubt = association.unexplained + totals(hypotheses.columns, association.real * pooled, len(measurements))
+    columns = (doubt > UNLIKELY).nonzero()[0]
+    births = None
+    if len(columns):
+        if more is not None:
+            extra = hypotheses_of(more[1], more[0], measurements)
+            extra.rows += len(prior)
+            hypotheses, prior = hypotheses.join(extra), prior.join(more[0])
+        births = births_of(state, measurements, columns)
+        otherwise = clutter.copy()
+        otherwise[columns] += totals(births.components.owners, births.components.weights, len(columns))
+        association = _associate(hypotheses, otherwise, missed.evidence)
+        pooled = _pooled(state, measurements, hypotheses, association)
+
+    state.scale(association.missed[state.components.owners], association.missed[:, None])
+    owners, newcomers = hypotheses.owners, None
+    if births is not None:
+        owners, newcomers = _start_tracks(state, measurements, hypotheses, association, pooled, births, columns, otherwise)
+    return _correct(state, measurements, prior, hypotheses, association, owners, newcomers, missed)
+
+
+def _associate(hypotheses: Hypotheses, otherwise: Floats, evidence: Floats) -> Association:
+    """`otherwise` (m,) is the density of detections that no track made, and `evidence` (n,) the chance of each miss."""
+    keys, pair_of = np.unique(hypotheses.owners * len(otherwise) + hypotheses.columns, return_inverse=True)
+    matching = Matching(*np.divmod(keys, len(otherwise)), len(evidence), len(otherwise))
+    weights = np.maximum(totals(pair_of, hypotheses.real + hypotheses.ghost, len(keys)), 1e-300)
+    pairs, missed, unexplained = matching.marginals(weights / (otherwise[matching.columns] * evidence[matching.rows]))
+    factors = (pairs / weights)[pair_of]
+    return Association(hypotheses.real * factors, hypotheses.ghost * factors, pairs[pair_of], missed, unexplained)
+
+
+def _pooled(state: State, measurements: Measurements, hypotheses: Hypotheses, association: Association) -> Mask:
+    """The hypotheses of vague walkers about detections that no one track probably made.
+
+    Whichever of them it was, someone is now there. Left in their own tracks, none of them would show it.
+    """
+    if association.pairs.min(initial=1.0) >= MOSTLY:
+        return np.zeros(len(hypotheses.rows), bool)
+    decided = totals(hypotheses.columns, 1.0 * (association.pairs >= MOSTLY), len(measurements)) > 0
+    spreads, noises = hypotheses.spreads[:, :2, :2].trace(0, 1, 2), measurements.noises[:, :2, :2].trace(0, 1, 2)
+    walks = measurements.look.model.classes.walks[state.bernoullis.classes[hypotheses.owners]]
+    pooled: Mask = walks & ~decided[hypotheses.columns] & (spreads > _VAGUE * noises[hypotheses.columns])
+    return pooled
+
+
+def _start_tracks(
+    state: State,
+    measurements: Measurements,
+    hypotheses: Hypotheses,
+    association: Association,
+    pooled: Mask,
+    births: Births,
+    columns: Indices,
+    otherwise: Floats,
+) -> tuple[Indices, tuple[Components, Indices] | None]:
+    """Give a Bernoulli to each of the detections in `columns` that no sharp track probably made.
+
+    Errors come in streaks too, and a track for each outlier would soon explain its streak better than the object does.
+    Return the hypotheses' owners, and the newborn components with their detections.
+    """
+    look, count = measurements.look, len(measurements)
+    factors = association.unexplained / otherwise
+    real, ghost = totals(hypotheses.columns, association.real * pooled, count), totals(hypotheses.columns, association.ghost * pooled, count)
+    real[columns] += factors[columns] * totals(births.components.owners, births.components.weights, len(columns))
+    ghost += factors * measurements.clutter
+    born = columns[((real + ghost > 0.5) & (real > 1e-30))[columns]]
+    born = _distinct(measurements, born, real + ghost < MOSTLY)[: max(MAX_OBJECTS - len(state.bernoullis), 0)]
+    if not len(born):
+        return hypotheses.owners, None
+    new, place = state.new_bernoullis(measurements.classes[born]), columns.searchsorted(born)
+    new.others[:, GHOST], new.others[:, FALSE] = ghost[born], np.maximum(1 - real[born] - ghost[born], 0.0)
+    new.anonymous = births.anonymous[place] * factors[born] / real[born]
+    new.sensors[:], new.first_seen[:], new.labels[:] = look.sensor, look.scan.time, 0.0
+    surprise = births.surprising[place] * factors[born] / real[born]
+    new.trial = np.column_stack([measurements.logits[born], births.new_ground[place], surprise])
+    rows = np.full(count, -1)
+    rows[born] = state.append(new)
+
+    links = births.links.take(rows[columns[births.links.children]] >= 0)
+    detections = columns[links.children]
+    links.children, links.weights = rows[detections], links.weights * factors[detections] / real[detections]
+    links.shares = links.weights.copy()
+    state.links = state.links.join(links)
+    pooled = pooled & (rows[hypotheses.columns] >= 0)
+    if pooled.any():
+        _link_to_pooled(state, hypotheses, association, pooled, rows, real)
+    newcomers = births.components.take(rows[columns[births.components.owners]] >= 0)
+    detections = columns[newcomers.owners]
+    newcomers.weights, newcomers.owners = newcomers.weights * factors[detections], rows[detections]
+    newcomers.streaks = np.zeros((len(detections), len(state.sensors)))
+    newcomers.streaks[:, look.sensor] = 1 - look.usual_chances(look.ranges(newcomers.means), measurements.classes[detections])
+    return np.where(pooled, rows[hypotheses.columns], hypotheses.owners), (newcomers, detections)
+
+
+def _distinct(measurements: Measurements, born: Indices, tracked: Mask) -> Indices:
+    """Two bodies do not share a spot, so a second detection there starts no track. The best score does."""
+    # By position last, so that ids do not depend on the order of the detections.
+    born = born[np.lexsort((*measurements.values[born].T, -measurements.worth[born]))]
+    if len(born) and len(measurements) > 1:
+        ranks = np.where(tracked, -1, len(born))
+        ranks[born] = np.arange(len(born))
+        numbers = measurements.classes
+        doubled = measurements.same_spot(born) & (ranks < ranks[born, None])
+        doubled &= measurements.look.model.classes.confusable(numbers[born, None], numbers)
+        born = born[~doubled.any(axis=1) | (measurements.names[born] >= 0)]
+    return born
+
+
+def _link_to_pooled(
+    state: State, hypotheses: Hypotheses, association: Association, pooled: Mask, rows: Indices, real: Floats
+) -> None:
+    """Let the new tracks, in `rows` (m,) and `real` (m,) with these probabilities, continue the vague walkers."""
+    table, count = state.bernoullis, len(rows)
+    keys, pair_of = np.unique(hypotheses.owners[pooled] * count + hypotheses.columns[pooled], return_inverse=True)
+    (parents, columns), chances = np.divmod(keys, count), np.bincount(pair_of, association.real[pooled])
+    shares = chances / real[columns]
+    state.links = state.links.join(Links(rows[columns], parents, shares * (1 - chances), shares))
+    table.others[:, CONTINUED] += totals(parents, chances, len(table))
+    table.others[:, FALSE] += totals(hypotheses.owners[pooled], association.ghost[pooled], len(table))
+    # Such a track is no birth, and teaches nothing of them.
+    table.trial[rows[totals(columns, shares, count) > 0.5]] = np.nan
+
+
+def _correct(
+    state: State,
+    measurements: Measurements,
+    prior: Components,
+    hypotheses: Hypotheses,
+    association: Association,
+    owners: Indices,
+    newborn: tuple[Components, Indices] | None,
+    missed: Missed,
+) -> Indices:
+    """Give each hypothesis that matters a corrected component among those of its owner."""
+    look, table = measurements.look, state.bernoullis
+    table.others[:, GHOST] += totals(hypotheses.owners, association.ghost * (owners == hypotheses.owners), len(table))
+    masses = state.tracked + totals(owners, association.real, len(table))
+    kept = (association.real > NEGLIGIBLE * masses[owners]).nonzero()[0]
+    chosen, chances = hypotheses.take(kept), (association.real + association.ghost)[kept]
+    hits, columns = prior.take(chosen.rows), chosen.columns
+    hits.weights, hits.owners, hits.streaks[:, look.sensor] = association.real[kept], owners[kept], chosen.streaks
+    before, noises = hits.spreads, measurements.noises[columns]
+    if measurements.boxed:
+        # Of errors that persist, a frame brings only a part of a new one.
+        repeats = np.where(look.model.classes.walks[table.classes[hits.owners]] | hits.carried, 1.0, 1 + ERROR_TIME / max(look.since, 1e-3))
+        noises = noises * repeats[:, None, None]
+    hits.means, hits.covariances = _kalman.update(hits.means, hits.covariances, chosen.jacobians, chosen.innovations, noises)
+    gains = 1 - hits.spreads / before
+    if newborn is not None:
+        newcomers, detections = newborn
+        masses += totals(newcomers.owners, newcomers.weights, len(table))
+        real_shares = newcomers.weights / masses[newcomers.owners]
+        chances = np.concatenate([chances, real_shares * (1 - table.others[newcomers.owners, FALSE])])
+        hits, columns = hits.join(newcomers), np.concatenate([columns, detections])
+        gains = np.concatenate([gains, np.ones(len(detections))])
+    record_sightings(state, measurements, hits, columns, chances, gains, chosen, missed)
+
+    state.components = components = state.components.join(hits)
+    components.weights *= (masses / np.maximum(state.tracked, 1e-300))[components.owners]
+    best = leaders(columns, chances, len(measurements))
+    return np.where(best >= 0, np.append(hits.owners, -1)[best], -1)

@@ -1,0 +1,102 @@
+"""Which track is which named, reported or lost object: a second association problem.
+
+A track continues at most one earlier Bernoulli, and a Bernoulli is continued by at most one track. Only the
+weights of the links are kept, and their marginals are worked out afresh, so that nothing is ever decided.
+"""
+
+import math
+
+import numpy as np
+
+from gm_fov_tracker._arrays import Floats, Indices
+from gm_fov_tracker.tracking.pmb._association import Matching
+from gm_fov_tracker.tracking.pmb._state import CONTINUED, FALSE, GHOST, GONE, REAL, State
+
+_MOST_ASSIGNMENTS = 20_000
+
+
+def resolve_links(state: State) -> None:
+    """Bring the Bernoullis' probabilities and the links' shares up to date with the links' weights."""
+    table, links = state.bernoullis, state.links
+    others = table.others
+    if not len(links.parents):
+        if others[:, CONTINUED].any():
+            others[:, CONTINUED] = 0.0
+            state.normalise()
+        return
+    matching = Matching(links.children, links.parents, len(table), len(table))
+    present, unreal = state.tracked + others[:, : GONE + 1].sum(axis=1), others[:, GHOST] + others[:, FALSE]
+    real, ended = np.maximum(present + others[:, CONTINUED], 1e-100), present + unreal
+    unlinked = unreal + real * table.anonymous
+    odds = np.minimum((real / unlinked)[links.children] * links.weights / ended[links.parents], 1e100)
+    claims, bids = matching.messages(odds)
+    _enumerate_names(matching, table.names[links.parents] >= 0, odds, claims, bids)
+
+    # A child is as much more likely to be real as its parents are available. Its origins stay normalised.
+    shares = claims * (unlinked / real)[links.children]
+    support = np.maximum(table.anonymous + matching.by_row(shares), 1e-100)
+    others[:, CONTINUED] = ended * matching.by_column(bids)
+    factors = np.ones(others.shape)
+    factors[:, REAL] = support[:, None]
+    state.scale(support[state.components.owners], factors)
+    table.anonymous = table.anonymous / support
+    links.shares, links.weights = shares / support[links.children], links.weights / support[links.children]
+    state.normalise()
+
+
+def _enumerate_names(matching: Matching, named: np.ndarray, odds: Floats, claims: Floats, bids: Floats) -> None:
+    """Make the messages of the `named` links exact, if that is cheap.
+
+    Belief propagation is too sure on a short loop, as of two names and two tracks.
+    """
+    chosen = named.nonzero()[0]
+    if len(chosen) < 4:
+        return
+    children, parents = matching.rows[chosen], matching.columns[chosen]
+    options = [np.append(np.flatnonzero(parents == parent), -1) for parent in np.unique(parents)]
+    if len(options) < 2 or math.prod(map(len, options)) > _MOST_ASSIGNMENTS:
+        return
+    alone = 1 + matching.by_row(claims * ~named)
+    assignments = np.stack(np.meshgrid(*options), axis=-1).reshape(-1, len(options))
+    taken = np.sort(np.append(children, -1)[assignments], axis=1)
+    valid = ((taken[:, 1:] != taken[:, :-1]) | (taken[:, 1:] < 0)).all(axis=1)
+    assignments, taken = assignments[valid], taken[valid]
+    logarithms = np.append(np.log(odds[chosen] / alone[children] + 1e-300), 0.0)[assignments].sum(axis=1)
+    weights = np.exp(logarithms - logarithms.max())
+    chances = np.bincount(assignments.ravel() + 1, weights.repeat(len(options)), len(chosen) + 1)[1:]
+    unnamed = weights @ (taken[:, :, None] != children).all(axis=1)
+    free = (weights @ (assignments < 0))[np.unique(parents, return_inverse=True)[1]]
+    claims[chosen] = alone[children] * chances / np.maximum(unnamed, 1e-100)
+    bids[chosen] = chances / np.maximum(free, 1e-100)
+
+
+def inherited(state: State, own: Floats) -> Floats:
+    """For values (n, k) that Bernoullis have of their `own`, the sum over each one's possible forebears."""
+    links, total, step = state.links, own, own
+    # A link leads to a later track, so the chains end.
+    for _ in range(len(links.parents)):
+        passed = step[links.parents] * links.shares[:, None]
+        if not passed.any():
+            break
+        step = np.zeros(own.shape)
+        np.add.at(step, links.children, passed)
+        total = total + step
+    return total
+
+
+def name_shares(state: State, count: int) -> Floats:
+    """The probability (n, names) that each Bernoulli's object has each name, if it is real."""
+    own = 1.0 * (state.bernoullis.names[:, None] == np.arange(count))
+    return inherited(state, own) if count else own
+
+
+def shown_ids(state: State) -> Indices:
+    """The id of each Bernoulli. A track that probably continues an object without a name swaps ids with it."""
+    table, links = state.bernoullis, state.links
+    ids = table.ids.copy()
+    if len(links.parents):
+        real = 1 - table.others[links.children, GHOST:].sum(axis=1)
+        sure = np.flatnonzero((links.shares * real > 0.5) & (table.names[links.parents] < 0))
+        for child, parent in sorted(zip(links.children[sure].tolist(), links.parents[sure].tolist(), strict=True)):
+            ids[child], ids[parent] = ids[parent], ids[child]
+    return ids

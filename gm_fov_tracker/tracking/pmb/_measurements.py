@@ -1,0 +1,132 @@
+"""A scan's detections as arrays, and how positions measure the state."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from gm_fov_tracker._arrays import Floats, Indices, Mask
+from gm_fov_tracker.models import Detection, Scan
+from gm_fov_tracker.sensing import BoxDetection
+from gm_fov_tracker.tracking.learning._statistics import SMALLEST_SCORE
+from gm_fov_tracker.tracking.pmb._look import Look, hull_of
+from gm_fov_tracker.tracking.pmb._state import STATE, Components
+
+_STRONGEST_SCORE = 4.0  # The most that one score adds to the logarithm of the odds.
+_LEAST_NOISE = 1e-3  # Metres.
+_LEAST_CLUTTER = 1e-6  # False alarms a frame.
+PERSISTENT = 0.25  # Share of a detection's error that the next ones have too, unless a bias is stated.
+
+
+class Measurements(ABC):
+    """m detections, each of k numbers."""
+
+    values: Floats  # (m, k)
+    noises: Floats  # (m, k, k): the whole error.
+    scaled: Floats  # (m, k, k): the part of it that the sensor's error scale applies to.
+    scales: Floats  # (m,): that scale.
+    volumes: Floats  # (m,): the measure of the space over which false alarms are spread.
+    boxed = False
+
+    def __init__(self, detections: Sequence[Detection] | Sequence[BoxDetection], look: Look) -> None:
+        classes, settings = look.model.classes, look.settings
+        self.look = look
+        self.classes = np.array([classes.index[each.class_name] for each in detections])
+        self.names = np.array([classes.object_index.get(each.name or "", -1) for each in detections])
+        scores = np.array([np.nan if each.score is None else each.score for each in detections])
+        self.logits = _logit(scores)
+        worth = settings.score_weight[self.classes] * (self.logits - _logit(settings.even_score)[self.classes])
+        # The logarithm of how much likelier each score is of a real object than of a false alarm.
+        self.worth = np.where(scores == scores, np.minimum(np.maximum(worth, -_STRONGEST_SCORE), _STRONGEST_SCORE), 0.0)
+
+    def __len__(self) -> int:
+        return len(self.classes)
+
+    @property
+    def clutter(self) -> Floats:
+        """The density (m,) of new false alarms with such a score, over that of real detections' scores."""
+        rates = np.maximum(self.look.settings.clutter_rate[self.classes], _LEAST_CLUTTER)
+        return rates / self.volumes * np.exp(-self.worth)
+
+    @abstractmethod
+    def predicted(self, means: Floats) -> tuple[Floats, Floats]:
+        """The measurement (n, k) of each state, and H (n or 1, k, STATE). It is NaN where there can be none."""
+
+    @abstractmethod
+    def newcomers(self, columns: Indices) -> Components:
+        """What some detections may be if they are new. The owners count along `columns`.
+
+        A weight turns the density of objects at that position into one of measurements.
+        """
+
+    @abstractmethod
+    def errors(self, means: Floats, columns: Indices) -> Floats:
+        """The error (n,), in metres, of the detections in `columns` as measurements of the position of `means`."""
+
+    @abstractmethod
+    def same_spot(self, columns: Indices) -> Mask:
+        """Whether each of some detections is too close (k, m) to each other one to be of another object."""
+
+    @abstractmethod
+    def in_new_ground(self, columns: Indices) -> Mask:
+        """Whether an object there may have been out of the sensor's previous view."""
+
+
+class Points(Measurements):
+    """Detections of position."""
+
+    def __init__(self, detections: Sequence[Detection], look: Look) -> None:
+        super().__init__(detections, look)
+        assert isinstance(look.scan, Scan)
+        scene, settings, classes, numbers = look.model.scene, look.settings, look.model.classes, self.classes
+        size = scene.dimensions
+        identity = np.eye(size)
+        self._jacobian = np.eye(size, STATE)[None]
+        self.values = np.array([each.position[:size] for each in detections])
+        given = np.array([each.covariance is not None for each in detections])
+        stated = np.array([identity if each.covariance is None else each.covariance[:size, :size] for each in detections])
+        # A detector's own covariance is never learned to be smaller, since errors that persist do not show.
+        scale = settings.noise_scale[numbers]
+        scale = np.where(given, np.where(scale == look.learned["noise_scale"], np.maximum(scale, 1.0), scale), settings.position_sigma[numbers])
+        self.scales = np.where(given, scale, scale * (look.learned["noise_scale"] / look.learned["position_sigma"]))
+        self.scaled = scale[:, None, None] ** 2 * stated
+        # Of an object at rest, a depth camera measures whichever side faces it.
+        self._sides = classes.radii[numbers] ** 2 / 3 * ~classes.walks[numbers]
+        self._variances = self.scaled.trace(0, 1, 2) / size
+        biases = settings.bias[numbers] + settings.bias_per_metre[numbers] * look.ranges(self.values)
+        # The last term outweighs what rounding may have made negative in a huge covariance.
+        floors = biases**2 + self._sides + _LEAST_NOISE**2 + 1e-5 * self._variances
+        self.noises = self.scaled + floors[:, None, None] * identity
+        view = look.scan.view
+        self.volumes = np.full(len(numbers), max(view.measure * (scene.ceiling if view.dimension < size else 1.0), 1.0))
+
+    def predicted(self, means: Floats) -> tuple[Floats, Floats]:
+        return means[:, : self.values.shape[1]], self._jacobian
+
+    def newcomers(self, columns: Indices) -> Components:
+        states = self.look.model.classes.states(self.classes[columns], self.values[columns], self.noises[columns])
+        return Components.of(np.ones(len(columns)), *states, np.arange(len(columns)), 0)
+
+    def errors(self, means: Floats, columns: Indices) -> Floats:
+        return np.sqrt(self._variances[columns] + self._sides[columns] / PERSISTENT**2 / 2)
+
+    def same_spot(self, columns: Indices) -> Mask:
+        spacings = self.look.model.classes.spacings[self.classes]
+        distances = np.linalg.norm(self.values[columns, None] - self.values, axis=2)
+        close: Mask = distances < np.minimum(spacings[columns, None], spacings)
+        return close
+
+    def in_new_ground(self, columns: Indices) -> Mask:
+        look, points = self.look, self.values[columns, :2]
+        previous = hull_of(look.record.outline)
+        if not previous.area:
+            return np.ones(len(columns), bool)
+        steps = 2 * look.model.classes.speeds[self.classes[columns]] * look.since + 2 * np.sqrt(self._variances[columns])
+        new: Mask = ~shapely.contains_xy(previous, *points.T) | (shapely.distance(previous.exterior, shapely.points(points)) < steps)
+        return new
+
+
+def _logit(scores: Floats) -> Floats:
+    bounded = np.minimum(np.maximum(scores, SMALLEST_SCORE), 1 - SMALLEST_SCORE)
+    return np.log(bounded / (1 - bounded))

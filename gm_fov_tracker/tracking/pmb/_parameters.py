@@ -1,0 +1,37 @@
+"""The parameters of the model that a scene does not set, and the filter's numerical limits."""
+
+from gm_fov_tracker.models import Motion
+
+# Motion.
+CARRIED = Motion(speed=0.7, turn_time=2.0)
+CARRY_TIME = 3.0  # Mean seconds until a carried object is put down.
+PICK_UPS = 10.0  # How many times an object is picked up for each time that it ends up elsewhere.
+
+# Where things are.
+SMALL = 0.5  # Metres. Smaller things prefer the tops of furniture.
+TOP_PREFERENCE = 10.0  # Their density on a top, over that elsewhere.
+HABIT_SHARE = 0.85  # Of the weight, the most that usual places get.
+HABIT_RADIUS = 0.35  # Metres about a find, within which the next is expected.
+HABIT_FINDS = 3.0  # Finds that weigh as much as the scene's prior.
+SURPRISE = 0.01  # Share of "anywhere" at which a sought object turns up where it was ruled out.
+NOMINAL_AREA = 100.0  # Square metres, assumed of a scene without a workspace.
+REACH = 0.5  # Metres by which an object may lie beyond the workspace or the map's free space.
+
+# Detections.
+FREEDOM = 8.0  # Degrees of freedom of Student's law, which errors follow.
+SHARED_BIAS = 0.5  # Correlation of two sensors' biases: they are localised in one map.
+WRONG_LABEL = 0.1  # Detections' worth of belief that an object gets a label that it has not had.
+WRONG_NAME = 1e-3  # Likelihood that a detector gives an object another's name.
+
+# Misses.
+OBSTRUCTION_ANGLE = 1.0  # Radians round an object, over which an unlisted thing goes on hiding it.
+WHIRL = 1.5  # Radians a second at which a turning camera is blind half of the time.
+
+# Numerical limits.
+LEAST_DOUBT = 1e-12  # No object is surer than one less this, so that misses can still remove it.
+NEGLIGIBLE = 1e-4  # Probability below which a hypothesis is dropped.
+UNLIKELY = 0.01  # Probability below which an object without a name is no longer followed.
+MOSTLY = 0.8  # Share at which one hypothesis stands for all.
+TRACK_COMPONENTS = 12  # Most Gaussians in a track.
+MOST_SOUGHT = 32  # Objects without a name that are sought at once.
+DIRECTIONS = 32  # From which an object may have been seen.

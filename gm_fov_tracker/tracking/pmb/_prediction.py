@@ -1,0 +1,153 @@
+"""Time passes: objects walk, are carried and put down, leave and arrive."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from gm_fov_tracker._arrays import Floats, Mask
+from gm_fov_tracker.mixture import GaussianMixture
+from gm_fov_tracker.mixture._kalman import predict as kalman_predict
+from gm_fov_tracker.mixture._linalg import totals
+from gm_fov_tracker.models import Motion
+from gm_fov_tracker.tracking.pmb import _undetected
+from gm_fov_tracker.tracking.pmb._model import Model
+from gm_fov_tracker.tracking.pmb._parameters import CARRY_TIME
+from gm_fov_tracker.tracking.pmb._state import (
+    DISPLACED,
+    GONE,
+    LATTICE,
+    SOUGHT,
+    STATE,
+    STILL,
+    VELOCITY,
+    Components,
+    State,
+    Z,
+)
+
+# Standard deviations of a track, in metres. Beyond the first it is no longer trusted beside a wall, nor beyond the
+# second anywhere on the ground. Without ground it is followed up to the third.
+_BESIDE_WALL, _ON_GROUND, _ANYWHERE = 0.3, 3.0, 30.0
+_PLANE = np.array([0, 1, 3, 4])
+
+
+def predict(state: State, model: Model, seconds: float) -> None:
+    """Let `seconds` pass."""
+    if len(state.components.weights):
+        _put_down(state, seconds)
+        _move_tracks(state, model, seconds)
+    _move_undetected(state, model, seconds)
+    _age(state, model, seconds)
+    _undetected.lay_out_due(state, model)
+
+
+@lru_cache(maxsize=64)
+def transition(motion: Motion, seconds: float, lifted: bool) -> tuple[Floats, Floats]:
+    """F and Q (STATE, STATE). What is `lifted` also wanders in height."""
+    places = _PLANE[: motion._state_size(2)]
+    step, noise = np.eye(STATE), np.zeros((STATE, STATE))
+    step[places[:, None], places], noise[places[:, None], places] = motion._transition(seconds, 2)
+    noise[Z, Z] = lifted * (motion.speed / 3) ** 2 * seconds
+    return step, noise
+
+
+def _put_down(state: State, seconds: float) -> None:
+    components = state.components
+    if components.carried.any():
+        resting = components.take(components.carried)
+        resting.weights *= -math.expm1(-seconds / CARRY_TIME)
+        resting.means[:, VELOCITY] = resting.covariances[:, VELOCITY] = resting.covariances[:, :, VELOCITY] = 0.0
+        resting.covariances[:, VELOCITY, VELOCITY], resting.carried[:] = STILL * np.eye(2), False
+        components.weights[components.carried] *= math.exp(-seconds / CARRY_TIME)
+        state.components = components.join(resting)
+
+
+def _move_tracks(state: State, model: Model, seconds: float) -> None:
+    components, classes = state.components, model.classes
+    numbers = state.bernoullis.classes[components.owners]
+    motions = np.where(components.carried, 0, classes.motion_of[numbers])
+    present = set(motions.tolist()) - {-1}
+    if not present:
+        return
+    means, covariances = components.means.copy(), components.covariances.copy()
+    for number in present:
+        rows = (motions == number).nonzero()[0]
+        step, noise = transition(classes.motions[number], round(seconds, 9), number == 0)
+        means[rows], covariances[rows] = kalman_predict(means[rows], covariances[rows], step, noise)
+    moved = Components(components.weights, means, covariances, components.owners, components.carried, components.streaks)
+    lost = _lost(state, model, moved, classes.walks[numbers], seconds) & (motions >= 0)
+    state.components = moved.take(~lost) if lost.any() else moved
+    if lost.any():
+        _hand_over(state, model, components.take(lost))
+
+
+def _lost(state: State, model: Model, moved: Components, walks: Mask, seconds: float) -> Mask:
+    """Which of the `moved` components a Gaussian no longer describes, since walls would have turned them."""
+    ground, variances = model.habitat.region, moved.spreads / 2
+    lost = variances > np.where(moved.carried, _ON_GROUND / 3, _ON_GROUND if ground else _ANYWHERE) ** 2
+    if ground is None:
+        return lost
+    assert state.time is not None
+    unseen = state.time + seconds - state.bernoullis.last_seen[moved.owners]
+    rows = np.flatnonzero(walks & ~lost & (unseen > _BESIDE_WALL))
+    if len(rows):
+        starts, ends = state.components.means[rows, :2], moved.means[rows, :2]
+        path = ground.contains(starts + np.linspace(0, 1, 9)[:, None, None] * (ends - starts))
+        lost[rows] = path[0] & ~path.all(axis=0)
+        rows = rows[path[0] & (variances[rows] > _BESIDE_WALL**2)]
+    if len(rows):
+        lost[rows] |= ground._boundary(moved.means[rows], moved.covariances[rows])[0] < 2
+    return lost
+
+
+def _hand_over(state: State, model: Model, lost: Components) -> None:
+    """Walkers go on in the lattice, from where they were before this step. Anything else is displaced."""
+    table, classes = state.bernoullis, model.classes
+    if model.habitat.region:
+        _undetected.give_slots(state, model, np.unique(lost.owners[classes.walks[table.classes[lost.owners]]]))
+    numbers, slots = table.classes[lost.owners], table.slots[lost.owners]
+    sought = classes.walks[numbers] & (slots >= 0) & bool(model.habitat.region)
+    table.others[:, DISPLACED] += totals(lost.owners, lost.weights * ~sought, len(table))
+    for group in np.unique(classes.groups[numbers[sought]]).tolist():
+        own = np.flatnonzero(sought & (classes.groups[numbers] == group))
+        weights = np.zeros((len(own), model.slot_count))
+        weights[np.arange(len(own)), slots[own]] = lost.weights[own]
+        mixture = GaussianMixture._unchecked(lost.weights[own], lost.means[own], lost.covariances[own])
+        _undetected.add(state, model, group, LATTICE, [(mixture, weights)])
+
+
+def _move_undetected(state: State, model: Model, seconds: float) -> None:
+    for density in state.undetected:
+        motion = model.classes.kinds[model.classes.first_of_group[density.group]].motion
+        if density.kind == LATTICE:
+            weights, used = np.zeros(density.weights.shape), density.weights.any(axis=0)
+            walked = model.habitat.lattice.walked(density.weights[:, used], motion, seconds)
+            weights[:, used] = walked * (density.weights[:, used].sum(axis=0) / np.maximum(walked.sum(axis=0), 1e-300))
+            density.weights = weights
+        elif motion.drift:
+            spread = np.diag([1.0, 1.0, 0.0][: model.scene.dimensions])
+            density.covariances = density.covariances + motion.drift**2 * seconds * spread
+
+
+def _age(state: State, model: Model, seconds: float) -> None:
+    """Objects are displaced and leave at their class's rates. Others arrive at the rates that keep the priors."""
+    classes, table = model.classes, state.bernoullis
+    lifetimes = seconds * classes.leave_rates
+    stayed = np.maximum(np.exp(-lifetimes - seconds * classes.move_rates), 1e-100)
+    left = -np.expm1(-lifetimes)
+    displaced, sought = state.unseen.T
+    displaced += left * (classes.counts - displaced) + sought * np.maximum(1 - left - stayed, 0.0)
+    sought *= stayed
+    if not len(table.ids):
+        return
+
+    # Presence is a chain of two states, which for a name settles at its prior existence.
+    others, usual, stayed = table.others, classes.existences[table.names], stayed[table.classes]
+    settled = -np.expm1(-lifetimes[table.classes] / (1 - usual))
+    placed = state.tracked + others[:, SOUGHT]
+    net = settled * ((1 - usual) * (placed + others[:, DISPLACED]) - usual * others[:, GONE])
+    others[:, DISPLACED] = np.maximum(others[:, DISPLACED] + placed * (1 - stayed) - net, 0.0)
+    others[:, GONE] = np.maximum(others[:, GONE] + net, 0.0)
+    others[:, SOUGHT] *= stayed
+    state.components.weights = state.components.weights * stayed[state.components.owners]

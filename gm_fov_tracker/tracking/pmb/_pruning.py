@@ -1,0 +1,186 @@
+"""Keep the state small: merge Gaussians and duplicates, and marginalise out what is spent."""
+
+import numpy as np
+
+from gm_fov_tracker._arrays import Floats, Indices, Mask
+from gm_fov_tracker.mixture._kalman import mahalanobis
+from gm_fov_tracker.mixture._linalg import totals
+from gm_fov_tracker.mixture._reduction import merge_labels
+from gm_fov_tracker.tracking.pmb import _undetected
+from gm_fov_tracker.tracking.pmb._labels import shown_ids
+from gm_fov_tracker.tracking.pmb._model import Model
+from gm_fov_tracker.tracking.pmb._parameters import MOST_SOUGHT, NEGLIGIBLE, TRACK_COMPONENTS, UNLIKELY
+from gm_fov_tracker.tracking.pmb._state import (
+    CONTINUED,
+    DISPLACED,
+    FALSE,
+    GHOST,
+    GONE,
+    SOUGHT,
+    STATE,
+    Links,
+    State,
+)
+from gm_fov_tracker.tracking.pmb._table import leaders
+from gm_fov_tracker.tracking.pmb._trials import end_trials
+
+_ALIKE = 4.0  # Squared Mahalanobis distance within which a detected track's components merge.
+
+
+def merge_components(state: State, detected: Mask) -> None:
+    """In each mode of each `detected` track, the heaviest component takes in those close to it, and the faint are dropped."""
+    components, masses = state.components, state.tracked
+    modes = 2 * components.owners + components.carried
+    heaviest = leaders(modes, components.weights, 2 * len(masses))[modes]
+    chosen = detected[components.owners]
+    # A mode starts faint, and so do all of a box's hypotheses of range.
+    least = np.where(state.bernoullis.boxed[components.owners], 0.1, 2.0) * UNLIKELY * components.weights[heaviest]
+    kept = ~chosen | (components.weights >= np.maximum(least, NEGLIGIBLE * masses[components.owners]))
+    targets = np.arange(len(kept))
+    rows = (chosen & kept & (heaviest != targets)).nonzero()[0]
+    if len(rows):
+        offsets = components.means[rows] - components.means[heaviest[rows]]
+        rows = rows[mahalanobis(offsets, components.covariances[heaviest[rows]])[0] < _ALIKE]
+        targets[rows] = heaviest[rows]
+    components = components.take(kept)
+    state.components = components.merged(np.unique(targets[kept], return_inverse=True)[1]) if len(rows) else components
+    state.components.weights *= (masses / np.maximum(state.tracked, 1e-300))[state.components.owners]
+
+
+def merge_duplicates(state: State, model: Model, detected: Mask) -> None:
+    """Two bodies do not share a spot. Of two sharp tracks that do, the better known one stays."""
+    components, table, tracked, classes = state.components, state.bernoullis, state.tracked, model.classes
+    numbers = table.classes[components.owners]
+    spacings = np.maximum(classes.spacings[numbers], classes.radii[numbers] * table.boxed[components.owners])
+    sharp = ((components.weights > tracked[components.owners] / 2) & (components.spreads < 2 * spacings**2)).nonzero()[0]
+    if len(sharp) < 2:
+        return
+    owners, points, spacings = components.owners[sharp], components.means[sharp], spacings[sharp]
+    fresh = detected[owners].nonzero()[0]
+    squares = (points[fresh, :1] - points[:, 0]) ** 2 + (points[fresh, 1:2] - points[:, 1]) ** 2
+    close = squares < np.minimum(spacings[fresh, None], spacings) ** 2
+    if np.count_nonzero(close) == len(fresh):
+        return
+    absorbed = np.zeros(len(table), bool)
+    for first, second in zip(fresh[close.nonzero()[0]].tolist(), close.nonzero()[1].tolist(), strict=True):
+        winner, loser = sorted(owners[[first, second]], key=lambda row: (table.names[row] < 0, -table.hits[row], row))
+        has_heights = model.scene.dimensions == 3 or (table.boxed[winner] and table.boxed[loser])
+        apart = has_heights and abs(points[first, 2] - points[second, 2]) > 2 * min(spacings[first], spacings[second])
+        if winner == loser or apart or absorbed[[winner, loser]].any() or table.names[loser] >= 0:
+            continue
+        if classes.confusable(table.classes[winner], table.classes[loser]):
+            absorbed[loser] = True
+            table.labels[winner] += table.labels[loser]
+            table.last_seen[winner] = max(table.last_seen[winner], table.last_seen[loser])
+            factors = np.ones((len(table), 1))
+            factors[winner] = 1 - tracked[loser] + NEGLIGIBLE
+            state.scale(1.0, factors)
+    if absorbed.any():
+        state.normalise()
+        state.keep(~_released(state, absorbed))
+
+
+def prune(state: State, model: Model) -> None:
+    """Drop what is too unlikely to matter, and keep what it stood for with the nearest thing that stays."""
+    table, tracked = state.bernoullis, state.tracked
+    if not len(tracked):
+        return
+    others, nameless = table.others, table.names < 0
+    # A walker has no exact place to come back to.
+    least = np.where(model.classes.walks[table.classes], UNLIKELY, NEGLIGIBLE * np.where(table.established, 1.0, 10.0))
+    spent = (tracked + others[:, GHOST] < np.where(nameless, least, NEGLIGIBLE * others[:, : GONE].sum(axis=1))) | (tracked < 1e-100)
+    if spent.any():
+        if (tracked * spent).any():
+            others[:, GONE] += tracked * spent
+            state.components = state.components.take(~spent[state.components.owners])
+        # A lost object stays a Bernoulli for its own id's sake, unless it is one of an earlier Bernoulli.
+        lost = spent & nameless
+        own = (others[:, DISPLACED] + others[:, SOUGHT]) * table.anonymous * lost
+        own[np.argsort(-own, kind="stable")[MOST_SOUGHT:]] = 0.0
+        if (lost & (own < UNLIKELY)).any():
+            dissolve(state, model, lost & (own < UNLIKELY))
+    if len(state.links.parents):
+        _prune_links(state)
+    table = state.bernoullis
+    if table.slots.max(initial=-1) >= 0:
+        found = table.others[:, SOUGHT] < UNLIKELY * NEGLIGIBLE * (state.tracked + table.others[:, CONTINUED])
+        _undetected.release_slots(state, found.nonzero()[0])
+    if len(state.components.weights) - len(table.ids) >= TRACK_COMPONENTS // 2:
+        _limit_components(state)
+
+
+def _limit_components(state: State) -> None:
+    components = state.components
+    limits = np.where(state.bernoullis.boxed, 2 * TRACK_COMPONENTS, TRACK_COMPONENTS)
+    sizes = np.bincount(components.owners, minlength=len(limits))
+    if (sizes > limits).any():
+        # Down to less than half, and with those that are nearly full, so that this is rare.
+        chosen = (3 * sizes > 2 * limits)[components.owners]
+        part = components.take(chosen)
+        labels = merge_labels(part.weights, part.means, part.covariances, 2 * part.owners + part.carried, limits.repeat(2) * 5 // 12)
+        state.components = components.take(~chosen).join(part.merged(labels))
+
+
+def _prune_links(state: State) -> None:
+    """Drop the links that would not matter even if their parent were found to have left its track."""
+    links, table = state.links, state.bernoullis
+    elsewhere = table.others[:, : CONTINUED + 1].sum(axis=1)[links.parents]
+    faint = (links.shares < UNLIKELY) & (links.weights < UNLIKELY * elsewhere * np.where(table.names[links.parents] < 0, 1.0, UNLIKELY))
+    if faint.any():
+        table.anonymous = table.anonymous + totals(links.children, links.shares * faint, len(table))
+        state.links = links.take(~faint)
+
+
+def dissolve(state: State, model: Model, chosen: Mask) -> None:
+    """Marginalise out some Bernoullis that have no track. What each may be passes to its parents and its class."""
+    table, links = state.bernoullis, state.links
+    # One generation at a time.
+    chosen = chosen.copy()
+    chosen[links.children[chosen[links.parents]]] = False
+    ids = shown_ids(state)
+    for child, parent in zip(links.children[chosen[links.parents]], links.parents[chosen[links.parents]], strict=True):
+        if table.others[parent, CONTINUED] > 0.5 and ids[child] != table.ids[child] and ids[parent] == table.ids[child]:
+            table.ids[child], table.ids[parent] = table.ids[parent], table.ids[child]
+
+    inward = links.take(chosen[links.children])
+    rows = chosen.nonzero()[0]
+    # Each row's parents, and after them its class.
+    sources = np.concatenate([inward.children, rows])
+    shares = np.concatenate([inward.shares, table.anonymous[rows] * (model.habitat.region is not None)])
+    fates = table.others[sources, : GONE + 1] * shares[:, None]
+    heirs = len(inward)
+    np.add.at(table.others[:, DISPLACED], inward.parents, fates[:heirs, DISPLACED])
+    np.add.at(table.others[:, GONE], inward.parents, fates[:heirs, GONE])
+    np.add.at(state.unseen[:, DISPLACED], table.classes[rows], fates[heirs:, DISPLACED])
+    for index in np.flatnonzero(fates[:, SOUGHT] > NEGLIGIBLE).tolist():
+        mixture = _undetected.slot_mixture(state, model, table.slots[sources[index]])
+        mixture.weights *= fates[index, SOUGHT]
+        if index < heirs:
+            _undetected.add_to_bernoulli(state, model, inward.parents[index], mixture)
+        else:
+            number = table.classes[sources[index]]
+            _undetected.add_to_slot(state, model, number, number, mixture)
+    np.add.at(table.others[:, CONTINUED], inward.parents, -fates[:heirs].sum(axis=1))
+    np.maximum(table.others, 0.0, out=table.others)
+
+    outward = links.take(chosen[links.parents])
+    table.anonymous = table.anonymous + totals(outward.children, outward.shares * table.anonymous[outward.parents], len(table))
+    first, second = np.nonzero(inward.children[:, None] == outward.parents)
+    if len(first):
+        # Belief propagation gives a link its share again if its weight is that share times its chance of not holding.
+        through, onward = inward.shares[first], outward.shares[second]
+        weights = through * (onward * np.maximum(1 - through, 0.0) + through * outward.weights[second])
+        state.links = _distinct(links.join(Links(outward.children[second], inward.parents[first], weights, through * onward)), len(table))
+    end_trials(state, chosen)
+    state.keep(~_released(state, chosen))
+    state.normalise()
+
+
+def _released(state: State, chosen: Mask) -> Mask:
+    _undetected.release_slots(state, chosen.nonzero()[0])
+    return chosen
+
+
+def _distinct(links: Links, count: int) -> Links:
+    keys, which = np.unique(links.children * count + links.parents, return_inverse=True)
+    return Links(*np.divmod(keys, count), np.bincount(which, links.weights), np.bincount(which, links.shares))

@@ -1,0 +1,67 @@
+"""One scan, from top to bottom."""
+
+import numpy as np
+
+from gm_fov_tracker.models import Scan
+from gm_fov_tracker.sensing import BoxScan
+from gm_fov_tracker.tracking.learning import Statistics
+from gm_fov_tracker.tracking.pmb import _detection_update
+from gm_fov_tracker.tracking.pmb._boxes import Boxes
+from gm_fov_tracker.tracking.pmb._labels import resolve_links
+from gm_fov_tracker.tracking.pmb._look import Look
+from gm_fov_tracker.tracking.pmb._measurements import Measurements, Points
+from gm_fov_tracker.tracking.pmb._missed_detection import begin_scan, miss_tracks, miss_undetected
+from gm_fov_tracker.tracking.pmb._model import Model
+from gm_fov_tracker.tracking.pmb._pruning import merge_components, merge_duplicates, prune
+from gm_fov_tracker.tracking.pmb._state import SensorRecord, State
+from gm_fov_tracker.tracking.pmb._tags import recognise
+from gm_fov_tracker.tracking.pmb._trials import judge_tracks
+
+
+def update(state: State, model: Model, scan: Scan | BoxScan) -> Look:
+    """Learn from a scan, in a state that has been predicted to its time."""
+    look = _look(state, model, scan)
+    measurements = _measurements(look)
+    begin_scan(state, look, measurements is not None)
+    if measurements is None:
+        miss_tracks(state, look)
+    else:
+        makers = _detection_update.update(state, measurements)
+        for row, name in zip(makers.tolist(), measurements.names.tolist(), strict=True):
+            if row >= 0 and name >= 0:
+                recognise(state, model, row, name)
+        detected = np.zeros(len(state.bernoullis) + 1, bool)
+        detected[makers] = True
+        merge_components(state, detected[:-1])
+        merge_duplicates(state, model, detected[:-1])
+        judge_tracks(state, model)
+    miss_undetected(state, look)
+    resolve_links(state)
+    prune(state, model)
+    _remember(look, measurements)
+    return look
+
+
+def _look(state: State, model: Model, scan: Scan | BoxScan) -> Look:
+    names = [record.name for record in state.sensors]
+    if scan.sensor not in names:
+        state.add_sensor(SensorRecord(scan.sensor, Statistics.none(len(model.classes))))
+    sensor = [*names, scan.sensor].index(scan.sensor)
+    return Look(scan, model, sensor, state.sensors[sensor])
+
+
+def _measurements(look: Look) -> Measurements | None:
+    scan, index = look.scan, look.model.classes.index
+    least = look.settings.min_score.tolist()
+    detections = [each for each in scan.detections if each.score is None or each.score >= least[index[each.class_name]]]
+    return (Boxes if isinstance(scan, BoxScan) else Points)(detections, look) if detections else None
+
+
+def _remember(look: Look, measurements: Measurements | None) -> None:
+    record, statistics = look.record, look.record.statistics
+    x, y = (np.nan, np.nan) if look.origin is None else look.origin[:2].tolist()
+    record.time, record.outline = look.scan.time, look.outline
+    record.poses = np.array([record.poses[1], (look.scan.time, x, y, look.heading)])
+    statistics.count_frame()
+    if measurements is not None and not statistics.labels[measurements.classes].all():
+        statistics.labels = statistics.labels | np.isin(np.arange(len(statistics.labels)), measurements.classes)

@@ -1,0 +1,77 @@
+"""What a detection tells besides a position: of its object's class and sightlines, and of its sensor."""
+
+import numpy as np
+
+from gm_fov_tracker._arrays import Floats, Indices
+from gm_fov_tracker.mixture._linalg import totals
+from gm_fov_tracker.tracking.pmb._hypotheses import Hypotheses
+from gm_fov_tracker.tracking.pmb._measurements import PERSISTENT, Measurements
+from gm_fov_tracker.tracking.pmb._missed_detection import Missed, directions_of
+from gm_fov_tracker.tracking.pmb._parameters import FREEDOM, MOSTLY
+from gm_fov_tracker.tracking.pmb._state import Components, State
+from gm_fov_tracker.tracking.pmb._table import leaders
+
+_LABEL_MEMORY = 50.0  # Detections, after which a label has faded to a third.
+
+
+def record_sightings(
+    state: State,
+    measurements: Measurements,
+    hits: Components,
+    columns: Indices,
+    chances: Floats,
+    gains: Floats,
+    hypotheses: Hypotheses,
+    missed: Missed,
+) -> None:
+    """Note, for each track, the likeliest of the `hits` that it has just made.
+
+    Each has its detection in `columns`, its probability in `chances`, and in `gains` the share of its variance that
+    it removed. The first ones come from `hypotheses`, and the rest are newborn.
+    """
+    look, table = measurements.look, state.bernoullis
+    detected = totals(hits.owners, chances, len(table))
+    rows = (detected > 0.5).nonzero()[0]
+    if not len(rows):
+        return
+    best = leaders(hits.owners, chances, len(table))[rows]
+    columns, means, gains, sensor = columns[best], hits.means[best], gains[best], look.sensor
+    labels, ranges = measurements.classes[columns], look.ranges(means)
+    table.last_seen[rows] = look.scan.time
+    table.hits[rows] += 1
+    table.boxed[rows] |= measurements.boxed
+    table.labels[rows] *= 1 - 1 / _LABEL_MEMORY
+    table.labels[rows, labels] += 1
+    if (labels != table.classes[rows]).any():
+        nameless = rows[table.names[rows] < 0]
+        table.classes[nameless] = table.labels[nameless].argmax(axis=1)
+
+    # A sensor's bias enters a track by the same gain as its measurement does.
+    biases = look.settings.bias[labels] + look.settings.bias_per_metre[labels] * ranges
+    if "bias" in look.model.stated.open(look.record.name):
+        biases = np.hypot(biases, PERSISTENT * measurements.errors(means, columns))
+    table.bias[rows] *= 1 - gains[:, None]
+    table.bias[rows, sensor] += gains * biases
+
+    if look.eye is not None:
+        seen = rows, directions_of(look, means)
+        table.seen_ranges[seen] = np.maximum(table.seen_ranges[seen], ranges)
+    old = (rows < len(missed.evidence)).nonzero()[0]
+    rows, best, columns = rows[old], best[old], columns[old]
+    table.seen_hidden[rows] += (missed.hidden[rows] - table.seen_hidden[rows]) / np.minimum(table.hits[rows], 10)
+    teaching = (table.established[rows] & (detected[rows] > MOSTLY)).nonzero()[0]
+    if len(teaching):
+        teachers, columns = rows[teaching], columns[teaching]
+        errors = _errors(hypotheses.take(best[teaching]), measurements)
+        exposures = table.exposures[teachers, sensor]
+        look.record.statistics.count_hits(exposures, missed.exposures[teachers], measurements.logits[columns], errors)
+    table.exposures[rows, sensor] = 0.0
+
+
+def _errors(hypotheses: Hypotheses, measurements: Measurements) -> Floats:
+    """The squared errors in unscaled deviations, and their degrees of freedom: MacKay's step for a variance."""
+    columns = hypotheses.columns
+    inverses = np.linalg.inv(hypotheses.spreads + measurements.noises[columns])
+    pulls, scaled = np.einsum("nij,nj->ni", inverses, hypotheses.innovations), measurements.scaled[columns]
+    robust = (FREEDOM + pulls.shape[1]) / (FREEDOM + hypotheses.distances) * measurements.scales[columns] ** 2
+    return np.array([np.einsum("n,ni,nij,nj->", robust, pulls, scaled, pulls), np.einsum("nij,nij->", inverses, scaled)])

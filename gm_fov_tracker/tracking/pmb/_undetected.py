@@ -1,0 +1,209 @@
+"""The densities of undetected objects: the classes' Poisson intensities, and the Bernoullis that are sought."""
+
+import numpy as np
+
+from gm_fov_tracker._arrays import Floats, Indices
+from gm_fov_tracker.mixture import GaussianMixture, reduce
+from gm_fov_tracker.mixture._gaussian_mixture import weighted_sum
+from gm_fov_tracker.mixture._kalman import densities
+from gm_fov_tracker.mixture._reduction import merge, merge_labels
+from gm_fov_tracker.tracking.pmb._labels import name_shares
+from gm_fov_tracker.tracking.pmb._model import Model
+from gm_fov_tracker.tracking.pmb._parameters import MOST_SOUGHT, MOSTLY, TRACK_COMPONENTS, UNLIKELY
+from gm_fov_tracker.tracking.pmb._state import (
+    CONTINUED,
+    DISPLACED,
+    LATTICE,
+    OPEN,
+    SOUGHT,
+    Components,
+    State,
+    Undetected,
+)
+from gm_fov_tracker.tracking.pmb._table import summed_rows
+
+_REDUCED = 0.75  # Share of its limit to which a density is reduced, so that this is rare.
+_STALE = 0.1  # Weight that misses do not yet touch, as a share of that which they do.
+
+
+def amounts(state: State, model: Model) -> Floats:
+    """The expected number of objects (slots,) that each slot's density stands for."""
+    rows, total = state.bernoullis, np.zeros(model.slot_count + 1)
+    total[rows.slots] = rows.others[:, SOUGHT]
+    total[: len(state.unseen)] = state.unseen[:, SOUGHT]
+    return total[:-1]
+
+
+def importance(state: State, model: Model, density: Undetected) -> Floats:
+    """How much each Gaussian (n,) matters: a sought object counts as much as all classes' intensities together."""
+    priorities, count = np.minimum(amounts(state, model) / _STALE, 1.0) + 1e-9, len(state.unseen)
+    priorities[:count] = 1 / np.count_nonzero(model.classes.groups == density.group)
+    weights: Floats = density.weights @ priorities
+    return weights / max(weights.sum(), 1e-300)
+
+
+def renormalise(state: State) -> Floats:
+    """Make each slot's weights sum to one again. Return what they summed to (slots,)."""
+    sums: Floats = sum(density.weights.sum(axis=0) for density in state.undetected)
+    factors = 1 / np.maximum(sums, 1e-300)
+    for density in state.undetected:
+        density.weights = density.weights * factors
+    return sums
+
+
+def reweigh(state: State, likelihoods: Floats) -> None:
+    """Multiply what each slot stands for by its likelihood (slots,). The Bernoullis are left to be normalised."""
+    rows, floored = state.bernoullis, np.maximum(likelihoods, 1e-100)
+    state.unseen[:, SOUGHT] = np.maximum(state.unseen[:, SOUGHT] * floored[: len(state.unseen)], 1e-100 * (state.unseen[:, SOUGHT] > 0))
+    rows.others[:, SOUGHT] = np.where(rows.slots < 0, 0.0, np.maximum(rows.others[:, SOUGHT] * floored[rows.slots], 1e-100))
+
+
+def density_for(state: State, model: Model, group: int, kind: int) -> Undetected:
+    """The density of this group and kind, which is made if there is none. Walkers have only their lattice."""
+    if model.classes.walks[model.classes.first_of_group[group]] and model.habitat.region:
+        kind = LATTICE
+    for density in state.undetected:
+        if (density.group, density.kind) == (group, kind):
+            return density
+    size = model.scene.dimensions
+    cells = model.habitat.lattice.cells if kind == LATTICE else None
+    means, covariances = (cells.means, cells.covariances) if cells else (np.zeros((0, size)), np.zeros((0, size, size)))
+    zeros = np.zeros((len(means), model.slot_count)), np.zeros((len(means), len(state.sensors)))
+    state.undetected.append(Undetected(group, kind, zeros[0], means, covariances, zeros[1]))
+    return state.undetected[-1]
+
+
+def add(state: State, model: Model, group: int, kind: int, parts: list[tuple[GaussianMixture, Floats]]) -> None:
+    """Add Gaussians to the slots of one group. Each part has their expected numbers (n, slots) beside it."""
+    before, density, size = amounts(state, model), density_for(state, model, group, kind), model.scene.dimensions
+    added = sum(weights.sum(axis=0) for _, weights in parts)
+    for each in state.undetected:
+        each.weights = each.weights * np.where(added > 0, before, 1.0)
+    for mixture, weights in parts:
+        means, covariances = mixture.means[:, :size], mixture.covariances[:, :size, :size]
+        if density.kind != LATTICE:
+            density.weights, density.means = np.vstack([density.weights, weights]), np.vstack([density.means, means])
+            density.covariances = np.concatenate([density.covariances, covariances])
+            density.streaks = np.pad(density.streaks, ((0, len(means)), (0, 0)))
+        elif len(mixture):
+            on_cells = mixture is model.habitat.lattice.cells
+            density.weights += weights if on_cells else model.habitat.lattice.nearest(means, covariances) @ weights
+    renormalise(state)
+    rows = state.bernoullis
+    state.unseen[:, SOUGHT] += added[: len(state.unseen)]
+    rows.others[:, SOUGHT] += np.where(rows.slots < 0, 0.0, added[rows.slots])
+    reduce_density(state, model, density)
+
+
+def add_to_slot(state: State, model: Model, slot: int, number: int, mixture: GaussianMixture, kind: int = OPEN) -> None:
+    """Add `mixture` to one slot, whose class has this `number`."""
+    weights = np.zeros((len(mixture), model.slot_count))
+    weights[:, slot] = mixture.weights
+    add(state, model, model.classes.groups[number], kind, [(mixture, weights)])
+
+
+def add_to_bernoulli(state: State, model: Model, row: int, mixture: GaussianMixture, kind: int = OPEN) -> None:
+    """Add `mixture` to a Bernoulli. For a walker without ground, or of given Gaussians, it joins its track."""
+    number = state.bernoullis.classes[row]
+    if not mixture.weights.sum() > 0:
+        return
+    if model.classes.walks[number] and (kind != OPEN or not model.habitat.region):
+        mixture = reduce(mixture, TRACK_COMPONENTS)
+        states = model.classes.states(np.full(len(mixture), number), mixture.means, mixture.covariances)
+        added = Components.of(mixture.weights.copy(), *states, np.full(len(mixture), row), len(state.sensors))
+        state.components = state.components.join(added)
+    elif len(give_slots(state, model, np.array([row]))):
+        add_to_slot(state, model, state.bernoullis.slots[row], number, mixture, kind)
+    else:
+        state.bernoullis.others[row, DISPLACED] += mixture.weights.sum()
+
+
+def give_slots(state: State, model: Model, rows: Indices) -> Indices:
+    """Those of `rows` that have a slot, once the free ones are handed out in order. Names never go without."""
+    table = state.bernoullis
+    lacking = rows[table.slots[rows] < 0]
+    nameless = table.names[lacking] < 0
+    spare = MOST_SOUGHT - np.count_nonzero((table.slots >= 0) & (table.names < 0))
+    lacking = lacking[~nameless | (np.cumsum(nameless) <= spare)]
+    if len(lacking):
+        free = np.setdiff1d(np.arange(len(state.unseen), model.slot_count), table.slots)[: len(lacking)]
+        table.slots[lacking[: len(free)]] = free
+    return rows[table.slots[rows] >= 0]
+
+
+def release_slots(state: State, rows: Indices) -> None:
+    """Forget where these Bernoullis are sought, and keep that weight as displaced."""
+    table = state.bernoullis
+    rows = rows[table.slots[rows] >= 0]
+    if len(rows):
+        for density in state.undetected:
+            density.weights = density.weights.copy()
+            density.weights[:, table.slots[rows]] = 0.0
+        table.others[rows, DISPLACED] += table.others[rows, SOUGHT]
+        table.others[rows, SOUGHT], table.slots[rows] = 0.0, -1
+
+
+def lay_out_due(state: State, model: Model) -> None:
+    """Give Gaussians to displaced weight, once there is enough of it for misses to matter."""
+    if model.habitat.region is None:
+        return
+    table, (displaced, sought) = state.bernoullis, state.unseen.T
+    classes = np.flatnonzero(displaced > np.maximum(_STALE * sought, UNLIKELY * model.classes.counts))
+    displaced, sought = table.others[:, DISPLACED], table.others[:, SOUGHT]
+    rows = np.flatnonzero(displaced > np.maximum(_STALE * sought, UNLIKELY))
+    if len(rows):
+        # An object that is probably at a track is not yet worth a search.
+        placed = (state.tracked + table.others[:, CONTINUED])[rows]
+        rows = rows[(table.slots[rows] >= 0) | (displaced[rows] > np.minimum(placed, 1 - MOSTLY))]
+    if len(classes) or len(rows):
+        groups = model.classes.groups
+        lay_out(state, model, np.flatnonzero(np.isin(groups, groups[classes])), rows[np.argsort(-displaced[rows])])
+
+
+def lay_out(state: State, model: Model, classes: Indices, rows: Indices) -> None:
+    """Turn what is displaced of some classes and Bernoullis into Gaussians where they usually are."""
+    table, habitat, rows = state.bernoullis, model.habitat, give_slots(state, model, rows)
+    numbers, slots = np.concatenate([classes, table.classes[rows]]), np.concatenate([classes, table.slots[rows]])
+    if not len(slots):
+        return
+    names = np.pad(name_shares(state, len(model.scene.objects))[rows], ((len(classes), 0), (0, 0)))
+    displaced = np.concatenate([state.unseen[classes, DISPLACED], table.others[rows, DISPLACED]])
+    state.unseen[classes, DISPLACED] = table.others[rows, DISPLACED] = 0.0
+    for group in np.unique(model.classes.groups[numbers[displaced > 0]]).tolist():
+        own = model.classes.groups[numbers] == group
+        share, sites, weights = habitat.usual(state.finds, numbers[own], names[own])
+        spread = np.zeros((np.count_nonzero(own), model.slot_count))
+        spread[np.arange(len(spread)), slots[own]] = displaced[own]
+        anywhere = habitat.lattice.cells if model.classes.walks[numbers[own][0]] else habitat.anywhere
+        add(state, model, group, OPEN, [(anywhere, np.outer(anywhere.weights, share) @ spread), (sites, weights @ spread)])
+
+
+def reduce_density(state: State, model: Model, density: Undetected) -> None:
+    """Drop the Gaussians that no longer matter, and merge the others if they are too many."""
+    if density.kind == LATTICE or len(density.means) <= model.component_limit:
+        return
+    weights = importance(state, model, density)
+    limit = np.array([np.ceil(_REDUCED * model.component_limit)], np.intp)
+    labels = merge_labels(weights, density.means, density.covariances, np.zeros(len(weights), np.intp), limit)
+    sums, density.means, density.covariances = merge(weights, density.means, density.covariances, labels)
+    density.streaks = summed_rows(labels, (weights / np.maximum(sums, 1e-300)[labels])[:, None] * density.streaks)
+    density.weights = summed_rows(labels, density.weights)
+
+
+def slot_densities(state: State, model: Model, points: Floats, noises: Floats, groups: Indices) -> Floats:
+    """The density (m, slots) of each slot of some `groups` at `points` (m, d), blurred by `noises` (m, d, d)."""
+    total = np.zeros((len(points), model.slot_count))
+    for density in state.undetected:
+        if density.group in groups:
+            total += densities(points, noises, density.means, density.covariances) @ density.weights
+    return total
+
+
+def slot_mixture(state: State, model: Model, slot: int) -> GaussianMixture:
+    """One slot's density over position."""
+    size = model.scene.dimensions
+    parts = [GaussianMixture._unchecked(np.zeros(0), np.zeros((0, size)), np.zeros((0, size, size)))]
+    for density in state.undetected:
+        used = np.flatnonzero(density.weights[:, slot] > 1e-12)
+        parts.append(GaussianMixture._unchecked(density.weights[used, slot], density.means[used], density.covariances[used]))
+    return weighted_sum((1.0, part) for part in parts)
