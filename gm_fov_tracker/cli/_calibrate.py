@@ -19,9 +19,7 @@ from gm_fov_tracker.files import FileError, Recording, is_bag
 from gm_fov_tracker.files._log import LogReader
 from gm_fov_tracker.regions import OccupancyMap
 from gm_fov_tracker.runtime._screening import Screen
-from gm_fov_tracker.tracking import Belief, ObjectClass, Scan, Scene
-from gm_fov_tracker.tracking._calibrate._estimate import Settings, estimate_settings, guess_motions
-from gm_fov_tracker.tracking._calibrate._trials import Run
+from gm_fov_tracker.tracking import Belief, ObjectClass, Run, Scan, Scene
 
 _MOST_SCANS = 50_000
 _PAUSE = 60.0  # Seconds that are put between two runs.

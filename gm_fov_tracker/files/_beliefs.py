@@ -8,20 +8,26 @@ from gm_fov_tracker._limits import MAX_COORDINATE, MAX_TIME
 from gm_fov_tracker.files._entry import Entry
 from gm_fov_tracker.files._regions import mixture_data, read_mixture
 from gm_fov_tracker.mixture import GaussianMixture
-from gm_fov_tracker.tracking import Belief, ObjectBelief
+from gm_fov_tracker.tracking import Belief, ObjectBelief, state_text, with_state
 
 _MAX_ID = 2**31 - 1
 _OBJECT_KEYS = ("id", "class", "existence", "position", "covariance")
+_DETAILS = {
+    "height": (-MAX_COORDINATE, MAX_COORDINATE),
+    "size": (0.0, MAX_COORDINATE),
+    "last_seen": (-MAX_TIME, MAX_TIME),
+}
 
 
-def belief_data(belief: Belief, *, mixtures: bool = True) -> dict[str, Any]:
-    """A line of estimates. With `mixtures` it is the whole belief, which `read_belief` gives back exactly."""
+def belief_data(belief: Belief, *, mixtures: bool = True, state: bool = True) -> dict[str, Any]:
+    """A line of estimates. With `mixtures` it is the whole belief, and with `state` too a tracker resumes it without loss."""
     time = None if belief.time is None else float(belief.time)
     data = {"t": time, "objects": [_object_data(known, mixtures) for known in belief.objects]}
     if not mixtures:
         return data
     unseen = {name: mixture_data(intensity) for name, intensity in belief.unseen.items()}
-    return data | {"unseen": unseen, "next_id": int(belief.next_id)}
+    data |= {"unseen": unseen, "next_id": int(belief.next_id)}
+    return data | {"state": content} if state and (content := state_text(belief)) else data
 
 
 def _object_data(known: ObjectBelief, mixtures: bool) -> dict[str, Any]:
@@ -31,6 +37,9 @@ def _object_data(known: ObjectBelief, mixtures: bool) -> dict[str, Any]:
     data["existence"] = float(known.existence)
     data["position"] = known.position.tolist()
     data["covariance"] = known.covariance.tolist()
+    if len(known.class_probabilities) > 1 or (mixtures and known.class_probabilities):
+        data["classes"] = {name: float(chance) for name, chance in known.class_probabilities.items()}
+    data |= {key: float(value) for key in _DETAILS if (value := getattr(known, key)) is not None}
     if mixtures:
         data["mixture"] = mixture_data(known.mixture)
         data["unsighted"] = int(known.unsighted)
@@ -39,7 +48,7 @@ def _object_data(known: ObjectBelief, mixtures: bool) -> dict[str, Any]:
 
 def read_belief(entry: Entry) -> Belief:
     """The belief that `entry` holds. An object without a mixture gets the Gaussian of its position."""
-    fields = entry.fields(("t", "objects", "unseen", "next_id"), required=("objects",))
+    fields = entry.fields(("t", "objects", "unseen", "next_id", "state"), required=("objects",))
     objects = [_object(item) for item in fields["objects"].items()]
     ids = {known.id for known in objects}
     if len(ids) < len(objects):
@@ -48,12 +57,16 @@ def read_belief(entry: Entry) -> Belief:
     if "next_id" in fields:
         next_id = int(within(fields["next_id"], next_id, _MAX_ID + 1))
     unseen = fields["unseen"].named() if "unseen" in fields else {}
-    return Belief(
+    belief = Belief(
         time=within(fields["t"], -MAX_TIME, MAX_TIME) if "t" in fields else None,
         objects=objects,
         unseen={name: _intensity(intensity) for name, intensity in unseen.items()},
         next_id=next_id,
     )
+    if "state" not in fields:
+        return belief
+    with fields["state"].blamed():
+        return with_state(belief, fields["state"].text())
 
 
 def within(entry: Entry, low: float, high: float) -> float:
@@ -64,7 +77,7 @@ def within(entry: Entry, low: float, high: float) -> float:
 
 
 def _object(entry: Entry) -> ObjectBelief:
-    fields = entry.fields((*_OBJECT_KEYS, "name", "mixture", "unsighted"), required=_OBJECT_KEYS)
+    fields = entry.fields((*_OBJECT_KEYS, "name", "mixture", "unsighted", "classes", *_DETAILS), required=_OBJECT_KEYS)
     position, covariance = fields["position"].array(1), fields["covariance"].array(2)
     if len(position) not in (2, 3) or not (np.abs(position) <= MAX_COORDINATE).all():
         raise fields["position"].error(f"expected 2 or 3 coordinates within {MAX_COORDINATE:g} m")
@@ -73,6 +86,8 @@ def _object(entry: Entry) -> ObjectBelief:
     mixture = read_mixture(fields["mixture"]) if "mixture" in fields else gaussian
     if abs(mixture.weights.sum() - 1) > 1e-3 or mixture.means.shape[1] not in (len(position), 2 * len(position)):
         raise fields["mixture"].error("its weights must sum to one, and its means match the position")
+    classes = fields["classes"].named() if "classes" in fields else {}
+    details: dict[str, Any] = {key: within(fields[key], *limits) for key, limits in _DETAILS.items() if key in fields}
     return ObjectBelief(
         id=int(within(fields["id"], 0, _MAX_ID)),
         class_name=fields["class"].name(),
@@ -82,6 +97,8 @@ def _object(entry: Entry) -> ObjectBelief:
         covariance=covariance,
         mixture=mixture,
         unsighted=int(within(fields["unsighted"], 0, len(mixture))) if "unsighted" in fields else 0,
+        class_probabilities={name: within(chance, 0, 1) for name, chance in classes.items()},
+        **details,
     )
 
 

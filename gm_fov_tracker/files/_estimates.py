@@ -13,7 +13,7 @@ from gm_fov_tracker.tracking import Belief
 
 def estimate_line(belief: Belief, *, mixtures: bool = False) -> bytes:
     """One line of estimates. With `mixtures` it holds the whole belief."""
-    return encode_json(belief_data(belief, mixtures=mixtures)).encode() + b"\n"
+    return encode_json(belief_data(belief, mixtures=mixtures, state=False)).encode() + b"\n"
 
 
 def read_estimates(path: FilePath) -> Iterator[Belief]:

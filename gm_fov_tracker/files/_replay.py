@@ -125,7 +125,7 @@ class Replay:
     def _apply(self, event: Evidence) -> None:
         for evidence in self._understood(event) if isinstance(event, Speech) else (event,):
             try:
-                self.tracker.update(evidence)  # type: ignore[arg-type]
+                self.tracker.update(evidence)
             except ValueError as error:
                 self._note(event, f"{type(evidence).__name__.lower()} dropped", str(error))
                 continue

@@ -16,7 +16,7 @@ from gm_fov_tracker.files._text import read_text
 from gm_fov_tracker.runtime import Snapshot as Snapshot
 from gm_fov_tracker.tracking import Belief
 
-SNAPSHOT_VERSION = 1
+SNAPSHOT_VERSION = 2
 MAX_SNAPSHOT_SIZE = 256 * 2**20
 
 _FORMAT = "gm_fov_tracker snapshot"

@@ -9,7 +9,9 @@ from gm_fov_tracker.models._scene import (
     Place as Place,
     Scene as Scene,
     Tuning as Tuning,
+    body_radius as body_radius,
     usual_class as usual_class,
+    usual_of as usual_of,
 )
 from gm_fov_tracker.models._sensor import Sensor as Sensor
 from gm_fov_tracker.models._settings import is_stated as is_stated

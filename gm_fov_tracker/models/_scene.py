@@ -9,8 +9,8 @@ from gm_fov_tracker._limits import MAX_COMPONENTS, MAX_OBJECTS
 from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.models._motion import MOTIONS, Motion
 from gm_fov_tracker.models._sensor import Sensor
-from gm_fov_tracker.models._settings import Unstated, check_settings, setting
-from gm_fov_tracker.models._usual import COCO
+from gm_fov_tracker.models._settings import Unstated, check_settings, is_stated, setting
+from gm_fov_tracker.models._usual import COCO, Usual, coco_name
 from gm_fov_tracker.regions import Disc, OccupancyMap, Polygon, Prism, Region
 
 PLACE_KINDS = ("furniture", "room")
@@ -45,6 +45,19 @@ def usual_class(name: str) -> ObjectClass:
     # Few heights, since classes that are looked for at the same one share the work.
     middle = 0.9 if usual.height >= 1.4 else 0.4 if usual.on_floor else 0.0
     return ObjectClass(motion=MOTIONS[usual.motion], height=middle, size=usual.size)
+
+
+def usual_of(name: str, kind: ObjectClass) -> Usual | None:
+    """What COCO says of a class, if it has it under this `name` or an alias."""
+    return COCO.get(coco_name(name, *kind.aliases) or "")
+
+
+def body_radius(name: str, kind: ObjectClass) -> float:
+    """The radius that a class states, or else the one that goes with its size."""
+    if is_stated(kind.radius):
+        return kind.radius
+    usual = usual_of(name, kind)
+    return usual.width / 2 * (kind.size or usual.size) / usual.size if usual else (kind.size or 0.0) / 4
 
 
 def _check_weights(usually: Mapping[str, float]) -> None:

@@ -18,10 +18,6 @@ class Usual(NamedTuple):
     def size(self) -> float:
         return max(self.height, self.width)
 
-    @property
-    def radius(self) -> float:
-        return round(self.width / 2, 3)
-
 
 # In the order of the numbers that YOLO gives them.
 COCO = {

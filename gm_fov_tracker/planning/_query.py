@@ -9,12 +9,14 @@ import numpy as np
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker._limits import MAX_CANDIDATES, MAX_TIME
 from gm_fov_tracker._names import quote, unknown
+from gm_fov_tracker.models import body_radius
 from gm_fov_tracker.models._evidence import _point
 from gm_fov_tracker.planning._targets import Targets
 from gm_fov_tracker.regions import Region
 from gm_fov_tracker.rfs import Counts
-from gm_fov_tracker.tracking import Belief, Scene, Tracker
+from gm_fov_tracker.tracking import Belief, Scene, Tracker, independent_objects
 from gm_fov_tracker.visibility._occlusion import Occlusion
+from gm_fov_tracker.visibility._sightlines import is_screen
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,8 +124,11 @@ def _visible(views: Sequence[View], belief: Belief, scene: Scene, class_name: st
     if all(view.origin is None for view in views):
         return regions
     occlusion = Occlusion(scene)
-    likely = [each.position[:2] for each in belief.objects if each.class_name == class_name and each.existence > 0.5]
-    bodies = np.array(likely) if likely and scene.classes[class_name].radius else None
+    radii = {name: body_radius(name, kind) for name, kind in scene.classes.items()}
+    objects = independent_objects(belief)
+    rows = [(*o.position[:2], radii.get(o.class_name, 0.0), o.existence, o.covariance[:2, :2].trace()) for o in objects]
+    table = np.reshape(rows, (-1, 5))
+    bodies = table[is_screen(table[:, 3], table[:, 4], table[:, 2]), :3]
     return [
         region if view.origin is None else occlusion.visible(region, view.origin, class_name, bodies)
         for view, region in zip(views, regions, strict=True)

@@ -9,7 +9,7 @@ import numpy as np
 from gm_fov_tracker._arrays import Floats, Indices
 from gm_fov_tracker.regions import Polygon, Region
 from gm_fov_tracker.regions._polygon import masses_in_polygons
-from gm_fov_tracker.tracking import Belief, Scene, Sensor
+from gm_fov_tracker.tracking import Belief, Scene, Sensor, independent_objects
 
 _MOST_PAIRS = 2_000_000  # Of regions and components in one array, so that a large query stays small.
 
@@ -32,7 +32,8 @@ class Targets:
     def of(cls, belief: Belief, scene: Scene, class_name: str, name: str | None = None) -> "Targets":
         """All of a class, or only the object called `name`."""
         size = scene.dimensions
-        known = [each for each in belief.objects if each.class_name == class_name and name in (None, each.name)]
+        objects = belief.objects if name else independent_objects(belief)
+        known = [each for each in objects if each.class_name == class_name and name in (None, each.name)]
         parts = [(each.existence, each.mixture) for each in known if len(each.mixture)]
         starts = np.cumsum([0, *(len(mixture) for _, mixture in parts)])
         if name is None and class_name in belief.unseen and len(belief.unseen[class_name]):

@@ -5,6 +5,17 @@ from gm_fov_tracker.models._evidence import Detection, Report, Scan, Speech
 from gm_fov_tracker.models._motion import MOTIONS, Motion
 from gm_fov_tracker.models._scene import NamedObject, ObjectClass, Place, Scene, Tuning
 from gm_fov_tracker.models._sensor import Sensor
+from gm_fov_tracker.tracking._calibration import (
+    Calibrated as Calibrated,
+    Run as Run,
+    calibrated as calibrated,
+    guessed_motions as guessed_motions,
+)
+from gm_fov_tracker.tracking._memory import (
+    independent_objects as independent_objects,
+    state_text as state_text,
+    with_state as with_state,
+)
 from gm_fov_tracker.tracking._tracker import Tracker
 from gm_fov_tracker.tracking.bernoulli._filter import BernoulliFilter, ImpreciseMeasurement
 

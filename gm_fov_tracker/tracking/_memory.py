@@ -8,7 +8,7 @@ from gm_fov_tracker.models import Belief, ObjectBelief
 from gm_fov_tracker.tracking.pmb._estimates import Estimates
 from gm_fov_tracker.tracking.pmb._model import Model
 from gm_fov_tracker.tracking.pmb._state import State
-from gm_fov_tracker.tracking.pmb._storage import decoded_state, encoded
+from gm_fov_tracker.tracking.pmb._storage import decoded_state, encoded_state
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -31,7 +31,11 @@ def published(state: State, model: Model) -> Belief:
 
 def _memory_of(belief: Belief) -> _Memory | None:
     memory = belief._memory
-    return memory if isinstance(memory, _Memory) and memory.objects is belief.objects and memory.unseen is belief.unseen else None
+    return (
+        memory
+        if isinstance(memory, _Memory) and memory.objects is belief.objects and memory.unseen is belief.unseen
+        else None
+    )
 
 
 def state_of(belief: Belief) -> State | None:
@@ -57,11 +61,11 @@ def independent_objects(belief: Belief) -> Sequence[ObjectBelief]:
     return belief.objects if memory is None or memory.independent is None else memory.independent
 
 
-def state_data(belief: Belief) -> Any:
-    """The state behind `belief` as JSON data, or None."""
-    return encoded(state_of(belief))
+def state_text(belief: Belief) -> str | None:
+    """The state behind `belief` as text, if it has one."""
+    return None if (state := state_of(belief)) is None else encoded_state(state)
 
 
-def with_state(belief: Belief, data: Any) -> Belief:
-    """`belief`, with the state that `state_data` gave. Raises ValueError if that is unsound."""
-    return dataclasses.replace(belief, _memory=_Memory(decoded_state(data), belief.objects, belief.unseen))
+def with_state(belief: Belief, text: str) -> Belief:
+    """`belief`, with the state that `state_text` gave. Raises ValueError if that is unsound."""
+    return dataclasses.replace(belief, _memory=_Memory(decoded_state(text), belief.objects, belief.unseen))

@@ -128,7 +128,9 @@ class Tracker:
         def view_of(name: str) -> Region:
             number = model.classes.index[name]
             if (group := model.classes.groups[number]) not in views:
-                views[group] = model.scene._raised(model.occlusion.visible(look.view_for(number), look.origin, name, bodies))
+                views[group] = model.scene._raised(
+                    model.occlusion.visible(look.view_for(number), look.origin, name, bodies)
+                )
             return views[group]
 
         return Lazy(model.classes.names, view_of)

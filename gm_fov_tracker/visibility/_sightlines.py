@@ -14,7 +14,11 @@ class Solids:
     """A scene's furniture as convex prisms, each the points p with planes · (p, 1) ≤ 0."""
 
     def __init__(self, scene: Scene) -> None:
-        pieces = [(shapely.normalize(shapely.convex_hull(shapely.linestrings(piece))), slab) for slab in slabs_of(scene) for piece in slab.pieces]
+        pieces = [
+            (shapely.normalize(shapely.convex_hull(shapely.linestrings(piece))), slab)
+            for slab in slabs_of(scene)
+            for piece in slab.pieces
+        ]
         pieces = [(hull, slab) for hull, slab in pieces if hull.area > 0]
         rings = [shapely.get_coordinates(hull) for hull, _ in pieces]
         # The floor and the top come first. Rows that are left over hold everything.
@@ -39,7 +43,9 @@ class Solids:
     def hide(self, eye: Floats, points: Floats) -> Mask:
         """Whether each of `points` (n, 3) is hidden from `eye` (3,). One without a height is level with each point."""
         planes, ends = self._near(np.vstack([points[:, :2], eye[:2]])), points.T
-        starts = np.vstack([np.broadcast_to(eye[:2, None], (2, len(points))), ends[2]]) if len(eye) == 2 else eye[:, None]
+        starts = (
+            np.vstack([np.broadcast_to(eye[:2, None], (2, len(points))), ends[2]]) if len(eye) == 2 else eye[:, None]
+        )
         first, last = planes[..., :3] @ starts + planes[..., 3:], planes[..., :3] @ ends + planes[..., 3:]
         # A line is inside a prism from the last plane that it enters by to the first that it leaves by.
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -53,6 +59,15 @@ class Solids:
     def _near(self, points: Floats) -> Floats:
         low, high = points.min(axis=0, initial=np.inf), points.max(axis=0, initial=-np.inf)
         return self._planes[((self._boxes[:, 0] <= high) & (self._boxes[:, 1] >= low)).all(axis=1)]
+
+
+def is_screen(chances: Floats, spreads: Floats, radii: Floats) -> Mask:
+    """Which bodies hide others: those that are probably there, sharply placed and not slight.
+
+    `spreads` is the variance along x plus that along y.
+    """
+    screens: Mask = (chances > 0.5) & (spreads < 8 * radii * radii) & (radii >= 2 * ON_TOP)
+    return screens
 
 
 def behind_bodies(eye: Floats, points: Floats, centres: Floats, radii: Floats, tops: Floats) -> Mask:

@@ -51,7 +51,11 @@ class StatedSettings:
     def _table(self, sensor: str) -> tuple[Floats, np.ndarray, set[str]]:
         if sensor not in self._tables:
             table = np.array([_stated(self._scene.sensor(sensor, name)) for name in self._scene.classes]).T
-            self._tables[sensor] = table, ~np.isnan(table), {name for name, row in zip(Settings._fields, table) if np.isnan(row).any()}
+            self._tables[sensor] = (
+                table,
+                ~np.isnan(table),
+                {name for name, row in zip(Settings._fields, table) if np.isnan(row).any()},
+            )
         return self._tables[sensor]
 
 

@@ -75,7 +75,9 @@ class Statistics:
     @property
     def clutter_rate(self) -> float:
         classes = max(np.count_nonzero(self.labels), 1)
-        return float((sum(self.false_tracks.tolist()) / classes + _PRIOR * _USUAL.clutter_rate) / (self.frames + _PRIOR))
+        return float(
+            (sum(self.false_tracks.tolist()) / classes + _PRIOR * _USUAL.clutter_rate) / (self.frames + _PRIOR)
+        )
 
     def birth_rates(self, foretold: bool) -> Floats:
         """Real objects a frame and a class that no intensity has `foretold`, if the view is all old ground or all new."""
@@ -99,6 +101,18 @@ class Statistics:
             **self._scores(),
         }
 
+    def told(self) -> set[str]:
+        """The settings that rest on enough to be written down."""
+        told = set()
+        if self.hits[0] >= 2 * _PRIOR:
+            told |= {"detection_probability", "half_range", "clutter_rate", "noise_scale", "position_sigma"}
+            told |= {"correlation_time"} if self.gaps[0] >= 5 * _PRIOR_TRACKS else set()
+        if self.false_tracks.sum() >= 5 * _PRIOR_TRACKS:
+            told |= {"clutter_time"}
+        if min(self.real_scores[0], self.false_scores[0]) >= 2 * _PRIOR:
+            told |= {"even_score", "score_weight"}
+        return told
+
     def _detection(self) -> dict[str, float]:
         """The rate p exp(-a range²) whose hits are as many, and as far, as those that were counted."""
         (looks, squares, fourths), (hits, hit_squares, hit_fourths) = self.looks.tolist(), self.hits.tolist()
@@ -115,7 +129,10 @@ class Statistics:
 
     def _scores(self) -> dict[str, float]:
         """Fisher's discriminant between the logits of real and of false detections."""
-        (reals, real, real_squares), (falses, false, false_squares) = self.real_scores.tolist(), self.false_scores.tolist()
+        (reals, real, real_squares), (falses, false, false_squares) = (
+            self.real_scores.tolist(),
+            self.false_scores.tolist(),
+        )
         if min(reals, falses) < 1:
             return {"even_score": _USUAL.even_score, "score_weight": _USUAL.score_weight}
         real, false = real / reals, false / falses

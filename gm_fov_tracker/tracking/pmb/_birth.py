@@ -50,7 +50,9 @@ def births_of(state: State, measurements: Measurements, columns: Indices) -> Bir
         present, which = np.unique(own, return_inverse=True)
         usual = weights * model.habitat.usual_densities(state.finds, present, points, noises)[each, which]
         sought = weights[:, None] * slot_densities(state, model, points, noises, model.classes.groups[present])
-        anonymous = surprising + grounded * state.unseen[own, DISPLACED] * usual + state.unseen[own, SOUGHT] * sought[each, own]
+        anonymous = (
+            surprising + grounded * state.unseen[own, DISPLACED] * usual + state.unseen[own, SOUGHT] * sought[each, own]
+        )
         claims = usual[:, None] * others[sources, DISPLACED] + weights[:, None] * absent[sources]
         claims += sought[:, table.slots[sources]] * others[sources, SOUGHT]
         claims *= own[:, None] == table.classes[sources]
@@ -63,4 +65,6 @@ def births_of(state: State, measurements: Measurements, columns: Indices) -> Bir
     chosen = by_detection[children, likeliest[children, ranks]]
     links = Links(children, sources[likeliest[children, ranks]], chosen, chosen)
     rest = np.maximum(by_detection.sum(axis=1) - totals(children, chosen, count), 0.0) * (len(sources) > _MOST_PARENTS)
-    return Births(newcomers, totals(owners, anonymous, count) + rest, totals(owners, surprising, count), links, new_ground)
+    return Births(
+        newcomers, totals(owners, anonymous, count) + rest, totals(owners, surprising, count), links, new_ground
+    )

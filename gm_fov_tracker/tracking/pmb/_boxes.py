@@ -25,7 +25,10 @@ _ANGLE_ERROR = 0.003  # Radians, of the pose and the calibration.
 _CUT_ERROR = 0.4  # What an edge that cuts the box adds to the first two.
 _LOG_SPAN = 3.0  # Over how many factors of e the sizes, and the depths, of false alarms are spread.
 _RANGE_STEP = 0.2  # Between two hypotheses of the logarithm of the range.
-_ON_FLOOR, _ON_TOP = 0.98, 0.6  # The chance that what usually stands on the floor does, and that another is on a top below it.
+_ON_FLOOR, _ON_TOP = (
+    0.98,
+    0.6,
+)  # The chance that what usually stands on the floor does, and that another is on a top below it.
 _EDGES = np.array([[0.0, 0.0], [-0.5, 0.0], [0.5, 0.0], [0.0, -0.5], [0.0, 0.5]])
 
 
@@ -71,7 +74,9 @@ class Boxes(Measurements):
             surface = np.array([depth or self._frustum.max_range for depth in depths])
             behind, unknown = np.exp(sizes) * wide / 3, np.array([depth is None for depth in depths])
             self.values[:, 3] = np.log(surface) + behind
-            fixed[:, 3] = np.where(unknown, 100.0, np.hypot(np.array([d.depth_sigma for d in detections]) / surface, behind))
+            fixed[:, 3] = np.where(
+                unknown, 100.0, np.hypot(np.array([d.depth_sigma for d in detections]) / surface, behind)
+            )
             self.volumes[unknown] *= 100.0 * math.sqrt(math.tau) / _LOG_SPAN
         self.scaled = (self.scales[:, None] * own)[:, :, None] ** 2 * np.eye(size)
         self.noises = self.scaled + fixed[:, :, None] ** 2 * np.eye(size)
@@ -142,7 +147,10 @@ class Boxes(Measurements):
         size = self.look.model.scene.dimensions
         flat = np.zeros((len(columns), size, size))
         means, covariances = self.look.model.classes.states(self.classes[columns], offsets[:, :size], flat)
-        means[:, :3], means[:, SIZE] = self._eye + offsets, self.values[columns, 2] + np.log(depths * self._lengths[columns])
+        means[:, :3], means[:, SIZE] = (
+            self._eye + offsets,
+            self.values[columns, 2] + np.log(depths * self._lengths[columns]),
+        )
         covariances[:, Z, Z] = covariances[:, SIZE, SIZE] = 0.0
         sigmas = np.sqrt(self.noises[columns].diagonal(0, 1, 2))
         roots = np.zeros((len(columns), STATE, 4))
@@ -163,7 +171,9 @@ class Boxes(Measurements):
 
     def in_new_ground(self, columns: Indices) -> Mask:
         look = self.look
-        depths = np.exp(-self.values[columns, 2]) * look.model.classes.sizes[self.classes[columns]] / self._lengths[columns]
+        depths = (
+            np.exp(-self.values[columns, 2]) * look.model.classes.sizes[self.classes[columns]] / self._lengths[columns]
+        )
         places = self._eye + np.minimum(depths, self._frustum.max_range / 2)[:, None] * self._rays[columns]
         boxes, size = self._boxes[columns], np.array(self._frustum.calibration.size)
         at_edge = (np.abs(boxes[:, :2] - size / 2) + boxes[:, 2:] > size / 2).any(axis=1)

@@ -8,7 +8,7 @@ import numpy as np
 
 from gm_fov_tracker._arrays import Floats, Indices
 from gm_fov_tracker.mixture import GaussianMixture
-from gm_fov_tracker.models import COCO, ObjectClass, Scene, Usual, coco_name, is_stated
+from gm_fov_tracker.models import ObjectClass, Scene, Usual, body_radius, is_stated, usual_of
 from gm_fov_tracker.tracking.pmb._parameters import CARRIED
 from gm_fov_tracker.tracking.pmb._state import SIZE, STATE, STILL, Z
 
@@ -25,18 +25,20 @@ class Classes:
         self.index = {name: number for number, name in enumerate(self.names)}
         self.object_index = {name: number for number, name in enumerate(self.object_names)}
         self.kinds = kinds = list(scene.classes.values())
-        usuals = [COCO.get(coco_name(name, *kind.aliases) or "") for name, kind in scene.classes.items()]
 
         def column(value: Callable[[ObjectClass], Any]) -> Any:
             return np.array([value(kind) for kind in kinds])
 
         self.counts, self.heights = column(lambda k: float(k.expected_count)), column(lambda k: float(k.height))
         self.speeds, self.walks = column(lambda k: float(k.motion.speed)), column(lambda k: k.motion.speed > 0)
-        self.leave_rates, self.move_rates = 1 / column(lambda k: k.motion.lifetime), 1 / column(lambda k: k.motion.move_time)
+        self.leave_rates, self.move_rates = (
+            1 / column(lambda k: k.motion.lifetime),
+            1 / column(lambda k: k.motion.move_time),
+        )
         self.spacings = column(lambda k: max(k.spacing, k.radius))
-        self.radii, self.sizes, self.size_sigmas, self.tallness, self.wideness, self.on_floor = np.array(
-            [_body(kind, usual) for kind, usual in zip(kinds, usuals, strict=True)]
-        ).T
+        self.radii = np.array([float(body_radius(*item)) for item in scene.classes.items()])
+        shapes = np.array([_shape(kind, usual_of(name, kind)) for name, kind in scene.classes.items()])
+        self.sizes, self.size_sigmas, self.tallness, self.wideness, self.on_floor = shapes.T
         self.has_size = self.size_sigmas < _ANY_SIZE
         # A row's name is -1 if it has none, so the last entry is for those.
         self.existences = np.array([*(min(named.existence, 0.999) for named in scene.objects.values()), 0.0])
@@ -94,15 +96,12 @@ class Classes:
         return GaussianMixture._unchecked(mixture.weights, *self.published(True, *states))
 
 
-def _body(kind: ObjectClass, usual: Usual | None) -> tuple[float, ...]:
-    """Radius, size, its spread, height and width over size, and whether it stands on the floor."""
+def _shape(kind: ObjectClass, usual: Usual | None) -> tuple[float, ...]:
+    """Size, its spread, height and width over size, and whether it stands on the floor."""
     if usual is None:
         size = kind.size or 2 * max(kind.radius, kind.height) or 0.3
-        radius = kind.radius if is_stated(kind.radius) else (kind.size or 0.0) / 4
-        return radius, size, _KNOWN_SIZE if kind.size else _ANY_SIZE, 1.0, 1.0, kind.motion.speed > 0
-    size = kind.size or usual.size
-    radius = kind.radius if is_stated(kind.radius) else usual.radius * size / usual.size
-    return radius, size, _KNOWN_SIZE, usual.height / usual.size, usual.width / usual.size, usual.on_floor
+        return size, _KNOWN_SIZE if kind.size else _ANY_SIZE, 1.0, 1.0, kind.motion.speed > 0
+    return kind.size or usual.size, _KNOWN_SIZE, usual.height / usual.size, usual.width / usual.size, usual.on_floor
 
 
 def _likeness(scene: Scene, name: str) -> tuple[object, ...]:

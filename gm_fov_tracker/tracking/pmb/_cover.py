@@ -30,7 +30,9 @@ def cover(shape: shapely.Geometry, count: int) -> GaussianMixture:
     lattice = GaussianMixture._unchecked(np.ones(len(points)), points, covariances)
     inside = partition(lattice, Polygon.from_shapely(shape), tolerance=0.01 * shape.area / lengths.prod() / count)[0]
     mixture = reduce(inside, count)
-    return GaussianMixture._unchecked(mixture.weights / mixture.weights.sum(), mixture.means + corner, mixture.covariances)
+    return GaussianMixture._unchecked(
+        mixture.weights / mixture.weights.sum(), mixture.means + corner, mixture.covariances
+    )
 
 
 def raised(mixture: GaussianMixture, low: float, high: float, layers: int = 1) -> GaussianMixture:

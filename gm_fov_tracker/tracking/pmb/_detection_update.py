@@ -60,7 +60,9 @@ def update(state: State, measurements: Measurements) -> Indices:
     state.scale(association.missed[state.components.owners], association.missed[:, None])
     owners, newcomers = hypotheses.owners, None
     if births is not None:
-        owners, newcomers = _start_tracks(state, measurements, hypotheses, association, pooled, births, columns, otherwise)
+        owners, newcomers = _start_tracks(
+            state, measurements, hypotheses, association, pooled, births, columns, otherwise
+        )
     return _correct(state, measurements, prior, hypotheses, association, owners, newcomers, missed)
 
 
@@ -105,7 +107,10 @@ def _start_tracks(
     """
     look, count = measurements.look, len(measurements)
     factors = association.unexplained / otherwise
-    real, ghost = totals(hypotheses.columns, association.real * pooled, count), totals(hypotheses.columns, association.ghost * pooled, count)
+    real, ghost = (
+        totals(hypotheses.columns, association.real * pooled, count),
+        totals(hypotheses.columns, association.ghost * pooled, count),
+    )
     real[columns] += factors[columns] * totals(births.components.owners, births.components.weights, len(columns))
     ghost += factors * measurements.clutter
     born = columns[((real + ghost > 0.5) & (real > 1e-30))[columns]]
@@ -133,7 +138,9 @@ def _start_tracks(
     detections = columns[newcomers.owners]
     newcomers.weights, newcomers.owners = newcomers.weights * factors[detections], rows[detections]
     newcomers.streaks = np.zeros((len(detections), len(state.sensors)))
-    newcomers.streaks[:, look.sensor] = 1 - look.usual_chances(look.ranges(newcomers.means), measurements.classes[detections])
+    newcomers.streaks[:, look.sensor] = 1 - look.usual_chances(
+        look.ranges(newcomers.means), measurements.classes[detections]
+    )
     return np.where(pooled, rows[hypotheses.columns], hypotheses.owners), (newcomers, detections)
 
 
@@ -187,9 +194,15 @@ def _correct(
     before, noises = hits.spreads, measurements.noises[columns]
     if measurements.boxed:
         # Of errors that persist, a frame brings only a part of a new one.
-        repeats = np.where(look.model.classes.walks[table.classes[hits.owners]] | hits.carried, 1.0, 1 + ERROR_TIME / max(look.since, 1e-3))
+        repeats = np.where(
+            look.model.classes.walks[table.classes[hits.owners]] | hits.carried,
+            1.0,
+            1 + ERROR_TIME / max(look.since, 1e-3),
+        )
         noises = noises * repeats[:, None, None]
-    hits.means, hits.covariances = _kalman.update(hits.means, hits.covariances, chosen.jacobians, chosen.innovations, noises)
+    hits.means, hits.covariances = _kalman.update(
+        hits.means, hits.covariances, chosen.jacobians, chosen.innovations, noises
+    )
     gains = 1 - hits.spreads / before
     if newborn is not None:
         newcomers, detections = newborn

@@ -8,7 +8,6 @@ import numpy as np
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker.mixture import GaussianMixture, reduce
 from gm_fov_tracker.mixture._gaussian_mixture import weighted_sum
-from gm_fov_tracker.mixture._linalg import totals
 from gm_fov_tracker.mixture._reduction import merge
 from gm_fov_tracker.models import ObjectBelief
 from gm_fov_tracker.tracking.pmb._labels import name_shares, shown_ids
@@ -66,17 +65,27 @@ class Estimates:
         self._starts = components.owners.searchsorted(np.arange(len(table) + 1)).tolist()
         self._weights = components.weights / np.maximum(self._tracked, 1e-300)[components.owners]
         walks = classes.walks[table.classes]
-        self._states = {kind: classes.published(kind, components.means, components.covariances) for kind in set(walks.tolist())}
+        self._states = {
+            kind: classes.published(kind, components.means, components.covariances) for kind in set(walks.tolist())
+        }
 
         # A faint far alternative would hide how well the position is probably known.
         heaviest = leaders(components.owners, components.weights, len(table))
         rows = (heaviest >= 0).nonzero()[0]
-        self._means, self._covariances = np.zeros((len(table), *components.means.shape[1:])), np.zeros((len(table), 3, 3))
-        self._means[rows], self._covariances[rows] = components.means[heaviest[rows]], components.covariances[heaviest[rows], :3, :3]
+        self._means, self._covariances = (
+            np.zeros((len(table), *components.means.shape[1:])),
+            np.zeros((len(table), 3, 3)),
+        )
+        self._means[rows], self._covariances[rows] = (
+            components.means[heaviest[rows]],
+            components.covariances[heaviest[rows], :3, :3],
+        )
         mixed = (self._weights[heaviest[components.owners]] < MOSTLY).nonzero()[0]
         if len(mixed):
             rows, labels = np.unique(components.owners[mixed], return_inverse=True)
-            _, self._means[rows], covariances = merge(self._weights[mixed], components.means[mixed], components.covariances[mixed], labels)
+            _, self._means[rows], covariances = merge(
+                self._weights[mixed], components.means[mixed], components.covariances[mixed], labels
+            )
             self._covariances[rows] = covariances[:, :3, :3]
 
     @property
@@ -96,7 +105,9 @@ class Estimates:
     def independent(self) -> list[ObjectBelief]:
         """The Bernoullis without regard to names. A name and the rest of its tracks are not independent, but these are."""
         table = self._state.bernoullis
-        return self._nameless_objects(self._nameless + self._names.sum(axis=1), table.ids.tolist(), self._names.any(axis=1))
+        return self._nameless_objects(
+            self._nameless + self._names.sum(axis=1), table.ids.tolist(), self._names.any(axis=1)
+        )
 
     def _nameless_objects(self, shares: Floats, ids: list[int], whole: np.ndarray | bool = False) -> list[ObjectBelief]:
         elsewhere = self._elsewhere * (self._sought | whole)
@@ -128,11 +139,17 @@ class Estimates:
 
     def _details(self, row: int) -> dict[str, Any]:
         table, names = self._state.bernoullis, self._model.classes.names
-        boxed, seen, class_name = table.boxed[row] and self._tracked[row] > 0, float(table.last_seen[row]), names[table.classes[row]]
+        boxed, seen, class_name = (
+            table.boxed[row] and self._tracked[row] > 0,
+            float(table.last_seen[row]),
+            names[table.classes[row]],
+        )
         probabilities = {class_name: 1.0}
         if table.names[row] < 0 and len(labels := table.labels[row].nonzero()[0]) > 1:
             # The Dirichlet-multinomial likelihood, if an object's own class has three detections' worth of a start.
-            weights = {names[label]: n * (n + 1) * (n + 2) for label, n in zip(labels, table.labels[row, labels].tolist())}
+            weights = {
+                names[label]: n * (n + 1) * (n + 2) for label, n in zip(labels, table.labels[row, labels].tolist())
+            }
             total = sum(weights.values())
             probabilities = {name: weight / total for name, weight in weights.items() if weight > NEGLIGIBLE * total}
         return {
@@ -150,7 +167,10 @@ class Estimates:
         tracked, (displaced, sought) = shares * self._tracked, shares * table.others[:, : SOUGHT + 1].T
         existence = float(tracked.sum() + displaced.sum() + sought.sum())
         sighted = [(tracked[each], self._track(each)) for each in np.flatnonzero(tracked > _FAINT * existence)]
-        parts = [(sought[each], slot_mixture(state, model, table.slots[each])) for each in np.flatnonzero(sought > _FAINT * existence)]
+        parts = [
+            (sought[each], slot_mixture(state, model, table.slots[each]))
+            for each in np.flatnonzero(sought > _FAINT * existence)
+        ]
         if displaced.sum() > max(_FAINT * existence, UNLIKELY * sought.sum()) or not (sighted or parts):
             names = self._names[row] if name else None
             parts.append((displaced.sum() + 1e-300, model.habitat.usual_mixture(state.finds, number, names)))
@@ -165,14 +185,19 @@ class Estimates:
             mixture = reduce(mixture, most)
             unsighted = len(mixture)
         best = int(tracked.argmax())
-        details = self._details(best if tracked[best] > existence / 2 else row) | {"class_name": model.classes.names[number]}
+        details = self._details(best if tracked[best] > existence / 2 else row) | {
+            "class_name": model.classes.names[number]
+        }
         if tracked[best] >= MOSTLY * existence > 0:
             position, covariance = self._means[best, :size].copy(), self._covariances[best, :size, :size].copy()
         else:
             position, covariance = mixture.mean[:size], mixture.covariance[:size, :size]
         if name:
             seen = table.last_seen[shares > 0.5].max()
-            details |= {"class_probabilities": {details["class_name"]: 1.0}, "last_seen": float(seen) if seen > -np.inf else None}
+            details |= {
+                "class_probabilities": {details["class_name"]: 1.0},
+                "last_seen": float(seen) if seen > -np.inf else None,
+            }
         return ObjectBelief(
             id=identifier,
             name=name,

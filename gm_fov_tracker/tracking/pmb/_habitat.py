@@ -104,23 +104,31 @@ class Habitat:
     def _on_places(self) -> list[GaussianMixture]:
         return [self._on(self._scene.places[name]) for name in self._places]
 
-    def usual(self, finds: Floats, classes: Indices, names: Floats | None = None) -> tuple[Floats, GaussianMixture, Floats]:
+    def usual(
+        self, finds: Floats, classes: Indices, names: Floats | None = None
+    ) -> tuple[Floats, GaussianMixture, Floats]:
         """Where k objects of these `classes` usually are, if `names` (k, names) says how probably each has each name.
 
         The answer is the share (k,) of anywhere, some Gaussians, and the weights (n, k) that each object gives those.
         """
         shares, size = self._shares[classes], self._scene.dimensions
         if names is not None:
-            shares = shares * (1 - names.sum(axis=1, keepdims=True)).clip(0) + names @ self._shares[len(self._classes) :]
+            shares = (
+                shares * (1 - names.sum(axis=1, keepdims=True)).clip(0) + names @ self._shares[len(self._classes) :]
+            )
         own = finds[:, :1] == classes
         finds, own = finds[own.any(axis=1)], own[own.any(axis=1)]
         counts = own.sum(axis=0)
         learned = np.minimum(counts / (counts + HABIT_FINDS), HABIT_SHARE)
         shares = shares * (1 - learned)[:, None]
         spread = np.diag([HABIT_RADIUS**2, HABIT_RADIUS**2, (HABIT_RADIUS / 3) ** 2][:size])
-        kernels = GaussianMixture._unchecked(np.ones(len(finds)), finds[:, 1 : 1 + size], np.tile(spread, (len(finds), 1, 1)))
+        kernels = GaussianMixture._unchecked(
+            np.ones(len(finds)), finds[:, 1 : 1 + size], np.tile(spread, (len(finds), 1, 1))
+        )
         sites = weighted_sum((1.0, part) for part in (*self._on_places, kernels))
-        of_places = shares.T[1:].repeat([len(part) for part in self._on_places], axis=0) if self._places else shares.T[1:]
+        of_places = (
+            shares.T[1:].repeat([len(part) for part in self._on_places], axis=0) if self._places else shares.T[1:]
+        )
         weights = sites.weights[:, None] * np.concatenate([of_places, own * learned / np.maximum(counts, 1)])
         used = weights.any(axis=1)
         sites = GaussianMixture._unchecked(sites.weights[used], sites.means[used], sites.covariances[used])

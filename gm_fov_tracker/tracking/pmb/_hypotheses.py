@@ -51,7 +51,11 @@ def hypotheses_of(state: State, components: Components, measurements: Measuremen
     if (numbers != labels).any():
         # Each object has its own way of being mislabelled, which is learned as it goes: a Dirichlet process.
         counts = table.labels[owners, labels] + WRONG_LABEL
-        fits = np.where(numbers == labels, 1.0, counts / (table.labels[owners, numbers] + counts) * classes.confusable(numbers, labels))
+        fits = np.where(
+            numbers == labels,
+            1.0,
+            counts / (table.labels[owners, numbers] + counts) * classes.confusable(numbers, labels),
+        )
     if measurements.names.max() >= 0:
         names, tags = table.names[owners], measurements.names[columns]
         fits = fits * np.where((names >= 0) & (tags >= 0) & (names != tags), WRONG_NAME, 1.0)
@@ -61,7 +65,9 @@ def hypotheses_of(state: State, components: Components, measurements: Measuremen
     kept = ((distances < _GATE) & (fits > 0)).nonzero()[0]
     rows, columns, owners, numbers, distances = rows[kept], columns[kept], owners[kept], numbers[kept], distances[kept]
     # A walker's next step absorbs an outlier. The track of what rests is too sharp to, and needs Student's tails.
-    kernels = np.where(classes.walks[numbers], np.exp(-distances / 2), (1 + distances / FREEDOM) ** (-(FREEDOM + size) / 2))
+    kernels = np.where(
+        classes.walks[numbers], np.exp(-distances / 2), (1 + distances / FREEDOM) ** (-(FREEDOM + size) / 2)
+    )
     chances, streaks = hit_chances(look, components, rows, numbers)
     real = components.weights[rows] * chances * kernels * (fits / scales)[kept] * math.tau ** (-size / 2)
 
@@ -70,7 +76,9 @@ def hypotheses_of(state: State, components: Components, measurements: Measuremen
     news = -np.expm1(-min(look.since, 1e9) / (look.settings.correlation_time[numbers] + 1e-100))
     ghost = real * ghost[owners] * np.exp(-news * measurements.worth[columns])
     jacobians = jacobians[rows] if len(jacobians) == len(values) else jacobians.repeat(len(rows), axis=0)
-    return Hypotheses(rows, owners, columns, real, ghost, streaks, innovations[kept], jacobians, spreads[kept], distances)
+    return Hypotheses(
+        rows, owners, columns, real, ghost, streaks, innovations[kept], jacobians, spreads[kept], distances
+    )
 
 
 def _near_pairs(values: Floats, spreads: Floats, measurements: Measurements) -> tuple[Indices, Indices]:
@@ -102,5 +110,7 @@ def picked_up(state: State, measurements: Measurements) -> Components | None:
     lifted = components.take(rows[weights[rows] > 0])
     lifted.weights, lifted.carried[:] = lifted.weights * weights[rows[weights[rows] > 0]], True
     lifted.covariances[:, VELOCITY, VELOCITY] = CARRIED.speed**2 * np.eye(2)
-    lifted.means, lifted.covariances = _kalman.predict(lifted.means, lifted.covariances, *transition(CARRIED, _NOTICED, True))
+    lifted.means, lifted.covariances = _kalman.predict(
+        lifted.means, lifted.covariances, *transition(CARRIED, _NOTICED, True)
+    )
     return lifted

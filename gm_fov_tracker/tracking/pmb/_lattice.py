@@ -60,7 +60,9 @@ class Lattice:
         steps = means[second] - means[first]
         variances = np.einsum("ni,nij,nj->n", steps, covariances[first] + covariances[second], steps)
         conductances = np.zeros(overlaps.shape)
-        conductances[first, second] = 2 * overlaps[first, second] * (steps**2).sum(axis=1) / np.maximum(variances, 1e-12)
+        conductances[first, second] = (
+            2 * overlaps[first, second] * (steps**2).sum(axis=1) / np.maximum(variances, 1e-12)
+        )
         conductances[first, second] *= self._passable(means[first], second)
         conductances += conductances.T
         roots = np.sqrt(weights)

@@ -49,7 +49,9 @@ class Look:
             if self.origin is not None and len(self.outline):
                 x, y = (self.outline.sum(axis=0) / len(self.outline) - self.origin[:2]).tolist()
         # A sensor without a height above the floor is level with what it looks at.
-        self.eye = None if self.origin is None else self.origin[: 3 if len(self.origin) > 2 and self.origin[2] > 0 else 2]
+        self.eye = (
+            None if self.origin is None else self.origin[: 3 if len(self.origin) > 2 and self.origin[2] > 0 else 2]
+        )
         if self.origin is not None and math.hypot(x, y) > least:
             self.heading = math.atan2(y, x)
 
@@ -96,7 +98,9 @@ class Look:
             return np.zeros(len(points), bool)
         sights = points[:, :2] - self.eye[:2]
         nearer = points[:, :2] - margin * sights / np.maximum(np.hypot(sights[:, :1], sights[:, 1:]), margin)
-        hidden: Mask = shapely.contains_xy(self._footprint.footprint, *nearer.T) & ~shapely.intersects_xy(self._shadows, *nearer.T)
+        hidden: Mask = shapely.contains_xy(self._footprint.footprint, *nearer.T) & ~shapely.intersects_xy(
+            self._shadows, *nearer.T
+        )
         return hidden
 
     def possible(self, points: Floats) -> Mask:

@@ -85,10 +85,16 @@ class Points(Measurements):
         self._jacobian = np.eye(size, STATE)[None]
         self.values = np.array([each.position[:size] for each in detections])
         given = np.array([each.covariance is not None for each in detections])
-        stated = np.array([identity if each.covariance is None else each.covariance[:size, :size] for each in detections])
+        stated = np.array(
+            [identity if each.covariance is None else each.covariance[:size, :size] for each in detections]
+        )
         # A detector's own covariance is never learned to be smaller, since errors that persist do not show.
         scale = settings.noise_scale[numbers]
-        scale = np.where(given, np.where(scale == look.learned["noise_scale"], np.maximum(scale, 1.0), scale), settings.position_sigma[numbers])
+        scale = np.where(
+            given,
+            np.where(scale == look.learned["noise_scale"], np.maximum(scale, 1.0), scale),
+            settings.position_sigma[numbers],
+        )
         self.scales = np.where(given, scale, scale * (look.learned["noise_scale"] / look.learned["position_sigma"]))
         self.scaled = scale[:, None, None] ** 2 * stated
         # Of an object at rest, a depth camera measures whichever side faces it.
@@ -122,8 +128,12 @@ class Points(Measurements):
         previous = hull_of(look.record.outline)
         if not previous.area:
             return np.ones(len(columns), bool)
-        steps = 2 * look.model.classes.speeds[self.classes[columns]] * look.since + 2 * np.sqrt(self._variances[columns])
-        new: Mask = ~shapely.contains_xy(previous, *points.T) | (shapely.distance(previous.exterior, shapely.points(points)) < steps)
+        steps = 2 * look.model.classes.speeds[self.classes[columns]] * look.since + 2 * np.sqrt(
+            self._variances[columns]
+        )
+        new: Mask = ~shapely.contains_xy(previous, *points.T) | (
+            shapely.distance(previous.exterior, shapely.points(points)) < steps
+        )
         return new
 
 

@@ -42,17 +42,29 @@ def cut(
         steps.insert(1, (report.view, 0.0))
     for region, membership in steps:
         if len(parents):
-            origins, parts, means, covariances, within = _cut(region, weights[parents] * shares / weights.sum(), means, covariances)
+            origins, parts, means, covariances, within = _cut(
+                region, weights[parents] * shares / weights.sum(), means, covariances
+            )
             parents, shares = parents[origins], shares[origins] * parts
             outside = ~within
-            done.append((parents[outside], shares[outside], means[outside], covariances[outside], np.full(outside.sum(), membership)))
+            done.append(
+                (
+                    parents[outside],
+                    shares[outside],
+                    means[outside],
+                    covariances[outside],
+                    np.full(outside.sum(), membership),
+                )
+            )
             parents, shares, means, covariances = parents[within], shares[within], means[within], covariances[within]
     done.append((parents, shares, means, covariances, np.ones(len(parents))))
     parents, shares, means, covariances, inside = map(np.concatenate, zip(*done, strict=True))
     return parents, shares, means, covariances, inside
 
 
-def _cut(region: Region, weights: Floats, means: Floats, covariances: Floats) -> tuple[Indices, Floats, Floats, Floats, np.ndarray]:
+def _cut(
+    region: Region, weights: Floats, means: Floats, covariances: Floats
+) -> tuple[Indices, Floats, Floats, Floats, np.ndarray]:
     """Split along one boundary, and truncate the fragments. Each side of each Gaussian gets its exact mass."""
     masses = region._masses(means, covariances)
     tolerances = _TOLERANCE * max(weights @ masses, _TOLERANCE) / (weights + 1e-300)
@@ -60,7 +72,11 @@ def _cut(region: Region, weights: Floats, means: Floats, covariances: Floats) ->
     moments = region._moments(fragments.means, fragments.covariances)
     outside, rows = np.nonzero(np.array([moments.mass, 1 - moments.mass]) > _SLIVER)
     signs = 1.0 - 2 * outside
-    side = Moments(outside + signs * moments.mass[rows], signs[:, None] * moments.first[rows], signs[:, None, None] * moments.second[rows])
+    side = Moments(
+        outside + signs * moments.mass[rows],
+        signs[:, None] * moments.first[rows],
+        signs[:, None, None] * moments.second[rows],
+    )
     parents, shares = fragments.parents[rows], fragments.weights[rows] * side.mass
     families = 2 * parents + outside
     shares *= np.maximum(outside + signs * masses[parents], 1e-300) / np.bincount(families, shares)[families]

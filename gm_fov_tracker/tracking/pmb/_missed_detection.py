@@ -32,7 +32,7 @@ from gm_fov_tracker.tracking.pmb._state import (
     Undetected,
     Z,
 )
-from gm_fov_tracker.visibility._sightlines import behind_bodies
+from gm_fov_tracker.visibility._sightlines import behind_bodies, is_screen
 
 # A Gaussian is split while it has more than this on the wrong side of the view's edge. For a track that is a
 # probability, and for undetected objects a share of the weight that each Gaussian has in a full mixture.
@@ -108,7 +108,9 @@ def miss_tracks(state: State, look: Look, unsplit: Mask | None = None) -> Missed
     likelihoods = 1 - opened * clear * hit
     components.streaks[rows, look.sensor] = clear * (1 - hit) / if_open - usual
     if sightlines is not None:
-        table.sightlines[owners, sightlines.directions] = np.where(sightlines.known, -1.0, opened * if_open / likelihoods)
+        table.sightlines[owners, sightlines.directions] = np.where(
+            sightlines.known, -1.0, opened * if_open / likelihoods
+        )
     components.weights = components.weights.copy()
     components.weights[rows] *= likelihoods
     # A ghost is as likely to be found by its own sensor as the object that it passes for.
@@ -145,12 +147,18 @@ def _in_view(state: State, look: Look, rows: Indices, unsplit: Mask | None) -> t
     lifts, means[:, Z] = points[:, Z] - means[:, Z], points[:, Z]
     # A box's hypotheses of range all lie along one ray, and so on one side of the edge.
     whole = table.boxed[owners] if unsplit is None else table.boxed[owners] | unsplit[owners]
-    tolerances = np.where(whole | (not model.scene.tuning.splitting), np.inf, _TOLERANCE / (components.weights[rows] + 1e-300))
+    tolerances = np.where(
+        whole | (not model.scene.tuning.splitting), np.inf, _TOLERANCE / (components.weights[rows] + 1e-300)
+    )
     edges = look.settings.edge_width[numbers]
     fragments, depths, sigmas = split_at(look.view, means, covariances, tolerances, max(RESOLUTION, edges.min() / 2))
     if len(depths) > len(rows):
         parents, fine = fragments.parents, components.take(rows[fragments.parents])
-        fine.weights, fine.means, fine.covariances = fine.weights * fragments.weights, fragments.means, fragments.covariances
+        fine.weights, fine.means, fine.covariances = (
+            fine.weights * fragments.weights,
+            fragments.means,
+            fragments.covariances,
+        )
         points, whole, edges, owners = fine.means[:, :3].copy(), whole[parents], edges[parents], owners[parents]
         fine.means[:, Z] -= lifts[parents]
         far = np.ones(len(components), bool)
@@ -214,7 +222,7 @@ def bodies_of(state: State, look: Look) -> tuple[Indices, Floats]:
     """The components that are sure and sharp enough to hide others, and their radii."""
     components = state.components
     radii = look.model.classes.radii[state.bernoullis.classes[components.owners]]
-    rows = ((components.weights > 0.5) & (components.spreads < 8 * radii * radii)).nonzero()[0]
+    rows = is_screen(components.weights, components.spreads, radii).nonzero()[0]
     return rows, radii[rows]
 
 
@@ -252,7 +260,9 @@ def _adds_nothing(look: Look, since: float) -> bool:
     """Whether a miss so soon after one from much the same view is too correlated with it to be worth its cost."""
     if since >= 0.9 * _ALIKE * min(look.settings.correlation_time.min(), 1.0):
         return False
-    now, then = (np.array([outline.min(axis=0), outline.max(axis=0)]) for outline in (look.outline, look.record.missed_outline))
+    now, then = (
+        np.array([outline.min(axis=0), outline.max(axis=0)]) for outline in (look.outline, look.record.missed_outline)
+    )
     return bool(np.abs(now - then).max() < _ALIKE * (then[1] - then[0]).max())
 
 
@@ -309,7 +319,9 @@ def _shares(
     split = np.bincount(parents)[parents] > 1
     # The last miss was judged at the mean, so to judge a tail in the ground that it cleared would count it twice.
     cleared = np.zeros(len(parents), bool)
-    cleared[split] = inside[split] & shapely.contains_xy(hull_of(look.record.missed_outline), *fragments.means[split, :2].T)
+    cleared[split] = inside[split] & shapely.contains_xy(
+        hull_of(look.record.missed_outline), *fragments.means[split, :2].T
+    )
     shares = fragments.weights * (1 - _TAIL_SHARE * chances * cleared)
     first = np.flatnonzero((np.bincount(parents) > 1) & (totals(parents, 1.0 * cleared, count) == 0))
     if len(first) and isinstance(sight, Region) and sight.dimension == 2:

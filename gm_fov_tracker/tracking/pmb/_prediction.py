@@ -75,7 +75,9 @@ def _move_tracks(state: State, model: Model, seconds: float) -> None:
         rows = (motions == number).nonzero()[0]
         step, noise = transition(classes.motions[number], round(seconds, 9), number == 0)
         means[rows], covariances[rows] = kalman_predict(means[rows], covariances[rows], step, noise)
-    moved = Components(components.weights, means, covariances, components.owners, components.carried, components.streaks)
+    moved = Components(
+        components.weights, means, covariances, components.owners, components.carried, components.streaks
+    )
     lost = _lost(state, model, moved, classes.walks[numbers], seconds) & (motions >= 0)
     state.components = moved.take(~lost) if lost.any() else moved
     if lost.any():

@@ -20,6 +20,7 @@ from gm_fov_tracker.tracking.pmb._state import (
     SOUGHT,
     UNCONFINED,
     Components,
+    SensorRecord,
     State,
     Z,
 )
@@ -33,14 +34,27 @@ def start(state: State, model: Model, belief: Belief) -> None:
     for name, intensity in belief.unseen.items():
         number = classes.index.get(name)
         # Also without ground, since the map may be yet to come.
-        if number is not None and classes.counts[number] and intensity.means.shape[1] in (scene.dimensions, 2 * scene.dimensions):
+        if (
+            number is not None
+            and classes.counts[number]
+            and intensity.means.shape[1] in (scene.dimensions, 2 * scene.dimensions)
+        ):
             state.unseen[number, DISPLACED] = 0.0
             _undetected.add_to_slot(state, model, number, number, intensity)
 
-    earlier = [each for each in belief.objects if each.class_name in scene.classes and len(each.position) == scene.dimensions]
-    names = [each.name if (named := scene.objects.get(each.name or "")) and named.class_name == each.class_name else None for each in earlier]
+    earlier = [
+        each for each in belief.objects if each.class_name in scene.classes and len(each.position) == scene.dimensions
+    ]
+    names = [
+        each.name if (named := scene.objects.get(each.name or "")) and named.class_name == each.class_name else None
+        for each in earlier
+    ]
     names = [None if name in names[:place] else name for place, name in enumerate(names)] if scene.objects else names
-    kept = [(each, name) for each, name in zip(earlier, names, strict=True) if name or scene.classes[each.class_name].expected_count]
+    kept = [
+        (each, name)
+        for each, name in zip(earlier, names, strict=True)
+        if name or scene.classes[each.class_name].expected_count
+    ]
     if kept:
         _resume(state, model, kept)
     for name, named in scene.objects.items():
@@ -56,7 +70,7 @@ def keep_lessons(state: State, model: Model, earlier: State) -> None:
     assert isinstance(names, list)
     for record in earlier.sensors:
         record.statistics.labels = np.isin(model.classes.names, np.compress(record.statistics.labels, names))
-        state.add_sensor(record)
+        state.add_sensor(SensorRecord(record.name, record.statistics))
     numbers = np.array([model.classes.index.get(name, -1) for name in names])[earlier.finds[:, 0].astype(int)]
     if dimensions == model.scene.dimensions:
         state.finds = np.column_stack([numbers, earlier.finds[:, 1:]])[numbers >= 0]
@@ -70,10 +84,14 @@ def _add_named(state: State, model: Model, name: str, named: NamedObject) -> Non
     if named.prior is None:
         state.bernoullis.others[row, DISPLACED] = existence
     elif isinstance(named.prior, str):
-        prior = model.habitat.spread_over(model.scene.places[named.prior].region.footprint, max(model.habitat.cover_size // 4, 1))
+        prior = model.habitat.spread_over(
+            model.scene.places[named.prior].region.footprint, max(model.habitat.cover_size // 4, 1)
+        )
         _undetected.add_to_bernoulli(state, model, row, weighted_sum([(existence, prior)]))
     else:
-        _undetected.add_to_bernoulli(state, model, row, weighted_sum([(existence / named.prior.weights.sum(), named.prior)]), UNCONFINED)
+        _undetected.add_to_bernoulli(
+            state, model, row, weighted_sum([(existence / named.prior.weights.sum(), named.prior)]), UNCONFINED
+        )
 
 
 def _resume(state: State, model: Model, objects: list[tuple[ObjectBelief, str | None]]) -> None:
@@ -86,11 +104,16 @@ def _resume(state: State, model: Model, objects: list[tuple[ObjectBelief, str | 
     for row, (each, name) in enumerate(objects):
         new.ids[row], new.names[row] = each.id, classes.object_index[name] if name else -1
         new.others[row, GONE if name else FALSE] = 1 - each.existence
-        new.last_seen[row], new.boxed[row] = -np.inf if each.last_seen is None else each.last_seen, each.size is not None
+        new.last_seen[row], new.boxed[row] = (
+            -np.inf if each.last_seen is None else each.last_seen,
+            each.size is not None,
+        )
         part = _part(each, slice(len(each.mixture) - each.unsighted))
         walks = classes.walks[numbers[row]] and part.means.shape[1] == 2 * len(each.position)
         size = len(each.position) * (1 + walks)
-        means, covariances = classes.states(np.full(len(part), numbers[row]), part.means[:, :size], part.covariances[:, :size, :size])
+        means, covariances = classes.states(
+            np.full(len(part), numbers[row]), part.means[:, :size], part.covariances[:, :size, :size]
+        )
         if each.size and each.height is not None:
             means[:, SIZE], means[:, Z] = np.log(each.size), means[:, Z] if len(each.position) > 2 else each.height
         tracks.append((part.weights, means, covariances, np.full(len(part), row)))
@@ -115,7 +138,9 @@ def _part(each: ObjectBelief, rows: slice) -> GaussianMixture:
 def _lay_out_unplaced(state: State, model: Model) -> None:
     if model.habitat.region:
         others, unseen = state.bernoullis.others, state.unseen
-        rows = np.flatnonzero((state.bernoullis.names >= 0) & (others[:, DISPLACED] > others[:, SOUGHT] + state.tracked))
+        rows = np.flatnonzero(
+            (state.bernoullis.names >= 0) & (others[:, DISPLACED] > others[:, SOUGHT] + state.tracked)
+        )
         _undetected.lay_out(state, model, np.flatnonzero(unseen[:, DISPLACED] > unseen[:, SOUGHT]), rows)
 
 
@@ -152,10 +177,16 @@ def change_ground(state: State, old: Model, new: Model) -> None:
             anywhere = np.array([named.prior is None for named in new.scene.objects.values()] + [False])
             rows = np.flatnonzero(anywhere[table.names] & (table.slots >= 0))
             usual = np.zeros(new.slot_count)
-            usual[: len(new.classes)], usual[table.slots[rows]] = new.classes.counts, new.classes.existences[table.names[rows]]
+            usual[: len(new.classes)], usual[table.slots[rows]] = (
+                new.classes.counts,
+                new.classes.existences[table.names[rows]],
+            )
             usual[table.slots[rows]] *= table.others[rows, : GONE + 1].sum(axis=1)
             groups = np.full(new.slot_count, -1)
-            groups[: len(new.classes)], groups[table.slots[rows]] = new.classes.groups, new.classes.groups[table.classes[rows]]
+            groups[: len(new.classes)], groups[table.slots[rows]] = (
+                new.classes.groups,
+                new.classes.groups[table.classes[rows]],
+            )
             for group in np.unique(groups[usual > 0]).tolist():
                 weights = np.outer(ground.weights, growth * usual * (groups == group))
                 _undetected.add(state, new, group, OPEN, [(ground, weights)])

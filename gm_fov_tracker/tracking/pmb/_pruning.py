@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gm_fov_tracker._arrays import Floats, Indices, Mask
+from gm_fov_tracker._arrays import Mask
 from gm_fov_tracker.mixture._kalman import mahalanobis
 from gm_fov_tracker.mixture._linalg import totals
 from gm_fov_tracker.mixture._reduction import merge_labels
@@ -13,11 +13,9 @@ from gm_fov_tracker.tracking.pmb._parameters import MOST_SOUGHT, NEGLIGIBLE, TRA
 from gm_fov_tracker.tracking.pmb._state import (
     CONTINUED,
     DISPLACED,
-    FALSE,
     GHOST,
     GONE,
     SOUGHT,
-    STATE,
     Links,
     State,
 )
@@ -52,7 +50,9 @@ def merge_duplicates(state: State, model: Model, detected: Mask) -> None:
     components, table, tracked, classes = state.components, state.bernoullis, state.tracked, model.classes
     numbers = table.classes[components.owners]
     spacings = np.maximum(classes.spacings[numbers], classes.radii[numbers] * table.boxed[components.owners])
-    sharp = ((components.weights > tracked[components.owners] / 2) & (components.spreads < 2 * spacings**2)).nonzero()[0]
+    sharp = ((components.weights > tracked[components.owners] / 2) & (components.spreads < 2 * spacings**2)).nonzero()[
+        0
+    ]
     if len(sharp) < 2:
         return
     owners, points, spacings = components.owners[sharp], components.means[sharp], spacings[sharp]
@@ -88,7 +88,9 @@ def prune(state: State, model: Model) -> None:
     others, nameless = table.others, table.names < 0
     # A walker has no exact place to come back to.
     least = np.where(model.classes.walks[table.classes], UNLIKELY, NEGLIGIBLE * np.where(table.established, 1.0, 10.0))
-    spent = (tracked + others[:, GHOST] < np.where(nameless, least, NEGLIGIBLE * others[:, : GONE].sum(axis=1))) | (tracked < 1e-100)
+    spent = (tracked + others[:, GHOST] < np.where(nameless, least, NEGLIGIBLE * others[:, :GONE].sum(axis=1))) | (
+        tracked < 1e-100
+    )
     if spent.any():
         if (tracked * spent).any():
             others[:, GONE] += tracked * spent
@@ -117,7 +119,9 @@ def _limit_components(state: State) -> None:
         # Down to less than half, and with those that are nearly full, so that this is rare.
         chosen = (3 * sizes > 2 * limits)[components.owners]
         part = components.take(chosen)
-        labels = merge_labels(part.weights, part.means, part.covariances, 2 * part.owners + part.carried, limits.repeat(2) * 5 // 12)
+        labels = merge_labels(
+            part.weights, part.means, part.covariances, 2 * part.owners + part.carried, limits.repeat(2) * 5 // 12
+        )
         state.components = components.take(~chosen).join(part.merged(labels))
 
 
@@ -125,7 +129,9 @@ def _prune_links(state: State) -> None:
     """Drop the links that would not matter even if their parent were found to have left its track."""
     links, table = state.links, state.bernoullis
     elsewhere = table.others[:, : CONTINUED + 1].sum(axis=1)[links.parents]
-    faint = (links.shares < UNLIKELY) & (links.weights < UNLIKELY * elsewhere * np.where(table.names[links.parents] < 0, 1.0, UNLIKELY))
+    faint = (links.shares < UNLIKELY) & (
+        links.weights < UNLIKELY * elsewhere * np.where(table.names[links.parents] < 0, 1.0, UNLIKELY)
+    )
     if faint.any():
         table.anonymous = table.anonymous + totals(links.children, links.shares * faint, len(table))
         state.links = links.take(~faint)
@@ -164,13 +170,17 @@ def dissolve(state: State, model: Model, chosen: Mask) -> None:
     np.maximum(table.others, 0.0, out=table.others)
 
     outward = links.take(chosen[links.parents])
-    table.anonymous = table.anonymous + totals(outward.children, outward.shares * table.anonymous[outward.parents], len(table))
+    table.anonymous = table.anonymous + totals(
+        outward.children, outward.shares * table.anonymous[outward.parents], len(table)
+    )
     first, second = np.nonzero(inward.children[:, None] == outward.parents)
     if len(first):
         # Belief propagation gives a link its share again if its weight is that share times its chance of not holding.
         through, onward = inward.shares[first], outward.shares[second]
         weights = through * (onward * np.maximum(1 - through, 0.0) + through * outward.weights[second])
-        state.links = _distinct(links.join(Links(outward.children[second], inward.parents[first], weights, through * onward)), len(table))
+        state.links = _distinct(
+            links.join(Links(outward.children[second], inward.parents[first], weights, through * onward)), len(table)
+        )
     end_trials(state, chosen)
     state.keep(~_released(state, chosen))
     state.normalise()

@@ -40,7 +40,10 @@ class Heard(NamedTuple):
         slack = _SLACK if self.letters and self.letters == earlier.letters else 1e-6
         for (measure, *corners), (other_measure, *other_corners) in zip(self.extents, earlier.extents, strict=True):
             bounds, other = np.reshape([corners, other_corners], (2, 2, -1))
-            if abs(measure - other_measure) > slack * measure or (abs(bounds - other) > slack * np.ptp(bounds, 0)).any():
+            if (
+                abs(measure - other_measure) > slack * measure
+                or (abs(bounds - other) > slack * np.ptp(bounds, 0)).any()
+            ):
                 return False
         return True
 

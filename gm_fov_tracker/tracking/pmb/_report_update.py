@@ -12,16 +12,15 @@ import numpy as np
 import shapely
 from scipy.special import gammainc
 
-from gm_fov_tracker._arrays import Floats, Indices, Mask
+from gm_fov_tracker._arrays import Floats, Mask
 from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.mixture._linalg import totals
 from gm_fov_tracker.models import Report
-from gm_fov_tracker.regions import Region
 from gm_fov_tracker.rfs._pmf import count_pmf
 from gm_fov_tracker.tracking.pmb import _undetected
 from gm_fov_tracker.tracking.pmb._cover import cover, raised
 from gm_fov_tracker.tracking.pmb._labels import name_shares
-from gm_fov_tracker.tracking.pmb._membership import cut, memberships
+from gm_fov_tracker.tracking.pmb._membership import cut
 from gm_fov_tracker.tracking.pmb._model import Model
 from gm_fov_tracker.tracking.pmb._parameters import MOST_SOUGHT, SURPRISE, UNLIKELY
 from gm_fov_tracker.tracking.pmb._state import (
@@ -32,7 +31,6 @@ from gm_fov_tracker.tracking.pmb._state import (
     GONE,
     LATTICE,
     OPEN,
-    REAL,
     SOUGHT,
     State,
 )
@@ -54,16 +52,20 @@ def update(state: State, model: Model, report: Report) -> None:
     _lay_out(state, model, None if named else number, meant, reliability, uniform)
     inside = _Inside.of(state, model, report, number, meant > 0, not named, share)
 
-    # The likelihood for each Bernoulli is base + gain × membership, and for the class's intensity 1 + its gain × that.
+    # The likelihood for each Bernoulli is base + gain * membership. The class's intensity has a base of 1.
     bases, gains, class_gain, existences = np.ones(len(meant)), -reliability * meant, 0.0, np.zeros(0)
     if named:
         base, gain = (1.0, -reliability) if report.negated else ((1 - reliability) * share, reliability)
-        bases, gains = _name_likelihoods(state, meant, classes.object_index[report.subject], inside.of_bernoullis, base, gain)
+        bases, gains = _name_likelihoods(
+            state, meant, classes.object_index[report.subject], inside.of_bernoullis, base, gain
+        )
     elif report.negated:
         class_gain = -reliability
     else:
         unseen = inside.of_class + SURPRISE * classes.counts[number] * share
-        gains, class_gain, existences = _class_likelihoods(meant * inside.of_bernoullis, unseen, report.count, reliability, share)
+        gains, class_gain, existences = _class_likelihoods(
+            meant * inside.of_bernoullis, unseen, report.count, reliability, share
+        )
     newcomer = inside.class_mixture(state, model, number, uniform) if len(existences) else None
     kind = CONCEALED if report.concealed and not report.negated and not classes.walks[number] else OPEN
     inside.apply(state, model, number, bases, gains, class_gain, kind)
@@ -89,7 +91,10 @@ def _uniform_part(model: Model, report: Report) -> GaussianMixture:
         if not on_ground.area > 0:
             on_ground = shape & model.scene.workspace.footprint if model.scene.workspace else shape
         if on_ground.area > 0 and region.measure > 0:
-            part = cover(shapely.MultiPolygon([p for p in shapely.get_parts(on_ground) if p.area > 0]), max(habitat.cover_size // 8, 1))
+            part = cover(
+                shapely.MultiPolygon([p for p in shapely.get_parts(on_ground) if p.area > 0]),
+                max(habitat.cover_size // 8, 1),
+            )
             part.weights *= on_ground.area / region.footprint.area * region.measure / habitat.volume / len(regions)
             if size == 3:
                 low, high = region.bounds[:, 2] if region.dimension == 3 else (0.0, model.scene.ceiling)
@@ -102,7 +107,9 @@ def _uniform_part(model: Model, report: Report) -> GaussianMixture:
     return uniform
 
 
-def _lay_out(state: State, model: Model, number: int | None, meant: Floats, reliability: float, uniform: GaussianMixture) -> None:
+def _lay_out(
+    state: State, model: Model, number: int | None, meant: Floats, reliability: float, uniform: GaussianMixture
+) -> None:
     """Give Gaussians to the displaced weight that the report could make matter. Without ground, only its inside gets any."""
     displaced = state.bernoullis.others[:, DISPLACED]
     stakes = meant * displaced * (reliability / (1 - reliability) if number is None else 1.0)
@@ -127,10 +134,14 @@ class _Inside:
     of_class: float  # The expected number of the class's undetected objects.
 
     @classmethod
-    def of(cls, state: State, model: Model, report: Report, number: int, meant: Mask, with_class: bool, share: float) -> "_Inside":
+    def of(
+        cls, state: State, model: Model, report: Report, number: int, meant: Mask, with_class: bool, share: float
+    ) -> "_Inside":
         table, components, splitting = state.bernoullis, state.components, model.scene.tuning.splitting
         cutting = splitting * components.weights * meant[components.owners]
-        parents, shares, means, covariances, of_components = cut(report, cutting, components.means, components.covariances, splitting)
+        parents, shares, means, covariances, of_components = cut(
+            report, cutting, components.means, components.covariances, splitting
+        )
         state.components = components = components.take(parents)
         components.weights, components.means, components.covariances = components.weights * shares, means, covariances
 
@@ -138,7 +149,9 @@ class _Inside:
         of_densities, of_slots = [], np.zeros(model.slot_count)
         for density in state.undetected:
             cutting = density.weights[:, slots].sum(axis=1) * (density.kind != LATTICE)
-            parents, shares, density.means, density.covariances, inside = cut(report, cutting, density.means, density.covariances, splitting)
+            parents, shares, density.means, density.covariances, inside = cut(
+                report, cutting, density.means, density.covariances, splitting
+            )
             density.weights, density.streaks = density.weights[parents] * shares[:, None], density.streaks[parents]
             of_densities.append(inside)
             of_slots += inside @ density.weights
@@ -152,14 +165,24 @@ class _Inside:
     def class_mixture(self, state: State, model: Model, number: int, uniform: GaussianMixture) -> GaussianMixture:
         """Where an object is that only the report tells of: the class's intensity inside, and the surprise."""
         displaced, sought = state.unseen[number]
-        parts = [((displaced + SURPRISE * model.classes.counts[number]) * uniform.weights, uniform.means, uniform.covariances)]
+        parts = [
+            (
+                (displaced + SURPRISE * model.classes.counts[number]) * uniform.weights,
+                uniform.means,
+                uniform.covariances,
+            )
+        ]
         for density, inside in zip(state.undetected, self.of_densities, strict=True):
             used = inside * density.weights[:, number] > 0
-            parts.append(((sought * inside * density.weights[:, number])[used], density.means[used], density.covariances[used]))
+            parts.append(
+                ((sought * inside * density.weights[:, number])[used], density.means[used], density.covariances[used])
+            )
         weights, means, covariances = map(np.concatenate, zip(*parts, strict=True))
         return GaussianMixture._unchecked(weights / weights.sum(), means, covariances)
 
-    def apply(self, state: State, model: Model, number: int, bases: Floats, gains: Floats, class_gain: float, kind: int) -> None:
+    def apply(
+        self, state: State, model: Model, number: int, bases: Floats, gains: Floats, class_gain: float, kind: int
+    ) -> None:
         """Multiply by the likelihoods. What a report of concealment adds is kept apart, where no sensor sees it."""
         table, owners = state.bernoullis, state.components.owners
         factors = np.ones(table.others.shape)
@@ -181,7 +204,9 @@ class _Inside:
             _undetected.add(state, model, model.classes.groups[number], CONCEALED, concealed)
 
 
-def _name_likelihoods(state: State, shares: Floats, name: int, inside: Floats, base: float, gain: float) -> tuple[Floats, Floats]:
+def _name_likelihoods(
+    state: State, shares: Floats, name: int, inside: Floats, base: float, gain: float
+) -> tuple[Floats, Floats]:
     """Reweigh the links by a report about one name, and return the base and gain for each Bernoulli's own outcomes.
 
     `shares` (n,) is the probability that each has the name, and `inside` (n,) that it is in the region.
@@ -195,7 +220,10 @@ def _name_likelihoods(state: State, shares: Floats, name: int, inside: Floats, b
     own = base * ended + gain * inside
     likelihoods = own / real
     for _ in range(len(links)):
-        likelihoods, before = (own + totals(links.parents, chances * likelihoods[links.children], len(own))) / real, likelihoods
+        likelihoods, before = (
+            (own + totals(links.parents, chances * likelihoods[links.children], len(own))) / real,
+            likelihoods,
+        )
         if (likelihoods == before).all():
             break
     likelihoods = np.maximum(likelihoods, 1e-300)
@@ -206,7 +234,9 @@ def _name_likelihoods(state: State, shares: Floats, name: int, inside: Floats, b
     return levels + slopes * base, slopes * gain
 
 
-def _class_likelihoods(chances: Floats, unseen: float, count: int, reliability: float, share: float) -> tuple[Floats, float, Floats]:
+def _class_likelihoods(
+    chances: Floats, unseen: float, count: int, reliability: float, share: float
+) -> tuple[Floats, float, Floats]:
     """Under "at least `count` are inside": the gain of each Bernoulli and of the intensity, and each new object's existence.
 
     `chances` (n,) is the probability that each Bernoulli is inside, and `unseen` the mean number of others.

@@ -74,4 +74,6 @@ def _errors(hypotheses: Hypotheses, measurements: Measurements) -> Floats:
     inverses = np.linalg.inv(hypotheses.spreads + measurements.noises[columns])
     pulls, scaled = np.einsum("nij,nj->ni", inverses, hypotheses.innovations), measurements.scaled[columns]
     robust = (FREEDOM + pulls.shape[1]) / (FREEDOM + hypotheses.distances) * measurements.scales[columns] ** 2
-    return np.array([np.einsum("n,ni,nij,nj->", robust, pulls, scaled, pulls), np.einsum("nij,nij->", inverses, scaled)])
+    return np.array(
+        [np.einsum("n,ni,nij,nj->", robust, pulls, scaled, pulls), np.einsum("nij,nij->", inverses, scaled)]
+    )

@@ -209,7 +209,10 @@ class State:
     def keep(self, kept: Mask) -> None:
         """Drop the other Bernoullis, with their components and links."""
         rows, links = np.cumsum(kept) - 1, self.links
-        self.bernoullis, self.components = self.bernoullis.take(kept), self.components.take(kept[self.components.owners])
+        self.bernoullis, self.components = (
+            self.bernoullis.take(kept),
+            self.components.take(kept[self.components.owners]),
+        )
         self.components.owners = rows[self.components.owners]
         if len(links):
             self.links = links = links.take(kept[links.children] & kept[links.parents])

@@ -1,7 +1,8 @@
-"""A state as JSON data, and back without loss."""
+"""A state as text, and back without loss."""
 
 import base64
 import dataclasses
+import json
 import zlib
 from typing import Any
 
@@ -12,15 +13,21 @@ from gm_fov_tracker.tracking.learning import Statistics
 from gm_fov_tracker.tracking.pmb._repeats import Heard
 from gm_fov_tracker.tracking.pmb._state import Bernoullis, Components, Links, SensorRecord, State, Undetected
 
-_RECORDS = {kind.__name__: kind for kind in (State, Bernoullis, Components, Links, Undetected, SensorRecord, Statistics)}
+_RECORDS = {
+    kind.__name__: kind for kind in (State, Bernoullis, Components, Links, Undetected, SensorRecord, Statistics)
+}
 _TYPES = {"f": "<f8", "i": "<i8", "b": "|b1"}
 _MOST_BYTES = 2**30
 
 
-def encoded(value: Any) -> Any:
-    """JSON data. Arrays are compressed bytes, which keep every bit, infinities included."""
+def encoded_state(state: State) -> str:
+    """JSON, in which arrays are compressed bytes."""
+    return json.dumps(_encoded(state), separators=(",", ":"))
+
+
+def _encoded(value: Any) -> Any:
     if dataclasses.is_dataclass(value):
-        return {type(value).__name__: {name: encoded(part) for name, part in vars(value).items()}}
+        return {type(value).__name__: {name: _encoded(part) for name, part in vars(value).items()}}
     if isinstance(value, Heard):
         return {"Heard": list(value)}
     if isinstance(value, shapely.Geometry):
@@ -28,19 +35,25 @@ def encoded(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         packed = zlib.compress(value.astype(_TYPES[value.dtype.kind]).tobytes(), 1)
         return {"array": [value.dtype.kind, list(value.shape), base64.b64encode(packed).decode()]}
-    if isinstance(value, float):
-        return float(value) if np.isfinite(value) else {"float": str(float(value))}
     if isinstance(value, list):
-        return [encoded(item) for item in value]
+        return [_encoded(item) for item in value]
     return int(value) if isinstance(value, np.integer) else value
 
 
-def decoded_state(data: Any) -> State:
-    """The inverse of `encoded`. Raises ValueError if `data` is not a sound state."""
+def decoded_state(text: str) -> State:
+    """The inverse of `encoded_state`. Raises ValueError if `text` is not a sound state."""
     try:
-        state = _decoded(data)
+        state = _decoded(json.loads(text))
         _check(state)
-    except (TypeError, KeyError, IndexError, AttributeError, RecursionError, zlib.error, shapely.errors.ShapelyError) as error:
+    except (
+        TypeError,
+        KeyError,
+        IndexError,
+        AttributeError,
+        RecursionError,
+        zlib.error,
+        shapely.errors.ShapelyError,
+    ) as error:
         raise ValueError(f"the filter's state is malformed ({type(error).__name__}: {error})") from error
     result: State = state
     return result
@@ -58,7 +71,7 @@ def _decoded(data: Any) -> Any:
         return np.frombuffer(raw, _TYPES[letter]).reshape(shape).astype({"f": float, "i": np.intp, "b": bool}[letter])
     if kind in _RECORDS:
         return _RECORDS[kind](**{name: _decoded(part) for name, part in content.items()})
-    return {"Heard": lambda items: Heard(*items), "wkb": shapely.from_wkb, "float": float}[kind](content)
+    return {"Heard": lambda items: Heard(*items), "wkb": shapely.from_wkb}[kind](content)
 
 
 def _check(state: State) -> None:
@@ -66,7 +79,12 @@ def _check(state: State) -> None:
     like = Bernoullis.of(table.ids, table.classes, len(state.unseen), len(state.sensors))
     sound = all(column.shape == vars(like)[name].shape for name, column in vars(table).items())
     sound &= all(len(set(map(len, vars(part).values()))) == 1 for part in (components, links))
-    indices = (components.owners, len(table)), (links.children, len(table)), (links.parents, len(table)), (table.classes, len(state.unseen))
+    indices = (
+        (components.owners, len(table)),
+        (links.children, len(table)),
+        (links.parents, len(table)),
+        (table.classes, len(state.unseen)),
+    )
     sound &= all(((rows >= 0) & (rows < count)).all() for rows, count in indices)
     numbers = [table.others, state.unseen, links.weights, components.weights, components.means, components.covariances]
     numbers += [array for each in state.undetected for array in (each.weights, each.means, each.covariances)]

@@ -6,7 +6,7 @@ from gm_fov_tracker.tracking.pmb import _undetected
 from gm_fov_tracker.tracking.pmb._labels import name_shares
 from gm_fov_tracker.tracking.pmb._model import Model
 from gm_fov_tracker.tracking.pmb._parameters import LEAST_DOUBT, WRONG_NAME
-from gm_fov_tracker.tracking.pmb._state import CONTINUED, DISPLACED, FALSE, GHOST, GONE, SOUGHT, State
+from gm_fov_tracker.tracking.pmb._state import CONTINUED, DISPLACED, FALSE, GONE, State
 
 
 def recognise(state: State, model: Model, row: int, name: int) -> None:

@@ -21,10 +21,17 @@ def judge_tracks(state: State, model: Model) -> None:
         end_trials(state, table.established | (state.time > table.first_seen + _PATIENCE))
     due = ~table.found & (table.hits >= _HITS) & (model.classes.move_rates[table.classes] > 0)
     if due.any() and model.habitat.region:
-        sure = due[components.owners] & (components.weights > 0.9) & (components.spreads < HABIT_RADIUS**2) & ~components.carried
+        sure = (
+            due[components.owners]
+            & (components.weights > 0.9)
+            & (components.spreads < HABIT_RADIUS**2)
+            & ~components.carried
+        )
         for row, mean in zip(components.owners[sure], components.means[sure], strict=True):
             table.found[row], earlier = True, np.flatnonzero(state.finds[:, 0] == table.classes[row])
-            state.finds = np.vstack([np.delete(state.finds, earlier[: 1 - _MOST_FINDS], axis=0), [table.classes[row], *mean[:3]]])
+            state.finds = np.vstack(
+                [np.delete(state.finds, earlier[: 1 - _MOST_FINDS], axis=0), [table.classes[row], *mean[:3]]]
+            )
 
 
 def end_trials(state: State, chosen: Mask) -> None:
@@ -33,5 +40,7 @@ def end_trials(state: State, chosen: Mask) -> None:
     for row in (chosen & (table.trial[:, 1] >= 0)).nonzero()[0].tolist():
         seconds = float(table.last_seen[row] - table.first_seen[row])
         statistics = state.sensors[table.sensors[row]].statistics
-        statistics.count_track(bool(table.established[row]), *table.trial[row].tolist(), min(max(seconds, 0.0), _SECONDS))
+        statistics.count_track(
+            bool(table.established[row]), *table.trial[row].tolist(), min(max(seconds, 0.0), _SECONDS)
+        )
         table.trial[row] = np.nan

@@ -54,8 +54,12 @@ def renormalise(state: State) -> Floats:
 def reweigh(state: State, likelihoods: Floats) -> None:
     """Multiply what each slot stands for by its likelihood (slots,). The Bernoullis are left to be normalised."""
     rows, floored = state.bernoullis, np.maximum(likelihoods, 1e-100)
-    state.unseen[:, SOUGHT] = np.maximum(state.unseen[:, SOUGHT] * floored[: len(state.unseen)], 1e-100 * (state.unseen[:, SOUGHT] > 0))
-    rows.others[:, SOUGHT] = np.where(rows.slots < 0, 0.0, np.maximum(rows.others[:, SOUGHT] * floored[rows.slots], 1e-100))
+    state.unseen[:, SOUGHT] = np.maximum(
+        state.unseen[:, SOUGHT] * floored[: len(state.unseen)], 1e-100 * (state.unseen[:, SOUGHT] > 0)
+    )
+    rows.others[:, SOUGHT] = np.where(
+        rows.slots < 0, 0.0, np.maximum(rows.others[:, SOUGHT] * floored[rows.slots], 1e-100)
+    )
 
 
 def density_for(state: State, model: Model, group: int, kind: int) -> Undetected:
@@ -175,7 +179,13 @@ def lay_out(state: State, model: Model, classes: Indices, rows: Indices) -> None
         spread = np.zeros((np.count_nonzero(own), model.slot_count))
         spread[np.arange(len(spread)), slots[own]] = displaced[own]
         anywhere = habitat.lattice.cells if model.classes.walks[numbers[own][0]] else habitat.anywhere
-        add(state, model, group, OPEN, [(anywhere, np.outer(anywhere.weights, share) @ spread), (sites, weights @ spread)])
+        add(
+            state,
+            model,
+            group,
+            OPEN,
+            [(anywhere, np.outer(anywhere.weights, share) @ spread), (sites, weights @ spread)],
+        )
 
 
 def reduce_density(state: State, model: Model, density: Undetected) -> None:
@@ -205,5 +215,7 @@ def slot_mixture(state: State, model: Model, slot: int) -> GaussianMixture:
     parts = [GaussianMixture._unchecked(np.zeros(0), np.zeros((0, size)), np.zeros((0, size, size)))]
     for density in state.undetected:
         used = np.flatnonzero(density.weights[:, slot] > 1e-12)
-        parts.append(GaussianMixture._unchecked(density.weights[used, slot], density.means[used], density.covariances[used]))
+        parts.append(
+            GaussianMixture._unchecked(density.weights[used, slot], density.means[used], density.covariances[used])
+        )
     return weighted_sum((1.0, part) for part in parts)
