@@ -20,9 +20,9 @@ _DETAILS = {
 
 
 def belief_data(belief: Belief, *, mixtures: bool = True, state: bool = True) -> dict[str, Any]:
-    """A line of estimates. With `mixtures` it is the whole belief, and with `state` too a tracker resumes it without loss."""
+    """A line of estimates. With `mixtures` it is the whole belief, and with `state` too it resumes without loss."""
     time = None if belief.time is None else float(belief.time)
-    data = {"t": time, "objects": [_object_data(known, mixtures) for known in belief.objects]}
+    data: dict[str, Any] = {"t": time, "objects": [_object_data(known, mixtures) for known in belief.objects]}
     if not mixtures:
         return data
     unseen = {name: mixture_data(intensity) for name, intensity in belief.unseen.items()}

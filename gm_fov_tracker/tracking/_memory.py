@@ -2,7 +2,6 @@
 
 import dataclasses
 from collections.abc import Sequence
-from typing import Any
 
 from gm_fov_tracker.models import Belief, ObjectBelief
 from gm_fov_tracker.tracking.pmb._estimates import Estimates

@@ -33,7 +33,7 @@ class Solids:
         return len(self._planes)
 
     def tops(self, points: Floats, below: Floats | float = np.inf) -> Floats:
-        """The height (n,) of the highest top over or under each of `points` (n, 2 or more), if that is `below`, or 0."""
+        """The height (n,) of the highest top at each of `points` (n, 2 or more) that is `below` a height, or 0."""
         planes = self._near(points[:, :2])
         over = (planes[:, 2:, :2] @ points[:, :2].T + planes[:, 2:, 3:] <= 0).all(axis=1)
         heights = -planes[:, 1, 3:]

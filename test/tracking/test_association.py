@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from gm_fov_tracker.tracking._association import Pairs, associate, pool
+from gm_fov_tracker.tracking.pmb._association import Matching
 
 
 def enumerated(odds):
@@ -21,8 +21,8 @@ def enumerated(odds):
 
 
 def propagated(odds):
-    pairs = Pairs(*np.nonzero(odds), *odds.shape)
-    return pairs, *associate(pairs, odds[odds > 0])
+    pairs = Matching(*np.nonzero(odds), *odds.shape)
+    return pairs, *pairs.marginals(odds[odds > 0])
 
 
 def test_pairs_without_a_loop_are_exact():
@@ -42,15 +42,3 @@ def test_loops_come_close_to_enumeration(seed):
 
 def test_a_tiny_chance_of_a_miss_keeps_its_precision():
     assert propagated(np.array([[1e20]]))[2] == pytest.approx(1e-20, rel=1e-6, abs=0)
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_pooling_keeps_the_expected_count_and_each_track_whole(seed):
-    random = np.random.default_rng(seed)
-    pairs, paired, missed, unpaired = propagated(random.exponential(1.0, (6, 3)))
-    new, existence = unpaired * random.random(3), random.random(6)
-    pooled = pool(pairs, random.random(18) < 0.8, paired, missed, new, existence)
-    gains = pairs.by_detection(pooled.yielded) + new * pooled.taken
-    inherited = np.bincount(pooled.heirs[pooled.heirs >= 0], gains[pooled.heirs >= 0], 6)
-    assert pairs.by_track(paired - pooled.yielded) + inherited + pooled.missed + pooled.emptied == pytest.approx(1)
-    assert (pooled.missed >= 0).all()

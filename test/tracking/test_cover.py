@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from gm_fov_tracker.regions import Disc, Polygon, Prism
-from gm_fov_tracker.tracking._cover import cover
+from gm_fov_tracker.regions import Disc, Polygon
+from gm_fov_tracker.tracking.pmb._cover import cover
 
 ELL = np.array([(0, 0), (8, 0), (8, 3), (3, 3), (3, 7), (0, 7)])
 
@@ -14,12 +14,10 @@ ELL = np.array([(0, 0), (8, 0), (8, 3), (3, 3), (3, 7), (0, 7)])
         Polygon(ELL + [5e5, 4e6]),
         Polygon([(0, 0), (50, 50), (50, 50.1), (0, 0.1)]),
         Disc([1, 2], 0.3),
-        Prism(Polygon(ELL), 0.7, 0.9),
-        Prism(Polygon(ELL), 0, 2.5),
     ],
 )
 def test_it_stays_inside(region):
-    mixture = cover(region, 100)
+    mixture = cover(region.footprint, 100)
     assert len(mixture) <= 100
     assert mixture.weights.sum() == pytest.approx(1)
     assert region.mass(mixture) > 1 - 0.025 * region.dimension
@@ -27,4 +25,4 @@ def test_it_stays_inside(region):
 
 def test_parts_get_their_share_by_area():
     part = Polygon([(-1, -1), (5.3, -1), (5.3, 2.2), (-1, 2.2)])
-    assert part.mass(cover(Polygon(ELL), 100)) == pytest.approx(5.3 * 2.2 / 36, abs=0.01)
+    assert part.mass(cover(Polygon(ELL).footprint, 100)) == pytest.approx(5.3 * 2.2 / 36, abs=0.01)

@@ -8,7 +8,7 @@ from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.tracking import Belief, Motion, ObjectBelief, Tracker
 
 VIEW = (2, 2, 6, 6)
-IDEAL = {"correlation_time": 0, "bias": 0, "bias_per_metre": 0}
+IDEAL = {"correlation_time": 0, "bias": 0, "bias_per_metre": 0, "noise_scale": 1}
 
 
 def test_a_lone_object_gets_the_mean_of_its_sightings(room):

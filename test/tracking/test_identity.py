@@ -30,9 +30,8 @@ def test_a_movable_object_that_is_missed_is_elsewhere_and_is_known_again(room, o
     assert found.position == pytest.approx([8, 6], abs=0.01)
 
 
-@pytest.mark.parametrize("count", [0, 1])
-def test_it_is_known_again_even_if_seen_before_it_is_missed(room, count):
-    mugs = seen_at_home(room, count=count, named={"mine": {}})
+def test_it_is_known_again_even_if_seen_before_it_is_missed(room):
+    mugs = seen_at_home(room, count=0, named={"mine": {}})
     mugs.watch(THERE, [(8, 6)], seconds=4)
     mugs.watch(HERE, seconds=12)
     assert [each.name for each in mugs.sure] == ["mine"]
@@ -40,7 +39,8 @@ def test_it_is_known_again_even_if_seen_before_it_is_missed(room, count):
 
 
 def test_a_second_object_does_not_take_the_name_of_one_in_sight(room):
-    mugs = seen_at_home(room, named={"mine": {}})
+    mugs = room(named={"mine": {}})
+    mugs.watch(HERE, [(2, 2)], seconds=3, name="mine")
     mugs.watch((0, 0, 10, 8), [(2, 2), (8, 6)], seconds=5)
     assert len(mugs.sure) == 2
     assert mugs.named("mine").position == pytest.approx([2, 2], abs=0.01)

@@ -22,6 +22,7 @@ from gm_fov_tracker.tracking import (
 )
 
 VIEW = Disc([4, 4], 2)
+KINDS = ["fixed", "movable", "walking"]
 
 
 def summary(belief):
@@ -31,12 +32,12 @@ def summary(belief):
 def story(seed, steps=80):
     """Scans and reports about things of each motion, with misses, false alarms and gaps."""
     random, time = np.random.default_rng(seed), 0.0
-    places, kinds = random.uniform(0, 8, (9, 2)), list(MOTIONS) * 3
+    places, kinds = random.uniform(0, 8, (9, 2)), KINDS * 3
     for _ in range(steps):
         time += random.choice([0, 0.03, 0.1, 0.3, 40], p=[0.1, 0.3, 0.4, 0.19, 0.01])
         view = Disc(random.uniform(2, 6, 2), random.choice([0.01, 2, 4, 30]))
         if random.random() < 0.08:
-            subject = random.choice([*MOTIONS, *(f"my {kind}" for kind in MOTIONS)])
+            subject = random.choice([*KINDS, *(f"my {kind}" for kind in KINDS)])
             reliability = random.choice([0, 0.6, 1])
             yield Report(
                 time=time, subject=subject, region=view, negated=random.random() < 0.4, reliability=reliability
@@ -49,8 +50,8 @@ def story(seed, steps=80):
 
 
 def scene_of_all(count=1.0, named=True, **settings):
-    classes = {kind: ObjectClass(motion=motion, expected_count=count) for kind, motion in MOTIONS.items()}
-    objects = {f"my {kind}": NamedObject(class_name=kind) for kind in MOTIONS if named}
+    classes = {kind: ObjectClass(motion=MOTIONS[kind], expected_count=count) for kind in KINDS}
+    objects = {f"my {kind}": NamedObject(class_name=kind) for kind in KINDS if named}
     return Scene(classes=classes, objects=objects, **settings)
 
 
@@ -75,10 +76,7 @@ def test_every_belief_is_a_valid_one(seed):
             assert each.mixture.weights.sum() == pytest.approx(1)
         for mixture in (*(each.mixture for each in belief.objects), *belief.unseen.values()):
             assert len(GaussianMixture(mixture.weights, mixture.means, mixture.covariances)) <= most
-        for population in tracker._populations.values():
-            tracks, seekers = population.tracks, population.seekers
-            assert tracks.existence + tracks.doubt == pytest.approx(1, abs=1e-6)
-            assert (seekers.laid_out + seekers.roster.adrift + seekers.roster.absent)[1:] == pytest.approx(1, abs=1e-6)
+        assert tracker._state.tracked + tracker._state.bernoullis.others.sum(axis=1) == pytest.approx(1, abs=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -187,8 +185,9 @@ def test_a_lost_walker_stays_in_the_workspace_and_spreads_over_it(room):
     mugs = room("walking", count=0, named={"mine": {"prior": "corner"}}, scene=scene)
     for _ in range(120):
         mugs.wait(0.5)
-    assert mugs.expected(0, 0, 10, 8) > 0.8
-    assert 0.3 < mugs.expected(5, 0, 10, 8) < 0.5
+    # It is there with its prior existence, less the 3% of "anywhere" that Gaussians' tails put beyond the walls.
+    assert mugs.expected(0, 0, 10, 8) == pytest.approx(0.9, abs=0.03)
+    assert mugs.expected(5, 0, 10, 8) == pytest.approx(0.45, abs=0.03)
 
 
 def test_a_map_that_grows_adds_ground_to_search(room):

@@ -17,6 +17,7 @@ _PRIOR = 20.0  # Frames, looks or detections that weigh as much as a default.
 _PRIOR_TRACKS = 4.0  # The same for tracks, and for seconds of missed looks.
 _MEMORY = 5000.0  # Frames, looks or detections after which old ones have faded to a third.
 _RARE_BIRTH = 0.02  # Real objects for each false alarm, in ground that has just been looked at.
+_SUREST = 0.95  # A detector that has never failed still may.
 _LEAST_SCALE = 0.3  # Errors that persist look smaller than they are, so they are not learned to be tiny.
 
 SMALLEST_SCORE = 1e-6
@@ -80,7 +81,7 @@ class Statistics:
         )
 
     def birth_rates(self, foretold: bool) -> Floats:
-        """Real objects a frame and a class that no intensity has `foretold`, if the view is all old ground or all new."""
+        """Real objects a frame and a class that no intensity has `foretold`, in a view of old ground and of new."""
         prior = np.array([_RARE_BIRTH, _RARE_BIRTH if foretold else 1.0])
         odds: Floats = (self.real_tracks + _PRIOR_TRACKS * prior) / (self.false_tracks + _PRIOR_TRACKS)
         return odds * self.clutter_rate
@@ -121,9 +122,11 @@ class Statistics:
         if hits > 1:
             mean, hit_mean = squares / looks, hit_squares / hits
             variance = (fourths / looks - mean**2 + hit_fourths / hits - hit_mean**2) / 2
-            slope = max(mean - hit_mean, 0.0) / (variance + 0.01 * mean**2 + 1e-9) * hits / (hits + 5 * _PRIOR)
+            # A fall with range that chance could have made is shrunk away.
+            fall, chance = mean - hit_mean, 4 * variance * (1 - rate) / hits
+            slope = max(fall - chance / fall, 0.0) / (variance + 0.01 * mean**2) if fall > 1e-9 else 0.0
             mean = (mean + hit_mean) / 2
-        near = min(rate * math.exp(min(slope * mean, 10.0)), 0.98)
+        near = min(rate * math.exp(min(slope * mean, 10.0)), _SUREST)
         slope = math.log(near / rate) / mean if slope and near > rate else 0.0
         return {"detection_probability": near, "half_range": math.sqrt(math.log(2) / slope) if slope else math.inf}
 

@@ -79,6 +79,7 @@ class Boxes(Measurements):
             )
             self.volumes[unknown] *= 100.0 * math.sqrt(math.tau) / _LOG_SPAN
         self.scaled = (self.scales[:, None] * own)[:, :, None] ** 2 * np.eye(size)
+        self.biases = np.zeros(self.scaled.shape)
         self.noises = self.scaled + fixed[:, :, None] ** 2 * np.eye(size)
 
     def predicted(self, means: Floats) -> tuple[Floats, Floats]:

@@ -9,7 +9,7 @@ import numpy as np
 from gm_fov_tracker._arrays import Floats, Indices
 from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.models import ObjectClass, Scene, Usual, body_radius, is_stated, usual_of
-from gm_fov_tracker.tracking.pmb._parameters import CARRIED
+from gm_fov_tracker.tracking.pmb._parameters import CARRIED, SMALL
 from gm_fov_tracker.tracking.pmb._state import SIZE, STATE, STILL, Z
 
 # Standard deviations of the logarithm of the size, in a class whose size is known and in any other.
@@ -37,6 +37,8 @@ class Classes:
         )
         self.spacings = column(lambda k: max(k.spacing, k.radius))
         self.radii = np.array([float(body_radius(*item)) for item in scene.classes.items()])
+        # Of a large thing at rest, a depth camera measures whichever side faces it: the error of that, m.
+        self.sides = self.radii / math.sqrt(3) * ~self.walks * (self.radii > SMALL / 4)
         shapes = np.array([_shape(kind, usual_of(name, kind)) for name, kind in scene.classes.items()])
         self.sizes, self.size_sigmas, self.tallness, self.wideness, self.on_floor = shapes.T
         self.has_size = self.size_sigmas < _ANY_SIZE
@@ -65,7 +67,7 @@ class Classes:
         return alike & (gaps <= 3 * (self.size_sigmas[first] + self.size_sigmas[second]))
 
     def states(self, classes: Indices, means: Floats, covariances: Floats) -> tuple[Floats, Floats]:
-        """Whole states from positions (n, d), or positions and velocities (n, 2d). The rest is as usual in the class."""
+        """Whole states from positions (n, d), or positions and velocities (n, 2d). The rest is as usual."""
         full, spreads = np.zeros((len(classes), STATE)), np.zeros((len(classes), STATE, STATE))
         full[:, Z], full[:, SIZE] = self.heights[classes], np.log(self.sizes[classes])
         spreads[:, Z, Z], spreads[:, SIZE, SIZE] = 0.25, self.size_sigmas[classes] ** 2

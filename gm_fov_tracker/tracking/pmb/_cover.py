@@ -23,7 +23,7 @@ def cover(shape: shapely.Geometry, count: int) -> GaussianMixture:
     sides = np.array([first - origin, last - origin])
     lengths = np.linalg.norm(sides, axis=1)
     spacing = np.sqrt(max(shape.area, 0.01 * lengths.prod()) / (0.35 * count))
-    cells = np.clip(np.round(lengths / spacing), 1, count).astype(int)
+    cells = np.clip(np.round(lengths / spacing), 1, np.ceil(2 * np.sqrt(count))).astype(int)
     steps = sides / cells[:, None]
     points = origin + (np.indices(cells + 4).reshape(2, -1).T - 1.5) @ steps
     covariances = np.tile(_OVERLAP**2 * steps.T @ steps, (len(points), 1, 1))

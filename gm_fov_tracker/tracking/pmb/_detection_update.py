@@ -35,11 +35,14 @@ class Association(NamedTuple):
 def update(state: State, measurements: Measurements) -> Indices:
     """Learn from a scan's detections, and that all else was missed. Return the row (m,) that made each, or -1."""
     prior, clutter = state.components, measurements.clutter
-    hypotheses, lifted = hypotheses_of(state, prior, measurements), picked_up(state, measurements)
+    hypotheses = hypotheses_of(state, prior, measurements)
+    if (lifted := picked_up(state, measurements, hypotheses)) is not None:
+        more = hypotheses_of(state, lifted, measurements)
+        more.rows += len(prior)
+        hypotheses, prior = hypotheses.join(more), prior.join(lifted)
     # Births are weighed only where they could matter: against one new object in every frame, to begin with.
     otherwise = clutter + 1 / measurements.volumes
     likely = totals(hypotheses.owners, hypotheses.real / otherwise[hypotheses.columns], len(state.bernoullis)) > 10
-    more = None if lifted is None else (lifted, state.copy())
     missed = miss_tracks(state, measurements.look, likely)
     association = _associate(hypotheses, otherwise, missed.evidence)
     pooled = _pooled(state, measurements, hypotheses, association)
@@ -47,10 +50,6 @@ def update(state: State, measurements: Measurements) -> Indices:
     columns = (doubt > UNLIKELY).nonzero()[0]
     births = None
     if len(columns):
-        if more is not None:
-            extra = hypotheses_of(more[1], more[0], measurements)
-            extra.rows += len(prior)
-            hypotheses, prior = hypotheses.join(extra), prior.join(more[0])
         births = births_of(state, measurements, columns)
         otherwise = clutter.copy()
         otherwise[columns] += totals(births.components.owners, births.components.weights, len(columns))
@@ -83,7 +82,7 @@ def _pooled(state: State, measurements: Measurements, hypotheses: Hypotheses, as
     """
     if association.pairs.min(initial=1.0) >= MOSTLY:
         return np.zeros(len(hypotheses.rows), bool)
-    decided = totals(hypotheses.columns, 1.0 * (association.pairs >= MOSTLY), len(measurements)) > 0
+    decided = np.bincount(hypotheses.columns[association.pairs >= MOSTLY], minlength=len(measurements)) > 0
     spreads, noises = hypotheses.spreads[:, :2, :2].trace(0, 1, 2), measurements.noises[:, :2, :2].trace(0, 1, 2)
     walks = measurements.look.model.classes.walks[state.bernoullis.classes[hypotheses.owners]]
     pooled: Mask = walks & ~decided[hypotheses.columns] & (spreads > _VAGUE * noises[hypotheses.columns])
@@ -164,7 +163,7 @@ def _link_to_pooled(
     """Let the new tracks, in `rows` (m,) and `real` (m,) with these probabilities, continue the vague walkers."""
     table, count = state.bernoullis, len(rows)
     keys, pair_of = np.unique(hypotheses.owners[pooled] * count + hypotheses.columns[pooled], return_inverse=True)
-    (parents, columns), chances = np.divmod(keys, count), np.bincount(pair_of, association.real[pooled])
+    (parents, columns), chances = np.divmod(keys, count), totals(pair_of, association.real[pooled], len(keys))
     shares = chances / real[columns]
     state.links = state.links.join(Links(rows[columns], parents, shares * (1 - chances), shares))
     table.others[:, CONTINUED] += totals(parents, chances, len(table))

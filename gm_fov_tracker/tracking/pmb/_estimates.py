@@ -95,7 +95,7 @@ class Estimates:
 
     def objects(self) -> tuple[ObjectBelief, ...]:
         """Every named object, and the others that may well exist. Together they count no object twice."""
-        table, ids = self._state.bernoullis, shown_ids(self._state).tolist()
+        table, ids = self._state.bernoullis, shown_ids(self._state)
         objects = self._nameless_objects(self._nameless, ids)
         for row in (table.names >= 0).nonzero()[0].tolist():
             shares = self._names[:, table.names[row]]
@@ -103,10 +103,10 @@ class Estimates:
         return tuple(sorted(objects, key=lambda each: each.id))
 
     def independent(self) -> list[ObjectBelief]:
-        """The Bernoullis without regard to names. A name and the rest of its tracks are not independent, but these are."""
+        """The Bernoullis without regard to names. Unlike a name and the rest of its tracks, these are independent."""
         table = self._state.bernoullis
         return self._nameless_objects(
-            self._nameless + self._names.sum(axis=1), table.ids.tolist(), self._names.any(axis=1)
+            self._nameless + self._names.sum(axis=1), table.ids.tolist(), self._names.sum(axis=1) > 0
         )
 
     def _nameless_objects(self, shares: Floats, ids: list[int], whole: np.ndarray | bool = False) -> list[ObjectBelief]:
@@ -166,7 +166,7 @@ class Estimates:
         table, number = state.bernoullis, int(state.bernoullis.classes[row])
         tracked, (displaced, sought) = shares * self._tracked, shares * table.others[:, : SOUGHT + 1].T
         existence = float(tracked.sum() + displaced.sum() + sought.sum())
-        sighted = [(tracked[each], self._track(each)) for each in np.flatnonzero(tracked > _FAINT * existence)]
+        sighted = [(tracked[each], self._track(each)) for each in np.flatnonzero(tracked > _FAINT * existence).tolist()]
         parts = [
             (sought[each], slot_mixture(state, model, table.slots[each]))
             for each in np.flatnonzero(sought > _FAINT * existence)

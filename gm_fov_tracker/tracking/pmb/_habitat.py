@@ -41,7 +41,7 @@ def ground_of(scene: Scene) -> shapely.Geometry | None:
 
 
 class Habitat:
-    """An object that is put down, or arrives, does so at a site: anywhere, at a listed place, or near an earlier find."""
+    """An object is put down, or arrives, at a site: anywhere, at a listed place, or near an earlier find."""
 
     def __init__(self, scene: Scene, classes: Classes, ground: shapely.Geometry | None) -> None:
         self._scene, self._classes, self.ground = scene, classes, ground

@@ -9,15 +9,15 @@ from scipy.spatial import cKDTree
 from gm_fov_tracker._arrays import Floats, Indices
 from gm_fov_tracker.mixture import _kalman
 from gm_fov_tracker.mixture._linalg import transposed
-from gm_fov_tracker.tracking.pmb._edges import near
 from gm_fov_tracker.tracking.pmb._measurements import Measurements
 from gm_fov_tracker.tracking.pmb._missed_detection import hit_chances
-from gm_fov_tracker.tracking.pmb._parameters import CARRIED, FREEDOM, PICK_UPS, WRONG_LABEL, WRONG_NAME
+from gm_fov_tracker.tracking.pmb._parameters import CARRIED, FREEDOM, PICK_UPS, TICK, WRONG_LABEL, WRONG_NAME
 from gm_fov_tracker.tracking.pmb._prediction import transition
 from gm_fov_tracker.tracking.pmb._state import GHOST, VELOCITY, Components, State
 from gm_fov_tracker.tracking.pmb._table import Table
 
 _GATE = 60.0  # Squared Mahalanobis distance.
+_GOOD_FIT = 11.0
 _MOST_PAIRS = 200_000
 _NOTICED = 0.3  # Seconds for which an object has been carried by the time that this shows.
 
@@ -86,8 +86,8 @@ def _near_pairs(values: Floats, spreads: Floats, measurements: Measurements) -> 
     points, noises = measurements.values[:, :2], measurements.noises[:, 0, 0] + measurements.noises[:, 1, 1]
     if len(values) * len(points) > _MOST_PAIRS:
         # Only each one's nearest detections, so that a heap of them cannot exhaust the memory.
-        ranks = list(range(1, max(_MOST_PAIRS // len(values), 4) + 1))
-        distances, nearest = cKDTree(points).query(np.nan_to_num(values), ranks)
+        most = max(_MOST_PAIRS // len(values), 4)
+        distances, nearest = cKDTree(points).query(np.nan_to_num(values), list(range(1, most + 1)))
         rows, ranks = np.nonzero(distances**2 < _GATE * (spreads[:, None] + noises.max()))
         return rows, nearest[rows, ranks]
     squares = (values[:, :1] - points[:, 0]) ** 2 + (values[:, 1:] - points[:, 1]) ** 2
@@ -95,22 +95,24 @@ def _near_pairs(values: Floats, spreads: Floats, measurements: Measurements) -> 
     return rows, columns
 
 
-def picked_up(state: State, measurements: Measurements) -> Components | None:
-    """The movable objects in view, as they would be had someone just picked them up.
+def picked_up(state: State, measurements: Measurements, hypotheses: Hypotheses) -> Components | None:
+    """The movable objects that were just now in sight, as they would be had someone picked them up.
 
-    This is so unlikely in any one frame that it is worth trying only on a detection that nothing else explains.
+    That is so unlikely in any one frame that it is tried only where neither object nor detection has a good fit.
     """
     look, table, components = measurements.look, state.bernoullis, state.components
-    rates = PICK_UPS * look.model.classes.move_rates * ~look.model.classes.walks
-    weights = np.minimum(rates[table.classes] * _NOTICED, 0.1) * (look.scan.time - table.last_seen < 3 * _NOTICED)
-    weights = (weights * table.established)[components.owners] * ~components.carried
-    if not weights.any():
+    good = hypotheses.distances < _GOOD_FIT
+    if len(set(hypotheses.columns[good].tolist())) == len(measurements):
         return None
-    rows = near(look.view, components.means, components.covariances)
-    lifted = components.take(rows[weights[rows] > 0])
-    lifted.weights, lifted.carried[:] = lifted.weights * weights[rows[weights[rows] > 0]], True
+    chances = np.minimum(PICK_UPS * look.model.classes.move_rates * _NOTICED, 0.1) * ~look.model.classes.walks
+    chances = chances[table.classes] * (table.established & (look.scan.time - table.last_seen < 3 * _NOTICED + TICK))
+    chances[hypotheses.owners[good]] = 0.0
+    rows = (chances[components.owners] * ~components.carried).nonzero()[0]
+    if not len(rows):
+        return None
+    lifted = components.take(rows)
+    lifted.weights, lifted.carried[:] = lifted.weights * chances[lifted.owners], True
     lifted.covariances[:, VELOCITY, VELOCITY] = CARRIED.speed**2 * np.eye(2)
-    lifted.means, lifted.covariances = _kalman.predict(
-        lifted.means, lifted.covariances, *transition(CARRIED, _NOTICED, True)
-    )
+    step, noise = transition(CARRIED, _NOTICED, True)
+    lifted.means, lifted.covariances = _kalman.predict(lifted.means, lifted.covariances, step, noise)
     return lifted

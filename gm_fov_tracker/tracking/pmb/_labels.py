@@ -8,9 +8,10 @@ import math
 
 import numpy as np
 
-from gm_fov_tracker._arrays import Floats, Indices
+from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker.tracking.pmb._association import Matching
 from gm_fov_tracker.tracking.pmb._state import CONTINUED, FALSE, GHOST, GONE, REAL, State
+from gm_fov_tracker.tracking.pmb._table import leaders
 
 _MOST_ASSIGNMENTS = 20_000
 
@@ -90,13 +91,21 @@ def name_shares(state: State, count: int) -> Floats:
     return inherited(state, own) if count else own
 
 
-def shown_ids(state: State) -> Indices:
-    """The id of each Bernoulli. A track that probably continues an object without a name swaps ids with it."""
+def successions(state: State) -> list[tuple[int, int]]:
+    """The pairs of a track and a nameless parent that are each the other's likeliest, oldest first."""
     table, links = state.bernoullis, state.links
-    ids = table.ids.copy()
-    if len(links.parents):
-        real = 1 - table.others[links.children, GHOST:].sum(axis=1)
-        sure = np.flatnonzero((links.shares * real > 0.5) & (table.names[links.parents] < 0))
-        for child, parent in sorted(zip(links.children[sure].tolist(), links.parents[sure].tolist(), strict=True)):
-            ids[child], ids[parent] = ids[parent], ids[child]
+    if not len(links.parents):
+        return []
+    chances = links.shares * (1 - table.others[links.children, GHOST:].sum(axis=1)) * (table.names[links.parents] < 0)
+    each = np.arange(len(chances))
+    best = (chances > 1 / 3) & (leaders(links.children, chances, len(table))[links.children] == each)
+    best &= leaders(links.parents, chances, len(table))[links.parents] == each
+    return sorted(zip(links.children[best].tolist(), links.parents[best].tolist(), strict=True))
+
+
+def shown_ids(state: State) -> list[int]:
+    """The id of each Bernoulli. It is only a label, so a track swaps ids with the parent that it succeeds."""
+    ids: list[int] = state.bernoullis.ids.tolist()
+    for child, parent in successions(state):
+        ids[child], ids[parent] = ids[parent], ids[child]
     return ids

@@ -53,7 +53,7 @@ class Lattice:
 
     @cached_property
     def _modes(self) -> tuple[Floats, Floats, Floats]:
-        """The eigenvalues of the cells' Laplacian, which are squared wave numbers, and the maps to and from its modes."""
+        """The squared wave numbers of the modes of the cells' Laplacian, and the maps to and from those modes."""
         (means, covariances), weights = self._plan, self.cells.weights
         overlaps = self._ground.measure * np.outer(weights, weights) * densities(means, covariances, means, covariances)
         first, second = np.nonzero(np.triu(overlaps > 1e-3 * np.minimum.outer(weights, weights), 1))

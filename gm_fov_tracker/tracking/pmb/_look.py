@@ -25,6 +25,7 @@ class Look:
     """`sensor` is the number of the sensor, and `record` what was remembered of it before this scan."""
 
     view: Bounded
+    origin: Floats | None
     outline: Floats  # Points (k, 2) whose hull is the view's footprint.
 
     def __init__(self, scan: Scan | BoxScan, model: Model, sensor: int, record: SensorRecord) -> None:
@@ -42,8 +43,10 @@ class Look:
         else:
             view, self.origin = scan.view, scan.origin
             self.view = Halfspaces.of(view) if isinstance(view, ConvexPolyhedron) else view
-            has_corners = isinstance(view, ConvexPolyhedron) or (isinstance(view, Polygon) and view._convex)
-            self.outline = view.vertices[:, :2] if has_corners else shapely.get_coordinates(view.footprint)
+            if isinstance(view, ConvexPolyhedron) or (isinstance(view, Polygon) and view._convex):
+                self.outline = view.vertices[:, :2]
+            else:
+                self.outline = shapely.get_coordinates(view.footprint)
             (left, bottom, *_), (right, top, *_) = self.view.bounds.tolist()
             x = y = least = (right - left + top - bottom) / 10
             if self.origin is not None and len(self.outline):
@@ -62,6 +65,11 @@ class Look:
         size = min(len(self.origin), self.model.scene.dimensions)
         offsets = points[:, :size] - self.origin[:size]
         return np.sqrt(np.einsum("ni,ni->n", offsets, offsets))
+
+    def bearings(self, points: Floats) -> Floats:
+        """The direction (n,) from the sensor to each of `points`, in radians."""
+        assert self.eye is not None
+        return np.arctan2(points[:, 1] - self.eye[1], points[:, 0] - self.eye[0])
 
     def usual_chances(self, ranges: Floats, classes: Indices | int) -> Floats:
         """The root (n,) of the detection probability: the chance of a clear line of sight, and of a hit while it is."""
@@ -104,7 +112,7 @@ class Look:
         return hidden
 
     def possible(self, points: Floats) -> Mask:
-        """Whether an object can be at each of `points`: in the workspace, and not both off the map and behind a wall."""
+        """Whether each of `points` is in the workspace, and not both off the map and behind a wall."""
         scene, ground = self.model.scene, self.model.habitat.ground
         possible = np.ones(len(points), bool)
         if ground is not None and not (on_ground := self.model.habitat.holds(points[:, :2])).all():
@@ -132,7 +140,7 @@ class Look:
         return self._plans[height]
 
     def sight_for(self, number: int) -> Bounded:
-        """The edges along which to split the undetected objects of a class: the view's, the walls' and in 2-D the furniture's."""
+        """What is in sight of a class's undetected objects: the view less the walls, and in 2-D less the furniture."""
         model = self.model
         if model.scene.dimensions == 2:
             return model.occlusion.visible(self.view_for(number), self.origin, model.classes.names[number])

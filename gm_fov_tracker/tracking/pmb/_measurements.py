@@ -25,6 +25,7 @@ class Measurements(ABC):
     values: Floats  # (m, k)
     noises: Floats  # (m, k, k): the whole error.
     scaled: Floats  # (m, k, k): the part of it that the sensor's error scale applies to.
+    biases: Floats  # (m, k, k): the part that the sensor's other detections share.
     scales: Floats  # (m,): that scale.
     volumes: Floats  # (m,): the measure of the space over which false alarms are spread.
     boxed = False
@@ -97,13 +98,13 @@ class Points(Measurements):
         )
         self.scales = np.where(given, scale, scale * (look.learned["noise_scale"] / look.learned["position_sigma"]))
         self.scaled = scale[:, None, None] ** 2 * stated
-        # Of an object at rest, a depth camera measures whichever side faces it.
-        self._sides = classes.radii[numbers] ** 2 / 3 * ~classes.walks[numbers]
+        self._sides = classes.sides[numbers] ** 2
         self._variances = self.scaled.trace(0, 1, 2) / size
         biases = settings.bias[numbers] + settings.bias_per_metre[numbers] * look.ranges(self.values)
         # The last term outweighs what rounding may have made negative in a huge covariance.
-        floors = biases**2 + self._sides + _LEAST_NOISE**2 + 1e-5 * self._variances
-        self.noises = self.scaled + floors[:, None, None] * identity
+        self.biases = biases[:, None, None] ** 2 * identity
+        floors = self._sides + _LEAST_NOISE**2 + 1e-5 * self._variances
+        self.noises = self.scaled + self.biases + floors[:, None, None] * identity
         view = look.scan.view
         self.volumes = np.full(len(numbers), max(view.measure * (scene.ceiling if view.dimension < size else 1.0), 1.0))
 

@@ -10,7 +10,7 @@ from gm_fov_tracker.regions._region import Moments
 from gm_fov_tracker.splitting._truncation import truncated
 from gm_fov_tracker.tracking.pmb._edges import near, split_at
 
-_TOLERANCE = 2e-3  # Of the inside, which a report magnifies. One smaller than this share gets no finer.
+_TOLERANCE = 5e-4  # Of the inside, which a report magnifies. One smaller than this share gets no finer.
 _SLIVER = 1e-6
 
 
@@ -18,7 +18,7 @@ def memberships(report: Report, means: Floats, covariances: Floats, at_means: bo
     """The mean membership (n,) of each Gaussian."""
 
     def masses(region: Region) -> Floats:
-        return 1.0 * region.contains(means) if at_means else region._masses(means, covariances)
+        return region.contains(means).astype(float) if at_means else region._masses(means, covariances)
 
     inside: Floats = np.mean([masses(region) for region in (report.region, *report.fringes)], axis=0)
     return inside * masses(report.view) if report.view else inside
@@ -67,7 +67,7 @@ def _cut(
 ) -> tuple[Indices, Floats, Floats, Floats, np.ndarray]:
     """Split along one boundary, and truncate the fragments. Each side of each Gaussian gets its exact mass."""
     masses = region._masses(means, covariances)
-    tolerances = _TOLERANCE * max(weights @ masses, _TOLERANCE) / (weights + 1e-300)
+    tolerances = _TOLERANCE * max(float(weights @ masses), _TOLERANCE) / (weights + 1e-300)
     fragments = split_at(region, means, covariances, tolerances)[0]
     moments = region._moments(fragments.means, fragments.covariances)
     outside, rows = np.nonzero(np.array([moments.mass, 1 - moments.mass]) > _SLIVER)

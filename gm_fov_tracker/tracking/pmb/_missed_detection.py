@@ -52,7 +52,7 @@ class Missed(NamedTuple):
 
 
 def begin_scan(state: State, look: Look, detected: bool) -> None:
-    """Let streaks, ghosts and blindness fade since the sensor's last scan. One that has `detected` anything is not blind."""
+    """Let streaks, ghosts and blindness fade since the last scan. A sensor that has `detected` is not blind."""
     table, settings, record = state.bernoullis, look.settings, look.record
     since = min(max(look.since, 1e-9), 1e9)
     streak = np.exp(-since / (settings.correlation_time + 1e-100))
@@ -108,9 +108,9 @@ def miss_tracks(state: State, look: Look, unsplit: Mask | None = None) -> Missed
     likelihoods = 1 - opened * clear * hit
     components.streaks[rows, look.sensor] = clear * (1 - hit) / if_open - usual
     if sightlines is not None:
-        table.sightlines[owners, sightlines.directions] = np.where(
-            sightlines.known, -1.0, opened * if_open / likelihoods
-        )
+        order = shares.argsort()  # The heaviest component has the last word.
+        posterior = np.where(sightlines.known, -1.0, opened * if_open / likelihoods)
+        table.sightlines[owners[order], sightlines.directions[order]] = posterior[order]
     components.weights = components.weights.copy()
     components.weights[rows] *= likelihoods
     # A ghost is as likely to be found by its own sensor as the object that it passes for.
@@ -170,7 +170,7 @@ def _in_view(state: State, look: Look, rows: Indices, unsplit: Mask | None) -> t
 
 
 def _within(depths: Floats, sigmas: Floats, edges: Floats) -> Floats:
-    """The share of the detection probability at a fragment's mean. Its tails stand for weight that a split could not place."""
+    """How far a fragment's mean is in view. Its tails stand for weight that a split could not place."""
     return np.minimum(np.maximum(depths, 0.0) * sigmas / (edges + 1e-12), 1.0)
 
 
@@ -180,17 +180,16 @@ class _Sightlines(NamedTuple):
     chances: Floats  # That nothing unlisted is in the way.
 
 
-def directions_of(look: Look, points: Floats) -> Indices:
-    """From which of DIRECTIONS the sensor looks at each of `points`."""
-    assert look.eye is not None
-    angles = np.arctan2(points[:, 1] - look.eye[1], points[:, 0] - look.eye[0])
+def directions_of(look: Look, points: Floats, bearings: Floats) -> Indices:
+    """From which of DIRECTIONS, counted from `bearings`, the sensor looks at each of `points`."""
+    angles = look.bearings(points) - bearings
     return np.floor(angles * (DIRECTIONS / math.tau) + 0.5).astype(np.intp) % DIRECTIONS
 
 
 def _visibility(
     state: State, look: Look, rows: Indices, points: Floats, ranges: Floats
 ) -> tuple[Floats, Mask, _Sightlines | None]:
-    """For some components: the chance that nothing known hides each, whether something at rest seems to, and the rest."""
+    """The chance that nothing known hides each component, whether something at rest seems to, and its sightline."""
     if look.eye is None:
         return np.ones(len(rows)), np.zeros(len(rows), bool), None
     table, owners = state.bernoullis, state.components.owners[rows]
@@ -204,7 +203,7 @@ def _visibility(
     if not resting.any():
         return visible * ~(by_walkers | hidden), hidden, None
 
-    directions = directions_of(look, points)
+    directions = directions_of(look, points, table.bearings[owners])
     around = owners[:, None], (directions[:, None] + np.arange(-1, 2)) % DIRECTIONS
     known = _FARTHER * table.seen_ranges[around] >= ranges[:, None]
     tried = np.where(known, 1.0, table.sightlines[around])

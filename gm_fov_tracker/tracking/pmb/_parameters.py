@@ -28,6 +28,7 @@ OBSTRUCTION_ANGLE = 1.0  # Radians round an object, over which an unlisted thing
 WHIRL = 1.5  # Radians a second at which a turning camera is blind half of the time.
 
 # Numerical limits.
+TICK = 1e-4  # Seconds. Spans of time are compared with this to spare, since Unix time is rounded.
 LEAST_DOUBT = 1e-12  # No object is surer than one less this, so that misses can still remove it.
 NEGLIGIBLE = 1e-4  # Probability below which a hypothesis is dropped.
 UNLIKELY = 0.01  # Probability below which an object without a name is no longer followed.

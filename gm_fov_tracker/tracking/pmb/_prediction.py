@@ -12,7 +12,7 @@ from gm_fov_tracker.mixture._linalg import totals
 from gm_fov_tracker.models import Motion
 from gm_fov_tracker.tracking.pmb import _undetected
 from gm_fov_tracker.tracking.pmb._model import Model
-from gm_fov_tracker.tracking.pmb._parameters import CARRY_TIME
+from gm_fov_tracker.tracking.pmb._parameters import CARRY_TIME, TICK
 from gm_fov_tracker.tracking.pmb._state import (
     DISPLACED,
     GONE,
@@ -25,10 +25,12 @@ from gm_fov_tracker.tracking.pmb._state import (
     State,
     Z,
 )
+from gm_fov_tracker.tracking.pmb._trials import note_finds
 
 # Standard deviations of a track, in metres. Beyond the first it is no longer trusted beside a wall, nor beyond the
 # second anywhere on the ground. Without ground it is followed up to the third.
 _BESIDE_WALL, _ON_GROUND, _ANYWHERE = 0.3, 3.0, 30.0
+_COASTING = 0.3  # Seconds without a detection, until which a track may go where the map has a wall.
 _PLANE = np.array([0, 1, 3, 4])
 
 
@@ -39,6 +41,7 @@ def predict(state: State, model: Model, seconds: float) -> None:
         _move_tracks(state, model, seconds)
     _move_undetected(state, model, seconds)
     _age(state, model, seconds)
+    note_finds(state, model)
     _undetected.lay_out_due(state, model)
 
 
@@ -92,7 +95,7 @@ def _lost(state: State, model: Model, moved: Components, walks: Mask, seconds: f
         return lost
     assert state.time is not None
     unseen = state.time + seconds - state.bernoullis.last_seen[moved.owners]
-    rows = np.flatnonzero(walks & ~lost & (unseen > _BESIDE_WALL))
+    rows = np.flatnonzero(walks & ~lost & (unseen > _COASTING + TICK))
     if len(rows):
         starts, ends = state.components.means[rows, :2], moved.means[rows, :2]
         path = ground.contains(starts + np.linspace(0, 1, 9)[:, None, None] * (ends - starts))

@@ -99,7 +99,7 @@ def _resume(state: State, model: Model, objects: list[tuple[ObjectBelief, str | 
     classes = model.classes
     numbers = np.array([classes.index[each.class_name] for each, _ in objects])
     next_id, new = state.next_id, state.new_bernoullis(numbers)
-    state.next_id, new.established[:], new.found[:] = next_id, True, True
+    state.next_id, new.established[:] = next_id, True
     tracks = []
     for row, (each, name) in enumerate(objects):
         new.ids[row], new.names[row] = each.id, classes.object_index[name] if name else -1
@@ -118,7 +118,8 @@ def _resume(state: State, model: Model, objects: list[tuple[ObjectBelief, str | 
             means[:, SIZE], means[:, Z] = np.log(each.size), means[:, Z] if len(each.position) > 2 else each.height
         tracks.append((part.weights, means, covariances, np.full(len(part), row)))
     state.append(new)
-    state.components = Components.of(*map(np.concatenate, zip(*tracks, strict=True)), len(state.sensors))
+    weights, means, covariances, owners = map(np.concatenate, zip(*tracks, strict=True))
+    state.components = Components.of(weights, means, covariances, owners, len(state.sensors))
     for row, (each, name) in enumerate(objects):
         if each.unsighted:
             given = name is not None and isinstance(model.scene.objects[name].prior, GaussianMixture)

@@ -7,7 +7,7 @@ from gm_fov_tracker.mixture._kalman import mahalanobis
 from gm_fov_tracker.mixture._linalg import totals
 from gm_fov_tracker.mixture._reduction import merge_labels
 from gm_fov_tracker.tracking.pmb import _undetected
-from gm_fov_tracker.tracking.pmb._labels import shown_ids
+from gm_fov_tracker.tracking.pmb._labels import successions
 from gm_fov_tracker.tracking.pmb._model import Model
 from gm_fov_tracker.tracking.pmb._parameters import MOST_SOUGHT, NEGLIGIBLE, TRACK_COMPONENTS, UNLIKELY
 from gm_fov_tracker.tracking.pmb._state import (
@@ -26,7 +26,7 @@ _ALIKE = 4.0  # Squared Mahalanobis distance within which a detected track's com
 
 
 def merge_components(state: State, detected: Mask) -> None:
-    """In each mode of each `detected` track, the heaviest component takes in those close to it, and the faint are dropped."""
+    """In each mode of a `detected` track the heaviest component takes in those close to it. The faint are dropped."""
     components, masses = state.components, state.tracked
     modes = 2 * components.owners + components.carried
     heaviest = leaders(modes, components.weights, 2 * len(masses))[modes]
@@ -143,9 +143,8 @@ def dissolve(state: State, model: Model, chosen: Mask) -> None:
     # One generation at a time.
     chosen = chosen.copy()
     chosen[links.children[chosen[links.parents]]] = False
-    ids = shown_ids(state)
-    for child, parent in zip(links.children[chosen[links.parents]], links.parents[chosen[links.parents]], strict=True):
-        if table.others[parent, CONTINUED] > 0.5 and ids[child] != table.ids[child] and ids[parent] == table.ids[child]:
+    for child, parent in successions(state):
+        if chosen[parent]:
             table.ids[child], table.ids[parent] = table.ids[parent], table.ids[child]
 
     inward = links.take(chosen[links.children])
@@ -193,4 +192,6 @@ def _released(state: State, chosen: Mask) -> Mask:
 
 def _distinct(links: Links, count: int) -> Links:
     keys, which = np.unique(links.children * count + links.parents, return_inverse=True)
-    return Links(*np.divmod(keys, count), np.bincount(which, links.weights), np.bincount(which, links.shares))
+    return Links(
+        keys // count, keys % count, totals(which, links.weights, len(keys)), totals(which, links.shares, len(keys))
+    )

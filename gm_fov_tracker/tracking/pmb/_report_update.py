@@ -110,7 +110,7 @@ def _uniform_part(model: Model, report: Report) -> GaussianMixture:
 def _lay_out(
     state: State, model: Model, number: int | None, meant: Floats, reliability: float, uniform: GaussianMixture
 ) -> None:
-    """Give Gaussians to the displaced weight that the report could make matter. Without ground, only its inside gets any."""
+    """Give Gaussians to displaced weight that the report could make matter. Without ground only its inside gets any."""
     displaced = state.bernoullis.others[:, DISPLACED]
     stakes = meant * displaced * (reliability / (1 - reliability) if number is None else 1.0)
     rows = np.argsort(-stakes, kind="stable")[: min(np.count_nonzero(stakes > UNLIKELY), MOST_SOUGHT)]
@@ -237,7 +237,7 @@ def _name_likelihoods(
 def _class_likelihoods(
     chances: Floats, unseen: float, count: int, reliability: float, share: float
 ) -> tuple[Floats, float, Floats]:
-    """Under "at least `count` are inside": the gain of each Bernoulli and of the intensity, and each new object's existence.
+    """Under "at least `count` are inside": each Bernoulli's gain, the intensity's, and each new object's existence.
 
     `chances` (n,) is the probability that each Bernoulli is inside, and `unseen` the mean number of others.
     """

@@ -1,5 +1,7 @@
 """One scan, from top to bottom."""
 
+from typing import Any
+
 import numpy as np
 
 from gm_fov_tracker.models import Scan
@@ -34,7 +36,7 @@ def update(state: State, model: Model, scan: Scan | BoxScan) -> Look:
         detected[makers] = True
         merge_components(state, detected[:-1])
         merge_duplicates(state, model, detected[:-1])
-        judge_tracks(state, model)
+        judge_tracks(state)
     miss_undetected(state, look)
     resolve_links(state)
     prune(state, model)
@@ -53,7 +55,9 @@ def _look(state: State, model: Model, scan: Scan | BoxScan) -> Look:
 def _measurements(look: Look) -> Measurements | None:
     scan, index = look.scan, look.model.classes.index
     least = look.settings.min_score.tolist()
-    detections = [each for each in scan.detections if each.score is None or each.score >= least[index[each.class_name]]]
+    detections: list[Any] = [
+        each for each in scan.detections if each.score is None or each.score >= least[index[each.class_name]]
+    ]
     return (Boxes if isinstance(scan, BoxScan) else Points)(detections, look) if detections else None
 
 

@@ -54,7 +54,9 @@ def record_sightings(
     table.bias[rows, sensor] += gains * biases
 
     if look.eye is not None:
-        seen = rows, directions_of(look, means)
+        if rows[-1] >= len(missed.evidence):
+            table.bearings[rows] = np.where(rows < len(missed.evidence), table.bearings[rows], look.bearings(means))
+        seen = rows, directions_of(look, means, table.bearings[rows])
         table.seen_ranges[seen] = np.maximum(table.seen_ranges[seen], ranges)
     old = (rows < len(missed.evidence)).nonzero()[0]
     rows, best, columns = rows[old], best[old], columns[old]
@@ -71,9 +73,10 @@ def record_sightings(
 def _errors(hypotheses: Hypotheses, measurements: Measurements) -> Floats:
     """The squared errors in unscaled deviations, and their degrees of freedom: MacKay's step for a variance."""
     columns = hypotheses.columns
-    inverses = np.linalg.inv(hypotheses.spreads + measurements.noises[columns])
+    inverses = np.linalg.inv(hypotheses.spreads + measurements.noises[columns] - measurements.biases[columns])
     pulls, scaled = np.einsum("nij,nj->ni", inverses, hypotheses.innovations), measurements.scaled[columns]
-    robust = (FREEDOM + pulls.shape[1]) / (FREEDOM + hypotheses.distances) * measurements.scales[columns] ** 2
+    # Outliers count for less, and normal errors come out as they are.
+    robust = (FREEDOM + pulls.shape[1] + 2) / (FREEDOM + hypotheses.distances) * measurements.scales[columns] ** 2
     return np.array(
         [np.einsum("n,ni,nij,nj->", robust, pulls, scaled, pulls), np.einsum("nij,nij->", inverses, scaled)]
     )

@@ -80,9 +80,10 @@ class Bernoullis(Table):
     hits: Floats
     trial: Floats  # (n, 3): of its first detection, the score's logit, whether it was in new ground, and the surprise.
     established: Mask  # Whether it has lasted too long for a false alarm.
-    found: Mask  # Whether its place is among the finds.
+    found: Mask  # Whether it has been found at a place that is not yet among the finds.
     bias: Floats  # (n, sensors): the error, m, that each sensor's bias has left in it.
     exposures: Floats  # (n, sensors, 4): since each last found it, the sums of 1, range², range⁴ and seconds in view.
+    bearings: Floats  # From which it was first seen, in radians. The directions count from there.
     sightlines: Floats  # (n, DIRECTIONS): the chance that nothing unlisted hides it from there, or -1 if untried.
     seen_ranges: Floats  # (n, DIRECTIONS): from how far it has been seen from there, m.
     seen_hidden: Floats  # The share of its latest sightings that a wall or a resting body should have hidden.
@@ -109,6 +110,7 @@ class Bernoullis(Table):
             found=np.zeros(count, bool),
             bias=np.zeros((count, sensors)),
             exposures=np.zeros((count, sensors, 4)),
+            bearings=np.zeros(count),
             sightlines=np.full((count, DIRECTIONS), -1.0),
             seen_ranges=np.zeros((count, DIRECTIONS)),
             seen_hidden=np.zeros(count),

@@ -4,34 +4,38 @@ import numpy as np
 
 from gm_fov_tracker._arrays import Mask
 from gm_fov_tracker.tracking.pmb._model import Model
-from gm_fov_tracker.tracking.pmb._parameters import HABIT_RADIUS
+from gm_fov_tracker.tracking.pmb._parameters import HABIT_RADIUS, MOSTLY, TICK
 from gm_fov_tracker.tracking.pmb._state import State
+from gm_fov_tracker.tracking.pmb._table import leaders
 
 # A track is established by this many detections over this many seconds, and has failed if that takes too long.
 _HITS, _SECONDS, _PATIENCE = 4, 1.5, 10.0
+_LAPSED = 0.05
 _MOST_FINDS = 32  # Of one class.
 
 
-def judge_tracks(state: State, model: Model) -> None:
-    """Establish the tracks that have lasted, and note where movable things are found."""
-    table, components = state.bernoullis, state.components
+def judge_tracks(state: State) -> None:
+    """Establish the tracks that have lasted, and mark those that are surely found."""
+    table = state.bernoullis
     assert state.time is not None
     if not table.established.all():
-        table.established |= (table.hits >= _HITS) & (table.last_seen >= table.first_seen + _SECONDS)
-        end_trials(state, table.established | (state.time > table.first_seen + _PATIENCE))
-    due = ~table.found & (table.hits >= _HITS) & (model.classes.move_rates[table.classes] > 0)
-    if due.any() and model.habitat.region:
-        sure = (
-            due[components.owners]
-            & (components.weights > 0.9)
-            & (components.spreads < HABIT_RADIUS**2)
-            & ~components.carried
-        )
-        for row, mean in zip(components.owners[sure], components.means[sure], strict=True):
-            table.found[row], earlier = True, np.flatnonzero(state.finds[:, 0] == table.classes[row])
-            state.finds = np.vstack(
-                [np.delete(state.finds, earlier[: 1 - _MOST_FINDS], axis=0), [table.classes[row], *mean[:3]]]
-            )
+        table.established |= (table.hits >= _HITS) & (table.last_seen >= table.first_seen + _SECONDS - TICK)
+        end_trials(state, table.established | (state.time > table.first_seen + _PATIENCE + TICK))
+    table.found |= (table.hits >= _HITS) & (table.last_seen == state.time) & (state.tracked > MOSTLY)
+
+
+def note_finds(state: State, model: Model) -> None:
+    """Remember where movable things were found, once they are probably there no longer."""
+    table, components = state.bernoullis, state.components
+    lapsed = table.found & (state.tracked < _LAPSED)
+    if lapsed.any():
+        table.found &= ~lapsed
+        best = leaders(components.owners, components.weights, len(table))
+        for row in (lapsed & (best >= 0) & (model.classes.move_rates[table.classes] > 0)).nonzero()[0].tolist():
+            if components.spreads[best[row]] < HABIT_RADIUS**2:
+                earlier = np.flatnonzero(state.finds[:, 0] == table.classes[row])
+                find = [table.classes[row], *components.means[best[row], :3]]
+                state.finds = np.vstack([np.delete(state.finds, earlier[: 1 - _MOST_FINDS], axis=0), find])
 
 
 def end_trials(state: State, chosen: Mask) -> None:

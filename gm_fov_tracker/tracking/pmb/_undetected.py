@@ -23,6 +23,7 @@ from gm_fov_tracker.tracking.pmb._state import (
 from gm_fov_tracker.tracking.pmb._table import summed_rows
 
 _REDUCED = 0.75  # Share of its limit to which a density is reduced, so that this is rare.
+_INTENSITIES = 0.25  # How much those of all classes matter, beside one sought object.
 _STALE = 0.1  # Weight that misses do not yet touch, as a share of that which they do.
 
 
@@ -35,9 +36,9 @@ def amounts(state: State, model: Model) -> Floats:
 
 
 def importance(state: State, model: Model, density: Undetected) -> Floats:
-    """How much each Gaussian (n,) matters: a sought object counts as much as all classes' intensities together."""
+    """How much each Gaussian (n,) matters: a sought object counts for more than all classes' intensities together."""
     priorities, count = np.minimum(amounts(state, model) / _STALE, 1.0) + 1e-9, len(state.unseen)
-    priorities[:count] = 1 / np.count_nonzero(model.classes.groups == density.group)
+    priorities[:count] = _INTENSITIES / np.count_nonzero(model.classes.groups == density.group)
     weights: Floats = density.weights @ priorities
     return weights / max(weights.sum(), 1e-300)
 
