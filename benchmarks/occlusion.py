@@ -112,7 +112,12 @@ def time_whole_cuts(name: str, grid: OccupancyMap, poses: Sequence[Pose], rng: n
     for label, scene, count in [*cases, ("walls, tables, 3-D", replace(furnished, dimensions=3), 0)]:
         views, view_time = timed(Camera(scene, Frustum(LENS)).view, [[pose] for pose in poses])
         calls = [
-            (view, pose.translation, "thing", pose.translation[:2] + rng.uniform(-5, 5, (count, 2)))
+            (
+                view,
+                pose.translation,
+                "thing",
+                [*pose.translation[:2], 0.25] + rng.uniform(-5, 5, (count, 3)) * (1, 1, 0),
+            )
             for view, pose in zip(views, poses, strict=True)
         ]
         regions, cut_time = timed(Occlusion(scene).visible, calls)

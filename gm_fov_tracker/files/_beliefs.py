@@ -37,12 +37,12 @@ def _object_data(known: ObjectBelief, mixtures: bool) -> dict[str, Any]:
     data["existence"] = float(known.existence)
     data["position"] = known.position.tolist()
     data["covariance"] = known.covariance.tolist()
-    if len(known.class_probabilities) > 1 or (mixtures and known.class_probabilities):
-        data["classes"] = {name: float(chance) for name, chance in known.class_probabilities.items()}
-    data |= {key: float(value) for key in _DETAILS if (value := getattr(known, key)) is not None}
     if mixtures:
         data["mixture"] = mixture_data(known.mixture)
         data["unsighted"] = int(known.unsighted)
+    if len(known.class_probabilities) > 1 or (mixtures and known.class_probabilities):
+        data["classes"] = {name: float(chance) for name, chance in known.class_probabilities.items()}
+    data |= {key: float(value) for key in _DETAILS if (value := getattr(known, key)) is not None}
     return data
 
 

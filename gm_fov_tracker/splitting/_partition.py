@@ -55,6 +55,16 @@ def partition(
     if tolerance <= 0:
         raise ValueError(f"tolerance must be positive, not {tolerance:g}")
     mixture = position_first(mixture, as_region(region).dimension, indices)
+    _, sides, parts = cut_in_two(mixture, region, tolerance)
+    first, second = (
+        position_back(GaussianMixture._unchecked(*(array.compress(sides == side, axis=0) for array in parts)), indices)
+        for side in (0, 1)
+    )
+    return first, second
+
+
+def cut_in_two(mixture: GaussianMixture, region: Region, tolerance: float) -> tuple[Indices, Indices, _Arrays]:
+    """The work of `partition`: the component that each part stems from, its side (0 is inside), and the parts."""
     count, size = len(mixture), region.dimension
     positions = mixture.weights, mixture.means[:, :size], mixture.covariances[:, :size, :size]
     weights, means, covariances, parents = _with_fragments(*positions, region, min(tolerance, 1.0))
@@ -80,12 +90,8 @@ def partition(
         fragment_rows += count
         families = (sides * count + rows).searchsorted(fragment_sides * count + parents[fragment_rows])
         parts, families = _replaced(parts, cut(fragment_sides, fragment_rows, means, covariances), families)
-        sides = sides[families]
-    first, second = (
-        position_back(GaussianMixture._unchecked(*(array.compress(sides == side, axis=0) for array in parts)), indices)
-        for side in (0, 1)
-    )
-    return first, second
+        sides, rows = sides[families], rows[families]
+    return rows, sides, parts
 
 
 def _with_fragments(

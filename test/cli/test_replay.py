@@ -66,7 +66,7 @@ def test_the_last_line_is_the_librarys_belief():
     tracker = Tracker(read_scene("scene.yaml"))
     for event in read_log("log.jsonl"):
         tracker.update(event)
-    assert last == belief_data(tracker.belief())
+    assert last == belief_data(tracker.belief(), state=False)
     assert list(mugs(last)[0]) == ["id", "class", "existence", "position", "covariance", "mixture", "unsighted"]
     assert {known.get("name") for known in last["objects"]} == {"Zoë", "fern", None}
 
@@ -145,7 +145,7 @@ def test_a_recorded_belief_and_map_are_applied_where_they_stand():
                 tracker.set_map(wall)
             log.write(event := replace(event, time=event.time + 4))
             tracker.update(event)
-    assert replay(None, "--mixtures")[-1] == belief_data(tracker.belief())
+    assert replay(None, "--mixtures")[-1] == belief_data(tracker.belief(), state=False)
 
 
 @pytest.mark.parametrize(

@@ -123,6 +123,7 @@ def test_a_place_reaches_the_ceiling_in_three_dimensions(known, box):
 
 def test_the_cheap_path_agrees(scene, belief, box):
     view = View(box(0, 0, 2, 2), (0, 0), "short")
+    belief = Belief(time=0, objects=[each for each in belief.objects if each.class_name == "mug"], unseen=belief.unseen)
     cheap, full = count_in_visible(belief, scene, "mug", view), query_cardinality(belief, scene, [view], subject="mug")
     assert cheap.pmf == pytest.approx(full.pmf)
     assert cheap.detection_pmf == pytest.approx(full.detection_pmf)

@@ -54,7 +54,7 @@ def test_a_view_that_nothing_hides_is_returned_as_it_is():
     assert occlusion().visible(view, [0, 0], "person") is view
     assert occlusion(places=FURNITURE).visible(ROOM, None, "mug") is ROOM
     assert occlusion(places=FURNITURE, map=walled((7, 0, 8, 6))).visible(view, [0, 0, 1], "mug") is view
-    assert occlusion().visible(ROOM, [0, 0], "mug", np.array([[1.0, 1.0]])) is ROOM
+    assert occlusion().visible(ROOM, [0, 0], "mug", np.zeros((0, 3))) is ROOM
 
 
 @pytest.mark.parametrize("class_name", CLASSES)
@@ -138,7 +138,7 @@ def test_a_large_place_without_a_height_keeps_its_walls():
 def test_bodies_hide_what_is_behind_them_but_not_themselves():
     rng = np.random.default_rng(1)
     eye, bodies, points = np.array([4.0, 3.0]), rng.uniform(0, [8, 6], (12, 2)), rng.uniform(0, [8, 6], (3000, 2))
-    seen = occlusion().visible(ROOM, eye, "person", bodies).contains(points)
+    seen = occlusion().visible(ROOM, eye, "mug", np.column_stack([bodies, np.full(12, 0.25)])).contains(points)
     rays = shapely.linestrings(np.stack(np.broadcast_arrays(eye, points), axis=1))
     grazed = shapely.distance(rays[:, None], shapely.points(bodies)) < 0.25
     behind = np.hypot(*(points - eye).T)[:, None] - np.hypot(*(bodies - eye).T)
@@ -148,7 +148,7 @@ def test_bodies_hide_what_is_behind_them_but_not_themselves():
 
 
 def test_a_body_at_the_sensor_hides_nothing():
-    assert occlusion().visible(ROOM, [1, 1], "person", np.array([[1.0, 1.0], [1.1, 1.0]])) is ROOM
+    assert occlusion().visible(ROOM, [1, 1], "person", np.array([[1.0, 1.0, 0.25], [1.1, 1.0, 0.25]])) is ROOM
 
 
 def test_the_same_view_from_another_place_is_cut_anew():

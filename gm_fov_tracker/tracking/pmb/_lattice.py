@@ -19,6 +19,7 @@ class Lattice:
 
     def __init__(self, cells: GaussianMixture, ground: Region) -> None:
         self.cells, self._ground = cells, ground
+        self.resolution = float(np.sqrt(ground.measure / len(cells))) / 2  # Metres.
 
     def nearest(self, means: Floats, covariances: Floats) -> Floats:
         """How each of k Gaussians is shared (cells, k) among the cells that it overlaps and no wall parts it from."""

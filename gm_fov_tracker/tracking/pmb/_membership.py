@@ -3,15 +3,13 @@
 import numpy as np
 
 from gm_fov_tracker._arrays import Floats, Indices
-from gm_fov_tracker.mixture._linalg import totals
+from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.models import Report
 from gm_fov_tracker.regions import Region
-from gm_fov_tracker.regions._region import Moments
-from gm_fov_tracker.splitting._truncation import truncated
-from gm_fov_tracker.tracking.pmb._edges import near, split_at
+from gm_fov_tracker.splitting import cut_in_two
+from gm_fov_tracker.tracking.pmb._edges import near
 
 _TOLERANCE = 5e-4  # Of the inside, which a report magnifies. One smaller than this share gets no finer.
-_SLIVER = 1e-6
 
 
 def memberships(report: Report, means: Floats, covariances: Floats, at_means: bool = False) -> Floats:
@@ -32,7 +30,7 @@ def cut(
     rows = near(regions[-1], means, covariances)
     inside = np.zeros(len(means))
     inside[rows] = memberships(report, means[rows], covariances[rows], not splitting)
-    rows = rows[(weights[rows] > 0) & (inside[rows] > 0) & splitting]
+    rows = rows[(weights[rows] > 1e-200) & (inside[rows] > 0) & splitting]
     whole = np.setdiff1d(np.arange(len(means)), rows)
     done = [(whole, np.ones(len(whole)), means[whole], covariances[whole], inside[whole])]
     parents, shares, means, covariances = rows, np.ones(len(rows)), means[rows], covariances[rows]
@@ -42,11 +40,11 @@ def cut(
         steps.insert(1, (report.view, 0.0))
     for region, membership in steps:
         if len(parents):
-            origins, parts, means, covariances, within = _cut(
-                region, weights[parents] * shares / weights.sum(), means, covariances
-            )
-            parents, shares = parents[origins], shares[origins] * parts
-            outside = ~within
+            mixture = GaussianMixture._unchecked(weights[parents] * shares, means, covariances)
+            share = max(region.mass(mixture) / mixture.weights.sum(), _TOLERANCE)
+            origins, sides, (parts, means, covariances) = cut_in_two(mixture, region, _TOLERANCE * share)
+            parents, within, outside = parents[origins], sides == 0, sides == 1
+            shares = parts / weights[parents]
             done.append(
                 (
                     parents[outside],
@@ -60,25 +58,3 @@ def cut(
     done.append((parents, shares, means, covariances, np.ones(len(parents))))
     parents, shares, means, covariances, inside = map(np.concatenate, zip(*done, strict=True))
     return parents, shares, means, covariances, inside
-
-
-def _cut(
-    region: Region, weights: Floats, means: Floats, covariances: Floats
-) -> tuple[Indices, Floats, Floats, Floats, np.ndarray]:
-    """Split along one boundary, and truncate the fragments. Each side of each Gaussian gets its exact mass."""
-    masses = region._masses(means, covariances)
-    tolerances = _TOLERANCE * max(float(weights @ masses), _TOLERANCE) / (weights + 1e-300)
-    fragments = split_at(region, means, covariances, tolerances)[0]
-    moments = region._moments(fragments.means, fragments.covariances)
-    outside, rows = np.nonzero(np.array([moments.mass, 1 - moments.mass]) > _SLIVER)
-    signs = 1.0 - 2 * outside
-    side = Moments(
-        outside + signs * moments.mass[rows],
-        signs[:, None] * moments.first[rows],
-        signs[:, None, None] * moments.second[rows],
-    )
-    parents, shares = fragments.parents[rows], fragments.weights[rows] * side.mass
-    families = 2 * parents + outside
-    shares *= np.maximum(outside + signs * masses[parents], 1e-300) / np.bincount(families, shares)[families]
-    shares /= totals(parents, shares, len(means))[parents]
-    return parents, shares, *truncated(fragments.means[rows], fragments.covariances[rows], side), outside == 0

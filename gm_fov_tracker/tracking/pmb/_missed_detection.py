@@ -19,7 +19,7 @@ from gm_fov_tracker.splitting._refinement import Fragments
 from gm_fov_tracker.tracking.pmb import _undetected
 from gm_fov_tracker.tracking.pmb._edges import RESOLUTION, Bounded, near, split_at
 from gm_fov_tracker.tracking.pmb._look import Look, hull_of
-from gm_fov_tracker.tracking.pmb._parameters import DIRECTIONS, OBSTRUCTION_ANGLE, WHIRL
+from gm_fov_tracker.tracking.pmb._parameters import DIRECTIONS, OBSTRUCTION_ANGLE, UNLIKELY, WHIRL
 from gm_fov_tracker.tracking.pmb._state import (
     CONCEALED,
     FALSE,
@@ -109,6 +109,7 @@ def miss_tracks(state: State, look: Look, unsplit: Mask | None = None) -> Missed
     components.streaks[rows, look.sensor] = clear * (1 - hit) / if_open - usual
     if sightlines is not None:
         order = shares.argsort()  # The heaviest component has the last word.
+        order = order[plain[order] > UNLIKELY]
         posterior = np.where(sightlines.known, -1.0, opened * if_open / likelihoods)
         table.sightlines[owners[order], sightlines.directions[order]] = posterior[order]
     components.weights = components.weights.copy()

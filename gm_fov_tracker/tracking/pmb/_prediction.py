@@ -130,9 +130,21 @@ def _move_undetected(state: State, model: Model, seconds: float) -> None:
             walked = model.habitat.lattice.walked(density.weights[:, used], motion, seconds)
             weights[:, used] = walked * (density.weights[:, used].sum(axis=0) / np.maximum(walked.sum(axis=0), 1e-300))
             density.weights = weights
+        elif motion.speed and model.habitat.region:
+            density.age += seconds
         elif motion.drift:
             spread = np.diag([1.0, 1.0, 0.0][: model.scene.dimensions])
             density.covariances = density.covariances + motion.drift**2 * seconds * spread
+    for density in [each for each in state.undetected if each.age]:
+        # A report's sharp edges last until walkers have crossed about one cell.
+        lattice, motion = model.habitat.lattice, model.classes.kinds[model.classes.first_of_group[density.group]].motion
+        if motion.speed * density.age > lattice.resolution:
+            weights = lattice.walked(
+                lattice.nearest(density.means, density.covariances) @ density.weights, motion, density.age
+            )
+            cells = _undetected.density_for(state, model, density.group, LATTICE)
+            cells.weights = cells.weights + weights
+            state.undetected.remove(density)
 
 
 def _age(state: State, model: Model, seconds: float) -> None:

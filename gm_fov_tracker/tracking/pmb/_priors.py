@@ -157,11 +157,11 @@ def change_ground(state: State, old: Model, new: Model) -> None:
     before, after, table = old.habitat, new.habitat, state.bernoullis
     state.ground = after.ground
     assert after.ground is not None
-    lattices = [density for density in state.undetected if new.classes.walks[new.classes.first_of_group[density.group]]]
+    lattices = [density for density in state.undetected if density.kind == LATTICE]
     for density in lattices:
         cells = after.lattice.cells
         density.weights = after.lattice.nearest(density.means, density.covariances) @ density.weights
-        density.kind, density.means, density.covariances = LATTICE, cells.means, cells.covariances
+        density.means, density.covariances = cells.means, cells.covariances
         density.streaks = np.zeros((len(cells), len(state.sensors)))
     if before.ground is not None:
         for density in state.undetected:
@@ -190,7 +190,8 @@ def change_ground(state: State, old: Model, new: Model) -> None:
             )
             for group in np.unique(groups[usual > 0]).tolist():
                 weights = np.outer(ground.weights, growth * usual * (groups == group))
-                _undetected.add(state, new, group, OPEN, [(ground, weights)])
+                kind = LATTICE if new.classes.walks[new.classes.first_of_group[group]] else OPEN
+                _undetected.add(state, new, group, kind, [(ground, weights)])
         state.unseen *= before.area / after.area
         state.normalise()
     _lay_out_unplaced(state, new)

@@ -158,13 +158,10 @@ def dissolve(state: State, model: Model, chosen: Mask) -> None:
     np.add.at(table.others[:, GONE], inward.parents, fates[:heirs, GONE])
     np.add.at(state.unseen[:, DISPLACED], table.classes[rows], fates[heirs:, DISPLACED])
     for index in np.flatnonzero(fates[:, SOUGHT] > NEGLIGIBLE).tolist():
-        mixture = _undetected.slot_mixture(state, model, table.slots[sources[index]])
-        mixture.weights *= fates[index, SOUGHT]
-        if index < heirs:
-            _undetected.add_to_bernoulli(state, model, inward.parents[index], mixture)
-        else:
-            number = table.classes[sources[index]]
-            _undetected.add_to_slot(state, model, number, number, mixture)
+        slot = table.classes[sources[index]]
+        if index < heirs and len(_undetected.give_slots(state, model, inward.parents[index : index + 1])):
+            slot = table.slots[inward.parents[index]]
+        _undetected.transfer(state, model, table.slots[sources[index]], slot, fates[index, SOUGHT])
     np.add.at(table.others[:, CONTINUED], inward.parents, -fates[:heirs].sum(axis=1))
     np.maximum(table.others, 0.0, out=table.others)
 

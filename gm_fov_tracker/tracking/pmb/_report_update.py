@@ -29,7 +29,6 @@ from gm_fov_tracker.tracking.pmb._state import (
     DISPLACED,
     FALSE,
     GONE,
-    LATTICE,
     OPEN,
     SOUGHT,
     State,
@@ -146,9 +145,10 @@ class _Inside:
         components.weights, components.means, components.covariances = components.weights * shares, means, covariances
 
         slots = [*table.slots[meant & (table.slots >= 0)], *[number] * with_class]
+        _undetected.sharpen(state, model, slots)
         of_densities, of_slots = [], np.zeros(model.slot_count)
         for density in state.undetected:
-            cutting = density.weights[:, slots].sum(axis=1) * (density.kind != LATTICE)
+            cutting = density.weights[:, slots].sum(axis=1)
             parents, shares, density.means, density.covariances, inside = cut(
                 report, cutting, density.means, density.covariances, splitting
             )

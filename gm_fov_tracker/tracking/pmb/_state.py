@@ -146,6 +146,7 @@ class Undetected:
     means: Floats  # (n, d)
     covariances: Floats  # (n, d, d)
     streaks: Floats  # (n, sensors)
+    age: float = 0.0  # Of walkers' Gaussians, the seconds by which they lag. They soon join the lattice.
 
 
 @dataclass(eq=False)

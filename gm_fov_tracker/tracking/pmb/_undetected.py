@@ -64,9 +64,7 @@ def reweigh(state: State, likelihoods: Floats) -> None:
 
 
 def density_for(state: State, model: Model, group: int, kind: int) -> Undetected:
-    """The density of this group and kind, which is made if there is none. Walkers have only their lattice."""
-    if model.classes.walks[model.classes.first_of_group[group]] and model.habitat.region:
-        kind = LATTICE
+    """The density of this group and kind, which is made if there is none."""
     for density in state.undetected:
         if (density.group, density.kind) == (group, kind):
             return density
@@ -87,9 +85,7 @@ def add(state: State, model: Model, group: int, kind: int, parts: list[tuple[Gau
     for mixture, weights in parts:
         means, covariances = mixture.means[:, :size], mixture.covariances[:, :size, :size]
         if density.kind != LATTICE:
-            density.weights, density.means = np.vstack([density.weights, weights]), np.vstack([density.means, means])
-            density.covariances = np.concatenate([density.covariances, covariances])
-            density.streaks = np.pad(density.streaks, ((0, len(means)), (0, 0)))
+            _append(density, weights, means, covariances)
         elif len(mixture):
             on_cells = mixture is model.habitat.lattice.cells
             density.weights += weights if on_cells else model.habitat.lattice.nearest(means, covariances) @ weights
@@ -121,6 +117,33 @@ def add_to_bernoulli(state: State, model: Model, row: int, mixture: GaussianMixt
         add_to_slot(state, model, state.bernoullis.slots[row], number, mixture, kind)
     else:
         state.bernoullis.others[row, DISPLACED] += mixture.weights.sum()
+
+
+def transfer(state: State, model: Model, source: int, slot: int, amount: float) -> None:
+    """Add to a slot `amount` objects that are spread as those of the slot `source` are."""
+    before = amounts(state, model)[slot]
+    for density in state.undetected:
+        density.weights = density.weights.copy()
+        density.weights[:, slot] += (density.weights[:, source] - density.weights[:, slot]) * amount / (before + amount)
+    if slot < len(state.unseen):
+        state.unseen[slot, SOUGHT] += amount
+    state.bernoullis.others[state.bernoullis.slots == slot, SOUGHT] += amount
+
+
+def sharpen(state: State, model: Model, slots: list[int]) -> None:
+    """Take some slots out of their lattice, into Gaussians that can be split."""
+    for lattice in [
+        density for density in state.undetected if density.kind == LATTICE and density.weights[:, slots].any()
+    ]:
+        taken = lattice.weights * np.isin(np.arange(model.slot_count), slots)
+        lattice.weights = lattice.weights - taken
+        _append(density_for(state, model, lattice.group, OPEN), taken, lattice.means, lattice.covariances)
+
+
+def _append(density: Undetected, weights: Floats, means: Floats, covariances: Floats) -> None:
+    density.weights, density.means = np.vstack([density.weights, weights]), np.vstack([density.means, means])
+    density.covariances = np.concatenate([density.covariances, covariances])
+    density.streaks = np.pad(density.streaks, ((0, len(means)), (0, 0)))
 
 
 def give_slots(state: State, model: Model, rows: Indices) -> Indices:
@@ -179,12 +202,14 @@ def lay_out(state: State, model: Model, classes: Indices, rows: Indices) -> None
         share, sites, weights = habitat.usual(state.finds, numbers[own], names[own])
         spread = np.zeros((np.count_nonzero(own), model.slot_count))
         spread[np.arange(len(spread)), slots[own]] = displaced[own]
-        anywhere = habitat.lattice.cells if model.classes.walks[numbers[own][0]] else habitat.anywhere
+        kind, anywhere = (
+            (LATTICE, habitat.lattice.cells) if model.classes.walks[numbers[own][0]] else (OPEN, habitat.anywhere)
+        )
         add(
             state,
             model,
             group,
-            OPEN,
+            kind,
             [(anywhere, np.outer(anywhere.weights, share) @ spread), (sites, weights @ spread)],
         )
 
