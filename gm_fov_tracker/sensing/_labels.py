@@ -10,7 +10,7 @@ _MOST_IGNORED = 20
 
 
 class Identity(NamedTuple):
-    """What a detection is: its class, the detector's confidence if it gives one, and its name if that is known."""
+    """What a detection is: its class, the detector's raw score if it gives one, and its name if that is known."""
 
     class_name: str
     score: float | None
@@ -23,9 +23,9 @@ class Labels:
     Letter case does not count, and an underscore is a space. `ignored` holds the first few other labels.
     """
 
-    def __init__(self, scene: Scene, min_score: float = 0.0) -> None:
+    def __init__(self, scene: Scene) -> None:
         self.ignored: set[str] = set()
-        self._scene, self._min_score = scene, min_score
+        self._scene = scene
         self._classes = Spellings(
             {name: _spaced(*kind.detector_ids, name, *kind.aliases) for name, kind in scene.classes.items()}
         )
@@ -37,8 +37,6 @@ class Labels:
         A score of 0 is one that the detector did not fill in.
         """
         for label, score in sorted(hypotheses, key=lambda hypothesis: -hypothesis[1]):
-            if 0 < score < self._min_score:
-                break
             class_name = self._classes.find(*_spaced(label))
             name = self._objects.find(*_spaced(tag if class_name else label))
             named_class = self._scene.objects[name].class_name if name else None

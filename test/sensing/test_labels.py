@@ -18,10 +18,8 @@ def test_the_likeliest_known_hypothesis_wins():
     assert Labels(SCENE).identify([("person", 0.1), ("vase", 0.6), ("mug", 0.3)]) == ("mug", 0.3, None)
 
 
-def test_a_low_score_is_ignored_but_a_missing_one_is_not():
-    labels = Labels(SCENE, min_score=0.5)
-    assert labels.identify([("mug", 0.4)]) is None
-    assert labels.identify([("mug", 0.0)]) == ("mug", None, None)
+def test_a_score_of_zero_is_none():
+    assert Labels(SCENE).identify([("mug", 0.0)]) == ("mug", None, None)
     assert labels.identify([]) is None
 
 
