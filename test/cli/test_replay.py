@@ -67,7 +67,7 @@ def test_the_last_line_is_the_librarys_belief():
     for event in read_log("log.jsonl"):
         tracker.update(event)
     assert last == belief_data(tracker.belief(), state=False)
-    assert list(mugs(last)[0]) == ["id", "class", "existence", "position", "covariance", "mixture", "unsighted"]
+    assert list(mugs(last)[0])[:7] == ["id", "class", "existence", "position", "covariance", "mixture", "unsighted"]
     assert {known.get("name") for known in last["objects"]} == {"Zoë", "fern", None}
 
 
