@@ -19,6 +19,11 @@ def drain(items):
     return sum(1 for _ in items)
 
 
+def parsed(path):
+    with gzip.open(path) as lines:
+        yield from map(json.loads, lines)
+
+
 def deserialised(path):
     with Reader(path) as reader:
         for connection, _, data in reader.messages():
@@ -50,7 +55,7 @@ def main():
     scene = guess_scene(log, BagOptions())
     scans = [replace(scan, time=scan.time + 1) for scan in read_log(log, scene)]
     print(f"{len(scans)} frames, {sum(len(scan.detections) for scan in scans)} boxes")
-    compare("log", len(scans), lambda: read_log(log, scene), lambda: map(json.loads, gzip.open(log)))
+    compare("log", len(scans), lambda: read_log(log, scene), lambda: parsed(log))
     with tempfile.TemporaryDirectory() as folder:
         for storage in ("mcap", "sqlite"):
             bag = write_bag(Path(folder, storage), camera_messages(scans), storage)

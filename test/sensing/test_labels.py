@@ -20,7 +20,7 @@ def test_the_likeliest_known_hypothesis_wins():
 
 def test_a_score_of_zero_is_none():
     assert Labels(SCENE).identify([("mug", 0.0)]) == ("mug", None, None)
-    assert labels.identify([]) is None
+    assert Labels(SCENE).identify([]) is None
 
 
 def test_a_label_or_a_tag_may_name_an_individual():
