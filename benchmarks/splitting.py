@@ -62,16 +62,20 @@ def compare_splitting(pyest, prior, rounds):
     theirs = pyest.gm.GaussianMixture(prior.weights, prior.means, prior.covariances)
     view = pyest.sensors.PolygonalFieldOfView(VIEW.vertices)
     options = pyest.gm.GaussSplitOptions(L=COUNT, lam=REGULARIZATION, min_weight=MIN_WEIGHT)
-    seconds, (peer, split, *parts) = race(
+    settings = {"min_weight": MIN_WEIGHT, "count": COUNT, "regularization": REGULARIZATION}
+    seconds, (peer, split, as_written, *parts) = race(
         lambda: pyest.gm.split_for_fov(theirs, view, options),
         [
-            lambda: split_for_fov(prior, VIEW, min_weight=MIN_WEIGHT, count=COUNT, regularization=REGULARIZATION),
+            lambda: split_for_fov(prior, VIEW, **settings),
+            lambda: split_for_fov(prior, VIEW, rule="paper", **settings),
             lambda: partition(prior, VIEW),
             lambda: partition(prior, VIEW, tolerance=3e-3),
         ],
         rounds,
     )
-    parts = [partition_by_means(each, VIEW) for each in (GaussianMixture(peer.w, peer.m, peer.P), split)] + parts
+    parts = [
+        partition_by_means(each, VIEW) for each in (GaussianMixture(peer.w, peer.m, peer.P), split, as_written)
+    ] + parts
     truth, mass = prior.density(CELLS) * ~VIEW.contains(CELLS), 1 - mass_in_view(prior)
     rows = []
     for taken, (_, outside) in zip(seconds, parts):
@@ -120,7 +124,13 @@ def main():
     random = np.random.default_rng(arguments.seed)
     print(", ".join(f"{name} {version(name)}" for name in ("pyest", "numpy", "scipy")), end="\n\n")
     print("| Prior | Method | ms | Speed-up | Components | Density error | Mass error |\n|---|---|--:|--:|--:|--:|--:|")
-    methods = ["pyest", "`split_for_fov`", "`partition`", "`partition`, tolerance 0.003"]
+    methods = [
+        "pyest",
+        "`split_for_fov`",
+        "`split_for_fov`, as in the paper",
+        "`partition`",
+        "`partition`, tolerance 0.003",
+    ]
     for size, count in PRIORS:
         priors = [random_prior(random, size, count, 1.5 if count > 1 else 1) for _ in range(arguments.priors)]
         table = np.median([compare_splitting(pyest, prior, arguments.rounds) for prior in priors], axis=0)
