@@ -20,21 +20,21 @@ class MixtureStack:
         size = min((mixture.means.shape[1] for mixture in mixtures), default=0)
         self._count = len(mixtures)
         self._owners = np.repeat(np.arange(self._count), [len(mixture) for mixture in mixtures])
-        self._means = np.concatenate([np.zeros((0, size)), *(mixture.means[:, :size] for mixture in mixtures)])
-        self._covariances = np.concatenate(
-            [np.zeros((0, size, size)), *(mixture.covariances[:, :size, :size] for mixture in mixtures)]
-        )
-        weights = np.concatenate([[], *(mixture.weights for mixture in mixtures)])
+        parts = [GaussianMixture._unchecked(np.zeros(0), np.zeros((0, size)), np.zeros((0, size, size))), *mixtures]
+        weights = np.concatenate([part.weights for part in parts])
         totals = np.bincount(self._owners, weights, self._count)
         if not np.all(totals > 0):
             raise ValueError("each density must have some weight")
-        self._weights = weights / totals[self._owners]
+        self._all = GaussianMixture._unchecked(
+            weights / totals[self._owners],
+            np.concatenate([part.means[:, :size] for part in parts]),
+            np.concatenate([part.covariances[:, :size, :size] for part in parts]),
+        )
 
     def combined(self, scales: Floats) -> GaussianMixture:
         """The sum of the mixtures, each times its entry of `scales`."""
-        return GaussianMixture._unchecked(
-            self._weights * scales[self._owners], self._means.copy(), self._covariances.copy()
-        )
+        weights = self._all.weights * scales[self._owners]
+        return GaussianMixture._unchecked(weights, self._all.means.copy(), self._all.covariances.copy())
 
     def shares(self, region: Region, detection_probability: DetectionProbability) -> Floats:
         """For each mixture, the probability that a draw from it lies in `region` and is detected."""
@@ -43,7 +43,7 @@ class MixtureStack:
             detection_probability = as_probability(detection_probability, "detection_probability")
         if not self._count:
             return np.zeros(0)
-        if dimension > self._means.shape[1]:
-            raise ValueError(f"the region has {dimension} dimensions, but a state only {self._means.shape[1]}")
-        masses = detected_masses(region, self._means, self._covariances, detection_probability)
-        return np.clip(np.bincount(self._owners, self._weights * masses, self._count), 0, 1)
+        if dimension > self._all.means.shape[1]:
+            raise ValueError(f"the region has {dimension} dimensions, but a state only {self._all.means.shape[1]}")
+        masses = detected_masses(region, self._all.means, self._all.covariances, detection_probability)
+        return np.clip(np.bincount(self._owners, self._all.weights * masses, self._count), 0, 1)
