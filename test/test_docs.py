@@ -26,7 +26,7 @@ def test_links_lead_somewhere(page):
     "code",
     [
         code
-        for name in ("library", "calibration")
+        for name in ("library", "calibration", "paper")
         for code in re.findall(r"```python\n(.*?)```", (ROOT / f"docs/{name}.md").read_text(), re.DOTALL)
     ],
     ids=lambda _: "",

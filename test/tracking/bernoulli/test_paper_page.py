@@ -1,4 +1,4 @@
-"""The page that maps the paper to the code: its example runs, and what it names exists."""
+"""The page that maps the paper to the code: what it names exists."""
 
 import importlib
 import re
@@ -6,12 +6,6 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[3]
 PAGE = (ROOT / "docs" / "paper.md").read_text(encoding="utf-8")
-
-
-def test_the_example_prints_what_it_says(capsys):
-    (code,) = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
-    exec(code, {})
-    assert f"# {capsys.readouterr().out.splitlines()[0]}\n" in code
 
 
 def test_every_source_file_exists():
