@@ -6,10 +6,8 @@ from functools import cache
 import numpy as np
 
 from gm_fov_tracker._arrays import Floats
-from gm_fov_tracker.mixture import GaussianMixture
-from gm_fov_tracker.mixture._linalg import cholesky, cholesky_columns, outer, transposed, whiten
-from gm_fov_tracker.regions import Region
-from gm_fov_tracker.regions._region import RESOLUTION, Moments
+from gm_fov_tracker.mixture import GaussianMixture, cholesky, cholesky_columns, outer, transposed, whiten
+from gm_fov_tracker.regions import Moments, Region
 from gm_fov_tracker.splitting._truncation import tidied, truncated
 
 _FEWEST, _MOST = 32, 1024  # Points of a lattice.
@@ -17,6 +15,7 @@ _RADIUS = 3.5  # Standard deviations.
 _CROWDING = 1.3  # Above 1, points lie closer together near the middle.
 _WIDTH = 1.6  # A fragment's standard deviation, times the root of the number of points.
 _LIGHT = 0.1  # Of the tolerance. A component with less weight than this across the boundary stays in one piece.
+_LEAST_SHARE = 1e-13  # Of a component. Less is rounding error.
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
 
@@ -30,7 +29,7 @@ def cut_on_lattice(mixture: GaussianMixture, region: Region, *, inside: bool, to
     moments = region._moments(mixture.means, mixture.covariances)
     if not inside:
         moments = Moments(1 - moments.mass, -moments.first, -moments.second)
-    rows = np.flatnonzero(moments.mass * (mixture.weights > 0) > 10 * RESOLUTION)
+    rows = np.flatnonzero(moments.mass * (mixture.weights > 0) > _LEAST_SHARE)
     moments = Moments(*(array[rows] for array in moments))
     weights, means, covariances = mixture.weights[rows], mixture.means[rows], mixture.covariances[rows]
     centres, spreads = truncated(means, covariances, moments)

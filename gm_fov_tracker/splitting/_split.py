@@ -4,20 +4,9 @@ import numpy as np
 
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker.mixture._linalg import outer
-from gm_fov_tracker.splitting._library import SplitLibrary, split_library
+from gm_fov_tracker.splitting._library import SplitLibrary
 
 MAX_SPLIT_COMPONENTS = 1_000_000
-
-
-def split_across(
-    weights: Floats, means: Floats, covariances: Floats, normals: Floats, count: int = 3, regularization: float = 1e-3
-) -> tuple[Floats, Floats, Floats]:
-    """Split each Gaussian in `count`, narrower along its position normal (n, d). Siblings are adjacent.
-
-    Weight, mean and covariance are kept.
-    """
-    library = split_library(count, regularization, preserve_variance=True)
-    return split_along(weights, means, covariances, axes_across(covariances, normals), library)
 
 
 def axes_across(covariances: Floats, normals: Floats) -> Floats:

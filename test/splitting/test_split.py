@@ -3,9 +3,14 @@ import pytest
 
 from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.splitting import split_library
-from gm_fov_tracker.splitting._split import split_across
+from gm_fov_tracker.splitting._split import axes_across, split_along
 
 pytestmark = pytest.mark.filterwarnings("error")
+
+
+def split_across(weights, means, covariances, normals, count=3):
+    library = split_library(count, 1e-3, preserve_variance=True)
+    return split_along(weights, means, covariances, axes_across(covariances, normals), library)
 
 
 @pytest.mark.parametrize("count", [2, 3, 5])
