@@ -9,6 +9,7 @@ from gm_fov_tracker.planning._query import (
     Cardinality,
     View,
     count_in_visible as count_in_visible,
+    predicted as predicted,
     query_cardinality,
     select as select,
 )

@@ -196,7 +196,7 @@ class LiveTracker:
             self._undo_false_loop(evidence.time)
             self._adopt_clock(evidence.time)
             self._record(evidence)  # First, so that the log also repeats what goes wrong.
-            self.tracker.update(evidence)  # type: ignore[arg-type]
+            self.tracker.update(evidence)
             if isinstance(evidence, Report):
                 self.report = evidence
             else:

@@ -1,95 +1,229 @@
-"""docs/robot.md, followed to the letter against the messages that a camera, a detector and Nav2 would send."""
+"""docs/robot.md, followed to the letter against the messages that each driver and detector would send."""
 
-import itertools
+import gzip
+import json
 import re
 import shlex
 import shutil
+from itertools import count
 
 import numpy as np
 import pytest
-from geometry_msgs.msg import Quaternion, Transform, TransformStamped, Vector3
-from nav_msgs.msg import MapMetaData, OccupancyGrid
-from sensor_msgs.msg import CameraInfo
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import Point, Transform, TransformStamped, Vector3
+from sensor_msgs.msg import CameraInfo, Image
 
-from gm_fov_tracker.msg import Belief
-from gm_fov_tracker.ros.conversions._messages import make_header, stamp_from_message, yaw_to_message
-
-vision = pytest.importorskip("vision_msgs.msg", reason="vision_msgs is not installed")
-tf2_msgs = pytest.importorskip("tf2_msgs.msg", reason="tf2 is not installed")
+from benchmarks.rendered_room import FRUSTUM, ROOM, block, detect, looking, outline, render, spoil
+from gm_fov_tracker import msg
+from gm_fov_tracker.files import read_log, read_scene
+from gm_fov_tracker.ros.conversions import make_header, rotation_to_message, stamp_from_message
+from gm_fov_tracker.ros.convert import belief_from_message
+from gm_fov_tracker.runtime import camera_from_message
+from gm_fov_tracker.sensing import BoxScan
+from gm_fov_tracker.tracking import Tracker
 
 OPTICAL = "camera_color_optical_frame"
-MATRIX = [610.0, 0.0, 319.5, 0.0, 610.0, 239.5, 0.0, 0.0, 1.0]
+POSE = looking((0, 0, 1.2), (2, 0, 0.8))
+CUP = block(2, 0.3, 0.9, 0.08, 0.08, 0.1)
 
 
 @pytest.fixture
-def blocks(project_root, tmp_path):
-    """The page's first code block in each language. Its scene is saved."""
-    found = dict(reversed(re.findall(r"```(\w+)\n(.*?)```", (project_root / "docs/robot.md").read_text(), re.DOTALL)))
-    (tmp_path / "flat.yaml").write_text(found["yaml"])
+def page(project_root, tmp_path):
+    """Its text. Its first scene is saved."""
+    text = (project_root / "docs/robot.md").read_text()
+    (tmp_path / "flat.yaml").write_text(re.search(r"```yaml\n(.*?)```", text, re.DOTALL)[1])
+    return text
+
+
+class Robot:
+    """The page's launch line that names `topic`, with a driver, a detector of messages of `kind`, and tf round it."""
+
+    def __init__(self, ros, page, folder, topic, kind, *extra, tf="/tf"):
+        self.tf2_msgs = pytest.importorskip("tf2_msgs.msg", reason="tf2 is not installed")
+        if not shutil.which("ros2"):
+            pytest.skip("ros2cli is not installed")
+        line = next(each for each in re.findall(r"```sh\n(ros2 launch.*?)```", page, re.DOTALL) if topic in each)
+        words = [word for word in shlex.split(line.replace("\\\n", "")) if word != "rviz:=true"]
+        given = dict(word.split(":=") for word in words if ":=" in word)
+        self.ros = ros
+        self.process = ros.run([*words, f"namespace:={ros.namespace}", "speech:=false", *extra], cwd=folder)
+        self.detector, self.info = ros.publisher(kind, topic), ros.publisher(CameraInfo, given["camera_info"])
+        self.depth = ros.publisher(Image, given["depth"]) if "depth" in given else None
+        self.tf = ros.publisher(self.tf2_msgs.TFMessage, tf)
+        self.boxes, self.points = ros.listen(msg.BoxScan, "boxes"), ros.listen(msg.DetectionArray, "detections")
+        self.beliefs = ros.listen(msg.Belief, "belief", latched=True)
+        self.details = ros.listen(msg.BeliefDetails, "belief_details", latched=True)
+        ros.wait_for(lambda: "Tracking" in self.process.output, "the tracker")
+
+    def place(self, time, pose, calibration=FRUSTUM.calibration):
+        header, (x, y, z) = make_header(time, OPTICAL), pose.translation.tolist()
+        self.info.publish(CameraInfo(header=header, width=640, height=480, k=calibration.matrix.ravel()))
+        transform = Transform(translation=Vector3(x=x, y=y, z=z), rotation=rotation_to_message(pose))
+        link = TransformStamped(header=make_header(time, "map"), child_frame_id=OPTICAL, transform=transform)
+        self.tf.publish(self.tf2_msgs.TFMessage(transforms=[link]))
+
+    def send(self, time, message, pose=POSE, pixels=None, calibration=FRUSTUM.calibration):
+        """One frame, again if need be until it has passed the camera node, whose inputs are best effort."""
+
+        def frame():
+            self.place(time, pose, calibration)
+            if pixels is not None:
+                layout = {"height": len(pixels), "width": pixels.shape[1], "step": pixels.strides[0]}
+                image = Image(header=make_header(time, OPTICAL), encoding="16UC1", **layout)
+                image.data.frombytes(pixels.tobytes())
+                self.depth.publish(image)
+            self.detector.publish(message)
+
+        frame()
+        timer = self.ros.node.create_timer(3.0, frame)
+        self.ros.wait_for(lambda: self.points and self.has_reached(self.points, time), "the frame")
+        self.ros.node.destroy_timer(timer)
+
+    @staticmethod
+    def has_reached(messages, time):
+        return (stamp_from_message(messages[-1].header.stamp) or 0) > time - 1e-6
+
+    def belief_at(self, time):
+        self.ros.wait_for(lambda: all(each and self.has_reached(each, time) for each in (self.beliefs, self.details)))
+        return belief_from_message(self.beliefs[-1], self.details[-1])
+
+    def status(self, name):
+        arrays = self.ros.listen(DiagnosticArray, "/diagnostics")
+        return self.ros.wait_for(
+            lambda: [each for array in arrays for each in array.status if each.name.endswith(name)], name
+        )[0]
+
+    def stop(self):
+        assert self.process.stop() == 0  # Only Ctrl-C makes `ros2 launch` end its nodes.
+        assert "Traceback" not in self.process.output
+        assert "internal error" not in self.process.output
+
+
+@pytest.fixture
+def vision():
+    return pytest.importorskip("vision_msgs.msg", reason="vision_msgs is not installed")
+
+
+@pytest.fixture
+def yolo():
+    return pytest.importorskip("yolo_msgs.msg", reason="yolo_msgs is not installed")
+
+
+def yolo_array(yolo, time, detections):
+    array = yolo.DetectionArray(header=make_header(time, OPTICAL))
+    for each in detections:
+        found = yolo.Detection(class_name=each.class_name, score=each.score)
+        found.bbox.center.position.x, found.bbox.center.position.y, found.bbox.size.x, found.bbox.size.y = (
+            each.box.tolist()
+        )
+        array.detections.append(found)
+    return array
+
+
+def hypothesis(vision, label):
+    return vision.ObjectHypothesisWithPose(hypothesis=vision.ObjectHypothesis(class_id=label, score=0.8))
+
+
+def flat(vision, label, box):
+    found = vision.Detection2D(results=[hypothesis(vision, label)])
+    found.bbox.center.position.x, found.bbox.center.position.y, found.bbox.size_x, found.bbox.size_y = map(float, box)
     return found
 
 
-@pytest.fixture
-def launched(ros, blocks, tmp_path):
-    process = ros.run(shlex.split(blocks["sh"].replace("rviz:=true", f"namespace:={ros.namespace}")), cwd=tmp_path)
-    yield
-    # Only Ctrl-C makes `ros2 launch` end its nodes.
-    assert process.stop() == 0
-    assert "Traceback" not in process.output
-
-
-def link(time, parent, child, **transform):
-    stamped = TransformStamped(header=make_header(time, parent), child_frame_id=child, transform=Transform(**transform))
-    return tf2_msgs.TFMessage(transforms=[stamped])
-
-
-def test_the_library_example_puts_a_box_on_the_table(blocks, tmp_path, monkeypatch):
-    (tmp_path / "door.yaml").write_text(f"image_width: 640\nimage_height: 480\ncamera_matrix: {MATRIX}")
-    monkeypatch.chdir(tmp_path)
-    exec(blocks["python"], names := {})
-    assert names["view"].contains(names["positions"][0])
-    assert names["positions"][0, 2] == pytest.approx(0.8, abs=0.05)
-
-
-@pytest.mark.skipif(not shutil.which("ros2"), reason="ros2cli is not installed")
-def test_a_mug_is_remembered_out_of_view_until_it_is_seen_to_be_gone(ros, launched):
-    info = ros.publisher(CameraInfo, "/camera/camera/color/camera_info")
-    detector = ros.publisher(vision.Detection2DArray, "/yolo/detections")
-    tf, static = ros.publisher(tf2_msgs.TFMessage, "/tf"), ros.publisher(tf2_msgs.TFMessage, "/tf_static", latched=True)
-    mount = {"translation": Vector3(z=1.2), "rotation": Quaternion(x=-0.5, y=0.5, z=-0.5, w=0.5)}
-    static.publish(link(None, "base_link", OPTICAL, **mount))
-    cells, layout = np.pad(np.zeros((60, 60), int), 1, constant_values=100), MapMetaData(width=62, height=62)
-    layout.resolution, layout.origin.position.x, layout.origin.position.y = 0.1, -2.0, -3.0
-    grid = OccupancyGrid(header=make_header(None, "map"), info=layout, data=cells.ravel().tolist())
-    ros.publisher(OccupancyGrid, "map", latched=True).publish(grid)
-    beliefs, times = ros.listen(Belief, "belief", latched=True), itertools.count(100, 0.2)
-
-    def mugs(existence):
-        return [each for each in beliefs[-1].objects if each.existence > existence] if beliefs else []
-
-    def look(yaw, detections, until):
-        def frame():
-            header = make_header(time := next(times), OPTICAL)
-            info.publish(CameraInfo(header=header, width=640, height=480, k=MATRIX))
-            detector.publish(vision.Detection2DArray(header=header, detections=detections))
-            tf.publish(link(time, "map", "base_link", rotation=yaw_to_message(yaw)))
-
-        timer = ros.node.create_timer(0.05, frame)
-        ros.wait_for(until)
-        ros.node.destroy_timer(timer)
-
-    # A mug 8 cm wide and 10 cm tall, in the middle of the table.
-    hypothesis = vision.ObjectHypothesis(class_id="41", score=0.8)
-    mug = vision.Detection2D(results=[vision.ObjectHypothesisWithPose(hypothesis=hypothesis)])
-    mug.bbox.center.position.x, mug.bbox.center.position.y, mug.bbox.size_x, mug.bbox.size_y = 319.5, 337.3, 19.5, 27.5
-    look(0.0, [mug], lambda: mugs(0.99) and beliefs[-1].unseen)
-    (found,) = mugs(0.99)
-    assert (found.class_id, found.position.x, found.position.y) == (
-        "mug",
-        pytest.approx(2.5, abs=0.05),
-        pytest.approx(0, abs=0.05),
+def test_the_library_example_puts_a_box_in_view(page, tmp_path, monkeypatch):
+    (tmp_path / "door.yaml").write_text(
+        "image_width: 640\nimage_height: 480\ncamera_matrix: [610, 0, 320, 0, 610, 240, 0, 0, 1]"
     )
-    later = next(times) + 10
-    look(np.pi, [], lambda: stamp_from_message(beliefs[-1].header.stamp) > later)
-    assert [each.id for each in mugs(0.9)] == [found.id]
-    look(0.0, [], lambda: all(abs(each.position.x - 2.5) > 0.5 for each in mugs(0.3)))
+    monkeypatch.chdir(tmp_path)
+    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names := {})
+    assert names["view"].contains(names["positions"][0, :2])
+
+
+def test_a_cup_on_an_unlisted_shelf_stays_while_hidden_and_goes_when_taken(ros, page, tmp_path, yolo):
+    log, random, times = tmp_path / "run.jsonl", np.random.default_rng(0), count(100, 0.2)
+    robot = Robot(ros, page, tmp_path, "/yolo/detections", yolo.DetectionArray, f"record:={log}")
+    shelf, carton = [*ROOM, block(2.1, 0, 0, 0.4, 1.2, 0.9)], block(1.5, 0.2, 0, 0.1, 0.5, 1.3)
+
+    def cups(frames, things, furniture):
+        depths = render(POSE, [*(solid for _, solid in things), *furniture], (320, 240))
+        for _, time in zip(range(frames), times):
+            found = detect(time, POSE, things, furniture, random).detections
+            robot.send(time, yolo_array(yolo, time, found), pixels=spoil(depths, random))
+        near = [each for each in robot.belief_at(time).objects if np.hypot(*each.position - (2, 0.3)) < 0.2]
+        return [each for each in near if each.existence > 0.5]
+
+    (cup,) = cups(15, [("cup", CUP)], shelf)
+    assert (*cup.position, cup.height) == pytest.approx((2, 0.3, 0.95), abs=0.06)
+    assert [each.id for each in cups(60, [("cup", CUP)], [*shelf, carton])] == [cup.id]
+    assert cups(60, [], shelf) == []
+
+    evidence = {each.key: each.value for each in robot.status("tracker: evidence").values}
+    assert int(evidence["scans"]) == len(robot.boxes) == len(robot.points)
+    sensor = robot.status(f"sensor '{ros.namespace[1:]}/camera'")
+    assert "learned detection_probability" in {each.key for each in sensor.values}
+    robot.stop()
+    recorded = [each for each in read_log(log) if isinstance(each, BoxScan)]
+    assert (len(recorded), recorded[-1].depth.cells.any()) == (len(robot.boxes), True)
+
+
+def sees_the_cup(robot, message):
+    robot.send(100, message)
+    scan = robot.ros.wait_for(lambda: robot.boxes)[-1]
+    (found,) = scan.detections
+    assert (found.class_id, found.u, found.v, found.width, found.height) == pytest.approx(("cup", *outline(POSE, CUP)))
+    np.testing.assert_allclose(np.vstack(camera_from_message(scan)[1]), np.vstack(POSE), atol=1e-9)
+    assert [each.class_name for each in robot.belief_at(100).objects] == ["cup"]
+    robot.stop()
+
+
+def test_ultralytics_ros_in_a_namespace_that_has_its_own_tf(ros, page, tmp_path, vision):
+    kind = pytest.importorskip("ultralytics_ros.msg", reason="ultralytics_ros is not installed").YoloResult
+    robot = Robot(ros, page, tmp_path, "/yolo_result", kind, "namespaced_tf:=true", tf="tf")
+    boxes = vision.Detection2DArray(detections=[flat(vision, "cup", outline(POSE, CUP))])
+    sees_the_cup(robot, kind(header=make_header(100, OPTICAL), detections=boxes))
+
+
+def test_isaac_ros(ros, page, tmp_path, vision):
+    robot = Robot(ros, page, tmp_path, "/detections_output", vision.Detection2DArray)
+    found = flat(vision, "41", outline(POSE, CUP) + (0, 80, 0, 0))  # It names no frame, and pads 80 rows above.
+    sees_the_cup(robot, vision.Detection2DArray(header=make_header(100, ""), detections=[found]))
+
+
+def test_depthai(ros, page, tmp_path, vision):
+    robot = Robot(ros, page, tmp_path, "/oak/nn/spatial_detections", vision.Detection3DArray)
+    views = ros.listen(msg.FieldOfView, "fov")
+    x, y, z = ((np.mean(CUP, axis=0) - POSE.translation) @ POSE.rotation).tolist()
+    found = vision.Detection3D(results=[hypothesis(vision, "41")])
+    found.results[0].pose.pose.position = Point(x=x, y=-y, z=z)
+    found.bbox.center.position, found.bbox.size = Point(x=140.0, y=190.0), Vector3(x=20.0, y=24.0, z=0.01)
+    robot.send(100, vision.Detection3DArray(header=make_header(100, OPTICAL), detections=[found]))
+    (cup,) = robot.belief_at(100).objects
+    assert (cup.class_name, *cup.position) == pytest.approx(("cup", 2, 0.3), abs=0.01)
+    corners = np.reshape(ros.wait_for(lambda: views)[-1].region.shapes[0].points, (-1, 2))
+    assert np.abs(corners[:, 1] / corners[:, 0]).max() < 240 / 525 * 1.1  # The square in the middle, tilted a little.
+    robot.stop()
+
+
+def test_the_real_desk_gives_the_belief_that_the_library_does(ros, page, tmp_path, yolo, public_data):
+    with gzip.open(public_data / "detectors/desk.truth.jsonl.gz", "rt") as lines:
+        truth = json.loads(list(lines)[-1])["objects"]
+    scans = [each for each in read_log(public_data / "detectors/desk.log.jsonl.gz") if isinstance(each, BoxScan)]
+    labels = sorted({each.class_name for scan in scans for each in scan.detections})
+    (tmp_path / "flat.yaml").write_text(f"classes: {labels}")
+    robot = Robot(ros, page, tmp_path, "/yolo/detections", yolo.DetectionArray)
+    tracker = Tracker(read_scene(tmp_path / "flat.yaml"))
+    for index, scan in enumerate(scans):
+        robot.send(scan.time, yolo_array(yolo, scan.time, scan.detections), scan.pose, None, scan.frustum.calibration)
+        tracker.update(scan)
+        if index % 40 == 0:
+            robot.belief_at(scan.time)  # So that nothing is shed, however slow the machine.
+    ours, theirs = (
+        [each for each in belief.objects if each.existence > 0.5]
+        for belief in (robot.belief_at(scans[-1].time), tracker.belief())
+    )
+    robot.stop()
+    assert [each.class_name for each in ours] == [each.class_name for each in theirs]
+    np.testing.assert_allclose([each.position for each in ours], [each.position for each in theirs], atol=0.01)
+    for real in truth:
+        gaps = [np.hypot(*each.position - real["position"][:2]) for each in ours if each.class_name == real["class"]]
+        assert min(gaps) < 0.25, real

@@ -72,6 +72,8 @@ class PlayerNode(Node):
         self._map = self.create_publisher(OccupancyGrid, "map", _LATCHED)
         self._outputs = self._fov, self._detections, self._reports, self._boxes, self._speech
         self._beliefs = self.create_subscription(msg.Belief, "belief", self._on_belief, _LATCHED)
+        # These tell the same sooner, where a belief of many classes is too large to be sent often.
+        self._details = self.create_subscription(msg.BeliefDetails, "belief_details", self._on_progress, _LATCHED)
 
         self._unconfirmed: deque[float] = deque(maxlen=_LEAD)  # Stamps sent that no belief has reached yet.
         self._belief_arrival = -math.inf
@@ -98,6 +100,10 @@ class PlayerNode(Node):
         self._log.note(f"event dropped ({reason})", f"t = {event.time} does not fit the stamps around it", None)
 
     def _on_belief(self, belief: msg.Belief) -> None:
+        if not self._details.get_publisher_count():
+            self._on_progress(belief)
+
+    def _on_progress(self, belief: msg.Belief | msg.BeliefDetails) -> None:
         self._belief_arrival = time.monotonic()
         reached = stamp_from_message(belief.header.stamp)
         while reached is not None and self._unconfirmed and self._unconfirmed[0] <= reached + _SAME_STAMP:

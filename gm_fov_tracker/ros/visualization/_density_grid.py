@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gm_fov_tracker._arrays import Floats, Indices
-from gm_fov_tracker.planning._query import select
-from gm_fov_tracker.planning._targets import Targets
+from gm_fov_tracker.planning import select
 from gm_fov_tracker.regions._region import normal_density
 from gm_fov_tracker.tracking import Belief, Scene
 
@@ -37,10 +36,7 @@ def density_grid(belief: Belief, scene: Scene, subject: str, resolution: float, 
 
     It covers the scene's floor, or else the belief. Cells are doubled in size until `max_cells` suffice.
     """
-    parts = [Targets.of(belief, scene, class_name, name) for class_name, name in select(scene, subject)]
-    weights = np.concatenate([part.weights for part in parts])
-    means = np.concatenate([part.means[:, :2] for part in parts])
-    covariances = np.concatenate([part.covariances[:, :2, :2] for part in parts])
+    weights, means, covariances = _components(belief, scene, subject)
     low, high = scene.floor.bounds if scene.floor and scene.floor.measure else _extent(weights, means, covariances)
     while True:
         first = np.floor(low / resolution)
@@ -57,6 +53,24 @@ def density_grid(belief: Belief, scene: Scene, subject: str, resolution: float, 
     counts = _sum_of_products(weights[upright], centres[upright], spread[upright], shape)
     counts += _sum_of_patches(weights[~upright], centres[~upright], spread[~upright], shape)
     return DensityGrid(corner, resolution, counts / resolution**2)
+
+
+def _components(belief: Belief, scene: Scene, subject: str) -> tuple[Floats, Floats, Floats]:
+    """Weights, means and covariances on the floor plan. Classes that are seen alike share theirs, which count once."""
+    subjects = dict(select(scene, subject))
+    parts = [
+        (known.existence, known.mixture)
+        for known in belief.objects
+        if known.class_name in subjects and subjects[known.class_name] in (None, known.name)
+    ]
+    parts += [(1.0, belief.unseen[name]) for name, named in subjects.items() if not named and name in belief.unseen]
+    shapes = {b"": (np.zeros(0), np.zeros((0, 2)), np.zeros((0, 2, 2)))}
+    for share, mixture in parts:
+        means, covariances = mixture.means[:, :2], mixture.covariances[:, :2, :2]
+        key = means.tobytes() + covariances.tobytes()
+        shapes[key] = share * mixture.weights + (shapes[key][0] if key in shapes else 0), means, covariances
+    weights, means, covariances = map(np.concatenate, zip(*shapes.values()))
+    return weights, means, covariances
 
 
 def _extent(weights: Floats, means: Floats, covariances: Floats) -> Floats:

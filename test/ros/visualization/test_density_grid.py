@@ -40,3 +40,10 @@ def test_without_a_floor_it_covers_the_belief_within_its_budget():
 
 def test_an_empty_belief_still_gives_a_cell():
     assert density_grid(Belief(time=None), Scene(classes=CLASSES), "cat", 0.1, 4000).brightness.tolist() == [[0]]
+
+
+def test_classes_that_share_their_components_add_up():
+    shape = [[1, 3], [5, 4]], [np.eye(2), [[1, 0.5], [0.5, 1]]]
+    both = Belief(time=0.0, unseen={"mug": GaussianMixture([1, 2], *shape), "cat": GaussianMixture([3, 0.5], *shape)})
+    whole, mugs, cats = (density_grid(both, ROOM, subject, 0.5, 1000).density for subject in ("", "mug", "cat"))
+    np.testing.assert_allclose(whole, mugs + cats)

@@ -7,6 +7,7 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
+from rclpy.qos import ReliabilityPolicy
 from sensor_msgs.msg import CameraInfo, Image
 from std_msgs.msg import Header
 
@@ -66,7 +67,7 @@ class CameraNode(Node):
         self._casts = parameters.switch(
             self,
             "cast",
-            True,
+            False,
             "Send the tracker no boxes, but the points where they meet the floor or listed furniture.",
             on_set=partial(setattr, self, "_casts"),
         )
@@ -90,7 +91,7 @@ class CameraNode(Node):
         self._detections = self.create_publisher(msg.DetectionArray, "detections", **qos(100))
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", **qos(10))
         self._info_input = self.create_subscription(CameraInfo, "camera_info", self._on_info, **qos(10, lossy=True))
-        self._depth_input = self.create_subscription(Image, "depth", self._on_depth, **qos(10, lossy=True))
+        self._depth_input: Any = None
         self._inputs = [
             DetectorTopic(self, "detections_2d", "vision_msgs/msg/Detection2DArray", self._on_detections),
             DetectorTopic(self, "detections_3d", "vision_msgs/msg/Detection3DArray", self._on_detections),
@@ -184,9 +185,17 @@ class CameraNode(Node):
     def _tick(self) -> None:
         for topic in self._inputs:
             topic.refresh()
+        self._find_depth()
         self._depths.work(time.monotonic())
         if self._is_silent_when_empty:
             self._on_silence()
+
+    def _find_depth(self) -> None:
+        """Subscribe as reliably as the driver publishes: at best effort, one lost fragment loses a whole image."""
+        if self._depth_input is None and (drivers := self.get_publishers_info_by_topic("depth")):
+            lossy = any(each.qos_profile.reliability == ReliabilityPolicy.BEST_EFFORT for each in drivers)
+            self._depth_input = self.create_subscription(Image, "depth", self._on_depth, **qos(10, lossy=lossy))
+            parameters.accept_unchanged(self)
 
     def _on_silence(self) -> None:
         """Publish an empty scan, if the detector can be heard and has nothing to say of a camera that runs."""
@@ -241,7 +250,10 @@ class CameraNode(Node):
     def _absent_input(self, now: float) -> str:
         """What the node is waiting for, if anything."""
         info, (flat, solid) = self._info_input.topic_name, (topic.name for topic in self._inputs)
-        drivers = unheard(self, "camera_info", self._info_input), unheard(self, "depth", self._depth_input)
+        drivers = (
+            unheard(self, "camera_info", self._info_input),
+            self._depth_input and unheard(self, "depth", self._depth_input),
+        )
         if trouble := next(filter(None, [*(topic.trouble for topic in self._inputs), *drivers]), ""):
             return trouble
         if not self._infos.count and not self._has_file:
@@ -260,7 +272,7 @@ class CameraNode(Node):
         )
 
     def _absent_depth(self, now: float) -> str:
-        topic = self._depth_input.topic_name
+        topic = self.resolve_topic_name("depth")
         is_wanted = self._images.count or topic != self.resolve_topic_name("depth", only_expand=True)
         if is_wanted and self._images.silence(now) > self._timeout:
             return f"no depth image comes on {topic}, so boxes go without"

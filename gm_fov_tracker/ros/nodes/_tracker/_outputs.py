@@ -15,8 +15,7 @@ from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
 from gm_fov_tracker import msg
-from gm_fov_tracker.planning import View, query_cardinality
-from gm_fov_tracker.planning._query import Cardinality, count_in_visible
+from gm_fov_tracker.planning import Cardinality, View, count_in_visible, query_cardinality
 from gm_fov_tracker.regions import Region
 from gm_fov_tracker.ros._qos import LatchedPublisher, qos
 from gm_fov_tracker.ros.conversions import (
@@ -45,6 +44,7 @@ from gm_fov_tracker.tracking import Belief, Scan
 MAX_GRID_CELLS = 65_536
 FEW_CLASSES = 8  # With more, the belief and the counts in view are too large to send with every frame.
 
+_DUTY, _DUTY_WITH_MANY = 0.1, 0.04  # The share of a core that each slow topic may take.
 _VIEW_LIFE = 2.0  # Seconds by which a view may trail the newest and still be drawn.
 
 Build = Callable[[], Iterator[Any]]
@@ -55,6 +55,7 @@ class Outputs:
         self._node, self._live, scene = node, live, live.tracker.scene
         self._settings = OutputSettings(node, scene)
         self._has_few_classes = len(scene.classes) <= FEW_CLASSES
+        self._duty = _DUTY if self._has_few_classes else _DUTY_WITH_MANY
         self._markers = Markers(scene.frame)
         self._place_markers = [self._markers.marker(figure) for figure in draw_places(scene)]
         self._counts = node.create_publisher(msg.FovCardinality, "fov_cardinality", **qos(1000))
@@ -63,9 +64,9 @@ class Outputs:
 
         self._summaries = deque(
             [
-                self._latched(MarkerArray, "markers", self._marker_array),
+                self._latched(MarkerArray, "markers", self._marker_array, _DUTY),  # Somebody is watching.
                 self._latched(OccupancyGrid, "belief_grid", self._grid),
-                SlowTopic(self._counts, self._place_counts, math.inf),
+                SlowTopic(self._counts, self._place_counts, math.inf, duty=self._duty),
             ]
         )
         if importlib.util.find_spec("vision_msgs"):
@@ -80,7 +81,7 @@ class Outputs:
             self._belief = node.create_publisher(msg.Belief, "belief", **qos(1, latched=True))
         else:
             self._belief_topics = [details(), self._latched(msg.Belief, "belief", self._beliefs)]
-            self._summaries.append(SlowTopic(self._counts, self._view_counts, math.inf))
+            self._summaries.append(SlowTopic(self._counts, self._view_counts, math.inf, duty=self._duty))
 
     def publish_belief(self) -> None:
         """The belief, if it is new and due. Unlike the summaries, it never waits for a backlog."""
@@ -106,9 +107,9 @@ class Outputs:
                 return True
         return False
 
-    def _latched(self, message_type: type, topic: str, build: Build, **options: Any) -> SlowTopic:
+    def _latched(self, message_type: type, topic: str, build: Build, duty: float | None = None) -> SlowTopic:
         publisher = LatchedPublisher(self._node, message_type, topic)
-        return SlowTopic(publisher, build, math.inf, forget=publisher.forget, **options)
+        return SlowTopic(publisher, build, math.inf, duty=duty or self._duty, forget=publisher.forget)
 
     def _header(self, belief: Belief) -> Header:
         return make_header(belief.time, self._live.tracker.scene.frame)

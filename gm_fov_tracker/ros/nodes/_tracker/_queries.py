@@ -12,8 +12,7 @@ from rclpy.task import Future
 
 from gm_fov_tracker import msg
 from gm_fov_tracker._limits import MAX_CANDIDATES
-from gm_fov_tracker.planning import View, query_cardinality
-from gm_fov_tracker.planning._query import Cardinality, predicted
+from gm_fov_tracker.planning import Cardinality, View, predicted, query_cardinality
 from gm_fov_tracker.ros.conversions import cardinality_fields, make_header, text_to_message
 from gm_fov_tracker.runtime import LiveTracker
 from gm_fov_tracker.srv import QueryCardinality

@@ -6,7 +6,7 @@ from typing import Any
 from rclpy.node import Node
 
 from gm_fov_tracker._names import unknown
-from gm_fov_tracker.planning._query import select
+from gm_fov_tracker.planning import select
 from gm_fov_tracker.ros import _parameters as parameters
 from gm_fov_tracker.tracking import Scene
 

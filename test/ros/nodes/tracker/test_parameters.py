@@ -21,7 +21,7 @@ def test_parameters_are_described_and_the_file_and_the_manual_hold_their_default
     fields = {1: "bool_value", 3: "double_value", 4: "string_value", 9: "string_array_value"}
     shipped = yaml.safe_load((project_root / "config/tracker.yaml").read_text())["/**/tracker"]["ros__parameters"]
     assert shipped == {name: getattr(value, fields[value.type]) for name, value in zip(names, values)}
-    assert [name for name in names if f"| `{name}` |" not in (project_root / "docs/ros.md").read_text()] == []
+    assert [name for name in names if f"| `{name}` " not in (project_root / "docs/ros.md").read_text()] == []
     bench.detections = ros.node.create_publisher(msg.DetectionArray, "detections", qos_profile_sensor_data)
     ros.wait_for(lambda: bench.send(scan(10)) or len(bench.beliefs) > 1, "a best-effort scan")
 
