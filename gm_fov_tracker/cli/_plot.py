@@ -32,10 +32,11 @@ from gm_fov_tracker.files import (
 )
 from gm_fov_tracker.models import coco_name
 from gm_fov_tracker.plots import Moment, common_extent, picture_of, save_picture, write_gif
-from gm_fov_tracker.regions import Region
+from gm_fov_tracker.regions import Polygon, Region
 from gm_fov_tracker.runtime import origin_of
 from gm_fov_tracker.sensing import BoxScan
 from gm_fov_tracker.tracking import Belief, Scan, Scene, Tracker
+from gm_fov_tracker.visibility import walls_of
 
 MAX_FRAMES = 1_000
 
@@ -124,7 +125,7 @@ def _replayed(recording: Recording, scene: Scene, period: float, until: float) -
         if now > until:
             break
         scans = [scan for scan in replay.latest_scans.values() if now - scan.time <= _RECENT]
-        views = [view for scan in scans if (view := _view(scan, replay.tracker))]
+        views = [_view(scan, replay.tracker) for scan in scans]
         report = report if report and report.time > min(previous, now - _REPORT_SHOWN) else None
         title = _clock(belief) + (f"   “{report.text}”" if report and report.text else "")
         evidence = {"views": views, "scans": scans, "paths": paths.so_far(), "report": report}
@@ -133,11 +134,13 @@ def _replayed(recording: Recording, scene: Scene, period: float, until: float) -
     recording.warn()
 
 
-def _view(scan: Scan | BoxScan, tracker: Tracker) -> Region | None:
-    """Classes differ in what hides them. The widest view is the one that the sensor has of any."""
-    views = {id(view): view for view in tracker.last_views.get(scan.sensor, {}).values()}
-    fallback = scan.view if isinstance(scan, Scan) else scan.frustum.solid(scan.pose)
-    return max(views.values(), key=lambda view: view.measure, default=fallback)
+def _view(scan: Scan | BoxScan, tracker: Tracker) -> Region:
+    if isinstance(scan, BoxScan):  # All that is in the image at any height, up to the walls.
+        scene, plan = tracker.scene, scan.frustum.solid(scan.pose).footprint
+        walls = scene.map and walls_of(scene.map, tuple(scene.places.values()))
+        return Polygon.from_shapely(walls.visible(plan, scan.pose.translation[:2]) if walls else plan)
+    # Classes differ in what hides them. The widest view is the one that the sensor has of any.
+    return max(tracker.last_views.get(scan.sensor, {}).values(), key=lambda view: view.measure, default=scan.view)
 
 
 class _Paths:

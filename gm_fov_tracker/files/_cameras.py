@@ -1,6 +1,7 @@
 """The `camera` and `boxes` lines of an event log, less the screening of what they hold."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -67,7 +68,8 @@ def read_depth(entry: Entry) -> DepthGrid:
         return DepthGrid(read_grid(fields, DepthGrid.MAX_CELLS), fields["bounds"].array(1))
 
 
-def read_pose(position: list[float], orientation: list[float]) -> Pose:
+@lru_cache(maxsize=16)  # A fixed camera repeats its pose.
+def read_pose(position: tuple[float, ...], orientation: tuple[float, ...]) -> Pose:
     if len(position) != 3 or len(orientation) != 4:
         raise ValueError("position must be x, y and z, and orientation a quaternion x, y, z and w")
     return Pose.from_quaternion(position, orientation)

@@ -187,7 +187,7 @@ class RecordDecoder:
     def _box_scan(self, data: Mapping[str, Any], line: int | None) -> BoxScan:
         if not (camera := self._cameras.get(fold(data["sensor"]))):
             raise ValueError(f"no usable camera line for the sensor {quote(data['sensor'])} comes before it")
-        pose = read_pose(data["position"], data["orientation"])
+        pose = read_pose(tuple(data["position"]), tuple(data["orientation"]))
         rows: list[RawBox] = []
         for index, box in enumerate(_not_too_many(data["detections"])):
             if _is_plain_box(box):

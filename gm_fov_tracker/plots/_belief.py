@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import zip_longest
+from itertools import count as count_from, zip_longest
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -84,7 +84,10 @@ def draw_belief(
 
 def points_of(belief: Belief, views: Iterable[Region], scans: Iterable[Scan | BoxScan]) -> list[Floats]:
     """Stacks of points (k, 2+) that a picture without a floor should hold."""
-    points = [view.bounds for view in views if view.measure]
+    scans = list(scans)
+    # A camera's view reaches far past what it has found, which would be left small.
+    shows_views = not (_likely(belief) and any(isinstance(scan, BoxScan) for scan in scans))
+    points = [view.bounds for view in views if shows_views and view.measure]
     points += [origin[None] for origin in map(origin_of, scans) if origin is not None]
     points += [unseen.means for unseen in belief.unseen.values() if len(unseen)]  # It had a map that the scene lacks.
     return points + [known.position[:2] + np.array([[-0.5], [0.5]]) for known in _likely(belief)]
@@ -165,7 +168,10 @@ def _draw_rays(axes: Axes, scan: BoxScan, boxes: Sequence[BoxDetection]) -> list
 def _draw_objects(axes: Axes, objects: Sequence[ObjectBelief], classes: Sequence[str]) -> None:
     numbers = {name: index for index, name in enumerate(classes)}
     counts = Counter(known.class_name for known in objects)
-    objects = sorted(objects, key=lambda known: (not known.name, counts[known.class_name], -known.existence))
+    # Names get the first pick of the room for labels, and then each class in turn.
+    turns = {name: count_from() for name in counts}
+    objects = sorted(objects, key=lambda known: -known.existence)
+    objects.sort(key=lambda known: (not known.name, next(turns[known.class_name])))
     colours = [CLASS_COLOURS[numbers[known.class_name] % len(CLASS_COLOURS)] for known in objects]
     for known, colour in zip(objects, colours, strict=True):
         _draw_ellipse(axes, known, colour)

@@ -10,7 +10,7 @@ from gm_fov_tracker.plots._style import add_label, shortened
 
 _SIZE = 8.0  # Points, as are all lengths here.
 _LETTER_WIDTH, _LINE_HEIGHT, _MARK = 0.66 * _SIZE, 1.25 * _SIZE, 3.5
-_GAPS = (5.0, 14.0, 26.0, 42.0, 62.0)  # From a mark to its label. All but the first get a line between them.
+_GAPS = (5.0, 13.0, 24.0, 38.0)  # From a mark to its label. All but the first get a line between them.
 _ANGLES = np.radians([90, 270, 0, 180, 45, 135, 315, 225, 70, 110, 290, 250, 20, 160, 340, 200])
 
 

@@ -24,8 +24,8 @@ from gm_fov_tracker.tracking import Belief, Report, Scan, Scene
 Target = str | PathLike[str] | BinaryIO
 
 _SIDE = 6.4  # Inches of the plan's longer side.
-_LEFT, _RIGHT, _BOTTOM, _TOP = 0.75, 0.95, 0.85, 0.45  # Inches of margin.
-_LEGEND_COLUMNS = 6
+_LEFT, _RIGHT, _BOTTOM, _TOP = 0.75, 0.95, 1.0, 0.45  # Inches of margin.
+_LEGEND_COLUMNS, _LEGEND_ROWS = 6, 3
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -94,7 +94,7 @@ def add_legend(figure: Figure, panels: Sequence[Axes]) -> None:
     """One legend, along the foot of the figure, for all that `draw_belief` drew in `panels`."""
     artists = [artist for axes in panels for artist in (*axes.patches, *axes.lines)]
     named = {str(artist.get_label()): artist for artist in artists}
-    labels = [label for label in named if label and not label.startswith("_")][: 2 * _LEGEND_COLUMNS]
+    labels = [label for label in named if label and not label.startswith("_")][: _LEGEND_ROWS * _LEGEND_COLUMNS]
     if labels:
         handles = [named[label] for label in labels]
         legend = figure.legend(handles, labels, loc="lower center", ncol=_LEGEND_COLUMNS, frameon=False, fontsize=8)

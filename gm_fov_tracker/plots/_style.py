@@ -19,7 +19,7 @@ UNMAPPED = "#aab3bb"
 VIEW = "#0b84a5"
 REPORT = "#1b8a4b"
 # Cool and dark, to stand out against the warm heat map. Shapes tell classes apart without colour.
-CLASS_COLOURS = ("#1f4fa3", "#00897b", "#22303c", "#6a3fb5", "#5b8c00", "#3a9ad9")
+CLASS_COLOURS = ("#1f4fa3", "#00897b", "#22303c", "#6a3fb5", "#5b8c00", "#3a9ad9", "#b5179e", "#7a4b1e", "#14591f")
 CLASS_MARKERS = ("o", "s", "D", "^", "P", "v", "h")
 HEAT = LinearSegmentedColormap.from_list(
     "heat", ["#ffffff", "#fff6dc", "#fee0a3", "#fbb871", "#f07f4f", "#c93f52", "#731a5e"]
