@@ -41,6 +41,7 @@ class DepthGrid:
         """The share (n,) of balls of `radii` (n,) at `points` (n, 3) of the optical frame that nothing nearer hid.
 
         Holes, and directions outside the grid, count as hidden: they do not show that the camera saw that far.
+        With negative radii it is the share through which the camera saw something behind the ball.
         """
         (rows, columns), (left, top, right, bottom) = self.cells.shape, self.bounds.tolist()
         x, y, z = np.asarray(points, dtype=float).T

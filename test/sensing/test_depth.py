@@ -65,6 +65,7 @@ def test_the_camera_reaches_what_is_before_a_surface_and_not_what_is_behind():
     hidden = [(2, 0.66, 1), (1.63, 0.5, 1), (3.2, -0.5, 1), (2.6, 0.9, 1), (-1, 0, 1), (1, 3, 1), (0, 0, 1)]
     assert (reaches(pixels, open_to_view) == 1).all()
     assert reaches(pixels, [(2.04, 0, 1)]) > 0.5  # A mug does not hide itself.
+    assert reaches(pixels, [(2.04, 0, 1), (2.04, -0.3, 1)], radius=-0.05).tolist() == [0, 1]
     assert not reaches(pixels, hidden).any()
     assert reaches(pixels, [(2.5, 0.33, 1.4)], radius=0.3) == pytest.approx(0.5, abs=0.25)
 
