@@ -1,6 +1,7 @@
 """Maps as Nav2's map_server reads them: a YAML file beside an image."""
 
 import logging
+import re
 import warnings
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from gm_fov_tracker._arrays import Floats, Mask
 from gm_fov_tracker._names import fold, printable, quote
 from gm_fov_tracker.files._entry import Entry
-from gm_fov_tracker.files._errors import FileError, FilePath
+from gm_fov_tracker.files._errors import FileError, FilePath, explained
 from gm_fov_tracker.files._yaml import read_yaml
 from gm_fov_tracker.regions import OccupancyMap
 from gm_fov_tracker.regions._occupancy import MAX_MAP_CELLS
@@ -98,10 +99,19 @@ def _find_image(folder: Path, entry: Entry) -> Path:
     return matches[0]
 
 
+def _is_unusual_pgm(path: Path) -> bool:
+    """Whether it is written as text, or its white is not 255. Ubuntu 22.04's Pillow refuses or misreads those."""
+    with explained(path, "read it"), path.open("rb") as file:
+        header = re.sub(rb"#.*", b"", file.read(4096))
+    return bool(re.match(rb"P[123]\s|P[56]\s+\d+\s+\d+\s+(?!255\s|65535\s)\d", header))
+
+
 def _read_image(path: Path) -> tuple[NDArray[np.integer], int, NDArray[np.uint8] | None]:
     """Each pixel's summed colour channels, that sum for white, and each pixel's opacity if the image has any."""
-    from PIL import Image, UnidentifiedImageError
+    from PIL import Image, UnidentifiedImageError, __version__
 
+    if __version__.startswith(("9.0.", "9.1.")) and _is_unusual_pgm(path):
+        raise FileError(path, "this kind of PGM needs a newer Pillow: run pip install 'pillow>=9.2', or save it as PNG")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # Of large images and odd metadata.

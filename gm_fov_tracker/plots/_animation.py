@@ -39,13 +39,13 @@ def _palette(frames: Sequence[bytes]) -> Image.Image:
     sheet = Image.fromarray(np.vstack([np.asarray(_opened(frame)) for frame in frames]))
     counts, colours = zip(*sheet.getcolors(sheet.width * sheet.height) or ())
     swatches = np.repeat(np.array(colours, np.uint8), np.sqrt(counts).astype(int), axis=0)
-    return Image.fromarray(swatches[None]).quantize(_COLOURS, Image.Quantize.MEDIANCUT, kmeans=2)
+    return Image.fromarray(swatches[None]).quantize(_COLOURS, kmeans=2)
 
 
 def _indexed(frame: Image.Image, palette: Image.Image) -> Image.Image:
     """The frame in the palette's colours, of which the one that stands for white is made pure."""
     indexed, white = (
-        image.quantize(palette=palette, dither=Image.Dither.NONE)
+        image.quantize(palette=palette, dither=getattr(Image, "Dither", Image).NONE)  # Pillow 9.0 has no enum.
         for image in (frame, Image.new("RGB", (1, 1), "white"))
     )
     colours = np.array(palette.getpalette(), np.uint8).reshape(-1, 3)

@@ -49,7 +49,7 @@ def test_placement_tells_variance_from_mean(example):
 
 def test_every_filter_follows_the_person_through_the_airport(example):
     rows = example("airport", "--seeds", "1")
-    assert len(rows) == 5
+    assert len(rows) == 6
     for row in rows:
         assert float(row["position error"]) < 20
         assert float(row["existence"]) > 0.9

@@ -54,7 +54,11 @@ def test_image_formats_give_the_same_map(read, name, image):
 @pytest.mark.parametrize("pgm", [b"P2\n# note\n2 1\n15\n0 15\n", b"P5 2 1 1000 \0\0\x03\xe8", b"P1 2 1 1 0\n"])
 def test_plain_and_deep_pgm(read, tmp_path, pgm):
     (tmp_path / "a.pgm").write_bytes(pgm)
-    assert read(TEXT.replace("café.png", "a.pgm")).cells.tolist() == [[100, 0]]
+    if Image.__version__.startswith(("9.0.", "9.1.")):
+        with pytest.raises(FileError, match="newer Pillow"):
+            read(TEXT.replace("café.png", "a.pgm"))
+    else:
+        assert read(TEXT.replace("café.png", "a.pgm")).cells.tolist() == [[100, 0]]
 
 
 def test_opacity_is_a_channel_in_trinary_mode_and_marks_the_known_in_scale_mode(read):

@@ -44,7 +44,7 @@ def test_a_region_that_falls_between_the_points_keeps_its_mass():
 def test_any_scale_and_any_conditioning_give_valid_parts_that_add_up(region):
     rng = np.random.default_rng(5)
     for _ in range(25):
-        turns = np.linalg.qr(rng.normal(size=(3, 4, 4)))[0]
+        turns = np.array([np.linalg.qr(each)[0] for each in rng.normal(size=(3, 4, 4))])
         variances = 10 ** (rng.uniform(-4, 4, (3, 1, 1)) + rng.choice([0, -1, -6, -13], (3, 1, 4)))
         mixture = GaussianMixture([1, 0.3, 0], rng.normal(size=(3, 4)), (turns * variances) @ turns.transpose(0, 2, 1))
         parts = [cut_on_lattice(mixture, region, inside=side, tolerance=0.01) for side in (True, False)]

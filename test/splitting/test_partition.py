@@ -60,8 +60,10 @@ def test_both_parts_have_the_moments_of_samples(region):
     within = region.contains(samples)
     for part, chosen in zip(assert_sound(mixture, region, tolerance=5e-3), (within, ~within)):
         assert part.weights.sum() / mixture.weights.sum() == pytest.approx(chosen.mean(), abs=0.003)
-        np.testing.assert_allclose(part.mean, samples[chosen].mean(0), atol=0.015)
-        np.testing.assert_allclose(part.covariance, np.cov(samples[chosen].T), atol=0.02)
+        offsets = samples[chosen] - part.mean
+        # Each of these averages to zero, within five standard errors.
+        for terms in (offsets, offsets[:, :, None] * offsets[:, None] - part.covariance):
+            assert (np.abs(terms.mean(0)) < 5 * terms.std(0) / np.sqrt(len(terms))).all()
 
 
 @every_region
@@ -143,7 +145,7 @@ def test_a_mean_exactly_on_an_edge_a_vertex_or_the_centre(name, mean):
 def test_any_scale_and_any_conditioning_give_sound_parts(region):
     rng = np.random.default_rng(5)
     for _ in range(3 if region is REGIONS["cylinder"] else 25):
-        turns = np.linalg.qr(rng.normal(size=(2, 4, 4)))[0]
+        turns = np.array([np.linalg.qr(each)[0] for each in rng.normal(size=(2, 4, 4))])
         variances = 10 ** (rng.uniform(-4, 4, (2, 1, 1)) + rng.choice([0, -1, -6, -13], (2, 1, 4)))
         covariances = (turns * variances) @ turns.transpose(0, 2, 1)
         assert_sound(GaussianMixture([1, 0.3], rng.normal(size=(2, 4)), covariances), region, tolerance=0.02)
