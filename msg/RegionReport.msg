@@ -25,6 +25,8 @@ string LEFT_OF="left_of"
 string RIGHT_OF="right_of"
 string IN_FRONT_OF="in_front_of"
 string BEHIND="behind"
+# Also "above", "opposite", and "north_of", "northeast_of" and so on, with north along +y.
+# IN closed furniture, such as a cupboard, says that no camera can see the subject. With `region`, "concealed" says so.
 string relation
 
 # Names of places in the scene: two for BETWEEN. For any other relation, several mean any of them.

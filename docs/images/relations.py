@@ -42,6 +42,10 @@ PANELS = [
     "right of the sofa",
     "behind the table",
     "to your right",
+    "opposite the desk",
+    "two metres in front of you",
+    "north-east of the table",
+    "at the north end of the hall",
 ]
 
 
@@ -84,7 +88,7 @@ def draw_elevation(axes):
 
 def main():
     plt.rcParams["axes.titlesize"] = 11
-    figure, grid = plt.subplots(3, 4, figsize=(12, 6.8), layout="constrained")
+    figure, grid = plt.subplots(4, 4, figsize=(12, 9), layout="constrained")
     *plans, anchored, elevation = grid.flat
     for axes, phrase in zip(plans, PANELS, strict=True):
         draw_plan(axes, SCENE, phrase)

@@ -19,7 +19,8 @@ _COMMANDS = {
     "check": "validate a scene, and draw it",
     "replay": "run an event log or a bag through the tracker, and write the estimates",
     "plot": "draw a log, a bag, estimates or a snapshot as a picture or an animation",
-    "say": "show how sentences are understood",
+    "say": "show how sentences are understood, and answer questions",
+    "listen": "turn a recording or a microphone into sentences",
     "calibrate": "estimate a sensor's settings from a log or a bag",
     "example": "run one of the paper's examples",
 }

@@ -1,11 +1,16 @@
 """English about where things are: statements become reports, and questions get answers.
 
-`parsing` finds what the words mean, `grounding` which space that is, and `dialogue` what the robot does about it.
+`hearing` finds the words, `parsing` what they mean, `grounding` which space that is, and `dialogue` the reply.
 """
 
 from gm_fov_tracker.language._meaning import RELATIONS
 from gm_fov_tracker.language._report_messages import located_report as located_report
 from gm_fov_tracker.language.dialogue import Dialogue, Interpreter, Request, Understanding
 from gm_fov_tracker.language.grounding import checked_point as checked_point, pose_in as pose_in, pose_of as pose_of
+from gm_fov_tracker.language.hearing import (
+    UTTERANCE_TYPES as UTTERANCE_TYPES,
+    Transcriber,
+    utterance_in as utterance_in,
+)
 
-__all__ = ["RELATIONS", "Dialogue", "Interpreter", "Request", "Understanding"]
+__all__ = ["RELATIONS", "Dialogue", "Interpreter", "Request", "Transcriber", "Understanding"]

@@ -32,7 +32,8 @@ def located_report(
     x, y, yaw = message.viewpoint if len(message.viewpoint) else (0.0, 0.0, 0.0)
     speaker = moved_heading(x, y, yaw, pose) if len(message.viewpoint) else None
     subject, view = screen.subject(message.subject), region_from_message(message.view)
-    region, fringes = Interpreter(scene).locate(
+    interpreter = Interpreter(scene)
+    region, fringes = interpreter.locate(
         message.relation, list(message.places), robot=robot, speaker=speaker, belief=belief
     )
     return Report(
@@ -45,4 +46,5 @@ def located_report(
         reliability=message.reliability,
         count=message.count,
         text=message.text,
+        concealed=not message.negated and interpreter._conceals(message.relation, list(message.places)),
     )

@@ -40,6 +40,7 @@ from gm_fov_tracker.runtime._live_tracker import (
     origin_of as origin_of,
 )
 from gm_fov_tracker.runtime._messages import (
+    CONCEALED as CONCEALED,
     detections_from_message as detections_from_message,
     map_from_message as map_from_message,
     planar_pose as planar_pose,

@@ -16,6 +16,8 @@ from gm_fov_tracker.runtime._screening import RawDetection, Screen
 from gm_fov_tracker.sensing import Pose
 from gm_fov_tracker.tracking import Report
 
+CONCEALED = "concealed"  # The `relation` of a report that gives its region, and whose subject is shut in.
+
 
 def stamp_from_message(stamp: Any) -> float | None:
     """Seconds, or None for the zero stamp."""
@@ -73,6 +75,7 @@ def report_from_message(message: Any, time: float, screen: Screen) -> Report:
         view=region_from_message(message.view, screen.outline),
         count=message.count,
         text=message.text,
+        concealed=message.relation == CONCEALED,
     )
 
 

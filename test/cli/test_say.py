@@ -95,3 +95,21 @@ def test_it_answers_each_line_before_the_input_ends(flat, project_root):
         assert child.stdout.readline() == "Got it: the mug is on the desk.\n"
         child.communicate()
     assert child.returncode == 0
+
+
+def test_a_snapshot_answers_a_question(say, flat, tmp_path):
+    tracker = Tracker(read_scene(flat))
+    for step in range(10):
+        keys = Detection(class_name="keys", position=(2.6, 6.6))
+        tracker.update(Scan(time=step / 5, sensor="camera", view=Disc((2.6, 6.6), 1), detections=[keys]))
+    write_snapshot(tmp_path / "belief.json", tracker.belief())
+    answer = json.loads(say("--json", "--snapshot", str(tmp_path / "belief.json"), "have you seen my keys?")[0])
+    assert (answer["request"], answer["problem"]) == ({"kind": "where", "subject": "keys"}, None)
+    assert "on the table" in answer["feedback"].lower()
+
+
+@pytest.mark.parametrize(("flags", "subjects"), [((), []), (("--dialogue",), ["mug"])])
+def test_lines_stand_alone_unless_they_are_a_dialogue(say, monkeypatch, flags, subjects):
+    monkeypatch.setattr(sys, "stdin", stream_of(b"where is the mug?\nit's in the sink\n"))
+    last = json.loads(say("--json", *flags)[1])
+    assert ([row["subject"] for row in last["reports"]], last["request"]) == (subjects, None)

@@ -14,6 +14,7 @@ from gm_fov_tracker.tracking import Scene
 
 _MOST_DESCRIBED = 12  # Objects of one class.
 _MOST_GROUPS = 3
+_CONCENTRATION = 2.0  # Times its due share of its room that a doubtful spot must hold, to be named.
 
 
 class Answerer:
@@ -82,9 +83,9 @@ class Answerer:
         subject, seen = recall.subject, candidate.age is not None and not candidate.is_hearsay
         told = candidate.told[0].options if candidate.told and candidate.is_hearsay else ()
         target = Target(subject=subject, mixture=candidate.mixture, known=candidate.known, seen=seen, told=told)
-        spots = self._describer.spots(target, self._situation)
-        spots = spots[:1] if spots and spots[0].chance >= LIKELY else spots
         rooms = [room for room in self._describer.in_rooms(candidate.mixture) if room.chance >= LEAST_CHANCE]
+        spots = [spot for spot in self._describer.spots(target, self._situation) if _stands_out(spot, rooms, recall)]
+        spots = spots[:1] if spots and spots[0].chance >= LIKELY else spots
 
         def sureness(spot: Spot) -> int:
             return 2 if spot.chance >= SURE and candidate.was_seen_in(spot.region) else int(spot.chance >= LIKELY)
@@ -110,7 +111,15 @@ class Answerer:
         """How the robot knows, as the end of a sentence. `region` is where that has `placed` it, if in one spot."""
         if candidate.is_hearsay and placed:
             return wording.HEARSAY
-        if candidate.age is None:
+        if (
+            (double := candidate.double)
+            and double.last_seen is not None
+            and region
+            and region.contains(double.position)
+        ):
+            kind = wording.indefinite(Entity(double.class_name, Kind.CLASS))
+            return f"; I saw {kind} there {wording.ago(self._now - double.last_seen)}"
+        if candidate.age is None or candidate.double:
             return ""
         it, ago = wording.pronoun(subject, subject=False), wording.ago(candidate.age)
         if region and candidate.was_seen_in(region):
@@ -121,7 +130,8 @@ class Answerer:
         sighting = GaussianMixture(sighting.weights / sighting.weights.sum(), sighting.means, sighting.covariances)
         target = Target(subject=subject, mixture=sighting, known=candidate.known, seen=True)
         spots = [*self._describer.spots(target, self._situation), *self._describer.in_rooms(sighting)]
-        where = next((f"{spot.words} " for spot in spots if spot.chance >= SURE and spot.location), "")
+        spot = next((spot for spot in spots if spot.chance >= SURE and spot.location), None)
+        where = "" if spot is None else "there " if spot.region is region else f"{spot.words} "
         return f"; I last saw {it} {where}{ago}"
 
     def _where_are_all(self, recall: Recall) -> str:
@@ -146,18 +156,16 @@ class Answerer:
         )
 
     def _searched(self, recall: Recall, named: Sequence[Spot]) -> str:
-        """Where it has been looked for, apart from the spots just `named`: in rooms, or else at furniture."""
+        """Where it has been looked for, apart from the spots just `named`: in rooms or, with few, at furniture."""
         middles = [spot.region.footprint.representative_point() for spot in named]
-        for places, word in ((self._describer.rooms, "in"), (self._describer.furniture, "at")):
-            searched = [
-                wording.named(entity)
-                for entity, region in places.items()
-                if not any(map(region.footprint.intersects, middles)) and recall.is_searched(region)
-            ]
-            if searched:
-                verb = "ruled out" if recall.was_denied else f"looked {word}"
-                return f" I have {verb} {wording.listed(searched, 'and')}."
-        return ""
+        by_rooms = len(self._describer.rooms) > 1 or recall.subject.walks
+        searched = [
+            wording.named(entity)
+            for entity, region in (self._describer.rooms if by_rooms else self._describer.furniture).items()
+            if not any(map(region.footprint.intersects, middles)) and recall.is_searched(region)
+        ]
+        verb = "ruled out" if recall.was_denied else "looked in" if by_rooms else "looked at"
+        return f" I have {verb} {wording.listed(searched, 'and')}." if searched else ""
 
     def _whether(self, recall: Recall, region: Region | None) -> str:
         best = recall.candidates[0]
@@ -172,3 +180,12 @@ class Answerer:
         if chance < LEAST_CHANCE and ((spots and spots[0].chance >= LIKELY) or recall.is_searched(region)):
             return f"probably not. {where}"
         return f"I'm not sure. {where}" if spots else where
+
+
+def _stands_out(spot: Spot, rooms: Sequence[Spot], recall: Recall) -> bool:
+    """Whether `spot` is likely for a better reason than that it is a large part of one of `rooms`."""
+    middle = spot.region.footprint.representative_point()
+    room = next((room for room in rooms if room.region.footprint.intersects(middle)), None)
+    if room is None or spot.chance > 0.8 * room.chance:
+        return True
+    return spot.chance * recall.due(room.region) >= _CONCENTRATION * room.chance * recall.due(spot.region)

@@ -17,10 +17,12 @@ def how_many(recall: Recall, region: Region | None, form: str) -> str:
     if not count:
         if known.void_probability[0] < 1 - LEAST_CHANCE and known.mean[0] > FAVOURED * recall.due(region):
             return f"perhaps {wording.counted(subject, 1)}, but I'm not sure."
-        if not is_searched:
-            return f"I don't know of {'anyone' if subject.human else 'any'}, but I haven't looked {there} well lately."
+        due = recall.due(region)
+        if not is_searched and not everything.mean[0] < LEAST_CHANCE * due:
+            doubt = f"I haven't had a good look {there} lately" if due else "I can't be sure"
+            return f"I don't know of {'anyone' if subject.human else 'any'}, but {doubt}."
         none = "no" if is_yes_or_no else "nobody" if subject.human else "none"
-        if everything.void_probability[0] >= SURE and not recall.was_denied:
+        if is_searched and everything.void_probability[0] >= SURE and not recall.was_denied:
             return f"{none}; I have looked {there}."
         return f"probably {'not' if is_yes_or_no else none}."
     present = sorted(recall.candidates, key=lambda each: -each.within(region))[:count]

@@ -1,11 +1,13 @@
 """What a belief holds about one subject: its candidates, their number in a region, and where it was looked for."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from gm_fov_tracker.language._meaning import Claim, Entity, Kind
+from gm_fov_tracker.language.dialogue._namesakes import double_of, reunited
 from gm_fov_tracker.language.grounding import persistence
 from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.regions import Region
@@ -28,6 +30,8 @@ class Prior:
 
     def __init__(self, scene: Scene) -> None:
         self._scene = scene
+        rooms = [place.region for place in scene.places.values() if place.kind == "room"]
+        self.places = rooms if len(rooms) > 1 else [place.region for place in scene.places.values()]
 
     @cached_property
     def belief(self) -> Belief:
@@ -50,6 +54,7 @@ class Candidate:
     chance: float
     age: float | None  # Seconds since it was seen.
     told: tuple[Claim, Report] | None
+    double: ObjectBelief | None = None  # The unnamed object that is the rest of a track which may be this one.
 
     @cached_property
     def mixture(self) -> GaussianMixture:
@@ -63,7 +68,7 @@ class Candidate:
 
     @cached_property
     def sighting(self) -> GaussianMixture:
-        """The part of its density that says where it was seen or reported."""
+        """The part of its density that says where it was seen."""
         whole = self.known.mixture
         is_sighted = np.arange(len(whole)) < len(whole) - self.known.unsighted
         return GaussianMixture(whole.weights * is_sighted, whole.means, whole.covariances)
@@ -80,11 +85,13 @@ class Candidate:
 
     def was_seen_in(self, region: Region | None) -> bool:
         """Whether the belief in `region` comes from the object's last sighting."""
-        if self.age is None or self.is_hearsay:
+        if self.age is None or self.is_hearsay or self.double:
             return False
         sighting = self.sighting
         inside = sighting.weights * region.contains(sighting.means) if region else sighting.weights
-        if inside.sum() <= _NEARLY_ALL * sighting.weights.sum():
+        # It may also be there because it was reported, or because it could be anywhere.
+        others = _mass(self.known.mixture, region) - _mass(sighting, region) if region else 0.0
+        if inside.sum() <= max(_NEARLY_ALL * sighting.weights.sum(), others):
             return False
         covariance = GaussianMixture(inside, sighting.means, sighting.covariances).covariance
         return self.age < _FRESH or bool(np.linalg.eigvalsh(covariance[:2, :2])[-1] < _SHARP**2)
@@ -102,19 +109,22 @@ class Recall:
         lag = 0.0 if belief.time is None else now - belief.time
         kept = persistence(scene.classes[class_name].motion, lag, _TYPICAL_AREA)
         self._is_current = kept > 1 - _SEARCHED
+        objects = [known for known in belief.objects if self._share(known)]
         self.candidates = [
             Candidate(
                 known,
-                kept * known.existence * share,
+                kept * known.existence * self._share(known),
                 None if known.last_seen is None else now - known.last_seen,
                 hearsay.placed.get(subject.name),
+                double_of(known, belief.objects) if subject.kind is Kind.OBJECT else None,
             )
-            for known in belief.objects
-            if (share := self._share(known))
+            for known in (reunited(objects) if subject.kind is Kind.CLASS else objects)
         ]
         self.candidates.sort(key=lambda candidate: -candidate.chance)
         self.likely = [candidate for candidate in self.candidates if candidate.chance > 0.5]
-        self.unseen = belief.unseen.get(subject.name) if subject.kind is Kind.CLASS else None
+        self._named = [candidate.known for candidate in self.candidates if candidate.known.name]
+        self._class_name, self._intensity = class_name, belief.unseen.get(class_name)
+        self.unseen = self._intensity if subject.kind is Kind.CLASS else None
 
     def _share(self, known: ObjectBelief) -> float:
         if self.subject.kind is Kind.OBJECT:
@@ -129,27 +139,66 @@ class Recall:
 
     def due(self, region: Region | None) -> float:
         """The chance, or for a class the expected number, that `region` had before any evidence."""
-        named = (known for known in self._prior.belief.objects if self._share(known))
-        unseen = self._prior.belief.unseen.get(self.subject.name) if self.subject.kind is Kind.CLASS else None
-        return sum(k.existence * _mass(k.mixture, region) for k in named) + (_mass(unseen, region) if unseen else 0)
+        unseen = self._prior.belief.unseen.get(self._class_name) if self.subject.kind is Kind.CLASS else None
+        return _total(self._at_first, region) + (_mass(unseen, region) if unseen else 0.0)
 
     def is_searched(self, region: Region | None) -> bool:
-        """Whether `region` holds little of their due, among what has been neither seen nor reported."""
-        if not self._is_current:
+        """Whether the robot has looked in `region`, which shows in how little it holds against its due.
+
+        A report also takes a named object's weight from all other places. Unlike a search, it takes it from
+        all alike, leaves the undetected intensity there alone, and makes it likelier that the object exists.
+        """
+        prior = self._prior.belief.unseen.get(self._class_name)
+        due = _mass(prior, region) if prior else 0.0
+        is_cleared = (_mass(self._intensity, region) if self._intensity else 0.0) < _SEARCHED * due * self._level
+        if not self._is_current or (due > _LEAST_DUE and not is_cleared):
             return False
-        prior = self._prior.belief.unseen.get(self.subject.name) if self.subject.kind is Kind.CLASS else None
-        if prior and (due := _mass(prior, region)) > _LEAST_DUE:
-            return (_mass(self.unseen, region) if self.unseen else 0.0) < _SEARCHED * due
-        named = [candidate for candidate in self.candidates if candidate.known.name]
-        if not named or any(candidate.is_hearsay for candidate in named):
+        if due > _LEAST_DUE:
+            return self.subject.kind is Kind.CLASS or (self._left(region) or 0.0) < _SEARCHED
+        left = self._left(region)
+        if left is None or left >= _SEARCHED:
             return False
-        left = sum(
-            each.known.existence * (_mass(each.known.mixture, region) - _mass(each.sighting, region)) for each in named
+        absent, at_first = (sum(1 - each.existence for each in objects) for objects in (self._named, self._at_first))
+        is_unreported = absent > FAVOURED * at_first > 0 and not any(
+            each.is_hearsay or each.age is not None for each in self.candidates
         )
-        # A sighting or a report takes weight from all other places alike, which is no search of them.
-        rest = float(np.mean([1 - each.known.existence * _mass(each.sighting, None) for each in named]))
-        due = self.due(region)
-        return due > _LEAST_DUE and rest > _LEAST_DUE and left < _SEARCHED * due * rest
+        return is_unreported or left < _SEARCHED * self._runner_up
+
+    def _left(self, region: Region | None) -> float | None:
+        """The share of its due that `region` holds of the named objects, if they are not where they were seen."""
+        named = [each for each in self.candidates if each.known.name]
+        left = _total(self._named, region) - sum(each.known.existence * _mass(each.sighting, region) for each in named)
+        unsighted = sum(1 - each.known.existence * _mass(each.sighting, None) for each in named) / max(len(named), 1)
+        due = _total(self._at_first, region)
+        return left / (due * unsighted) if min(due, unsighted) > _LEAST_DUE else None
+
+    @cached_property
+    def _level(self) -> float:
+        """The share of its due that an unsearched place holds of the undetected objects.
+
+        It is 1 unless a habit has drawn them to one place, which no search does.
+        """
+        prior, intensity = self._prior.belief.unseen.get(self._class_name), self._intensity
+        if prior is None or intensity is None:
+            return 1.0
+        dues = ((region, _mass(prior, region)) for region in self._prior.places)
+        *_, second, first = sorted(
+            [0.0, 0.0, *(_mass(intensity, region) / due for region, due in dues if due > _LEAST_DUE)]
+        )
+        return min(second, 1.0) if first > FAVOURED else 1.0
+
+    @cached_property
+    def _runner_up(self) -> float:
+        """That share for the second most favoured place, which a report about the first has not raised."""
+        return sorted([0.0, 0.0, *(self._left(region) or 0.0 for region in self._prior.places)])[-2]
+
+    @cached_property
+    def _at_first(self) -> list[ObjectBelief]:
+        return [known for known in self._prior.belief.objects if self._share(known)]
+
+
+def _total(objects: Sequence[ObjectBelief], region: Region | None) -> float:
+    return sum(known.existence * _mass(known.mixture, region) for known in objects)
 
 
 def _mass(mixture: GaussianMixture, region: Region | None) -> float:

@@ -20,7 +20,6 @@ LEAST_CHANCE = 0.2  # Of a spot that is worth naming.
 
 _MARGIN = 0.15  # Metres by which something on a top may seem to overhang it.
 _MOSTLY = 0.7  # Share of the chance around furniture that must be over it, to say "on".
-_CONCENTRATION = 2.0  # A doubtful spot must be this much denser than its room.
 _MODE_RADIUS = 1.0  # Metres, around a spot that has no place's name.
 _BESIDE = 0.75  # Metres within which a known object serves as a landmark.
 _SURE_LANDMARK = 0.9
@@ -94,7 +93,7 @@ class Describer:
         chosen: list[Spot] = []
         for spot in (*self._by_furniture(target), *self._by_modes(target, situation)):
             is_new = not any(_overlaps(spot, other, target.mixture) for other in chosen)
-            if spot.chance >= LEAST_CHANCE and is_new and self._stands_out(spot, target.mixture):
+            if spot.chance >= LEAST_CHANCE and is_new:
                 chosen.append(spot)
         return sorted(chosen, key=lambda spot: -spot.chance)[:_MOST_SPOTS]
 
@@ -159,14 +158,6 @@ class Describer:
                 entity = Entity(other.name or other.class_name, Kind.OBJECT if other.name else Kind.CLASS)
                 return f"next to {wording.named(entity) if is_unique else wording.indefinite(entity)}"
         return None
-
-    def _stands_out(self, spot: Spot, mixture: GaussianMixture) -> bool:
-        """Whether `spot` is likely for another reason than that it takes up much of its room."""
-        room = self.room_at(spot.region.footprint.representative_point().coords[0])
-        if room is None or spot.chance > 0.5:
-            return True
-        region = self.rooms[room]
-        return spot.chance / spot.region.measure > _CONCENTRATION * region.mass(mixture) / region.measure
 
 
 def _spot(relation: str, entity: Entity, region: Region, chance: float) -> Spot:

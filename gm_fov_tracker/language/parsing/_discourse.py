@@ -81,12 +81,12 @@ class _Discourse:
             if not suspended_by and (form := self._fragment(cursor, after_act)):
                 asked = form in ("hint", "order")
                 continue
-            if suspended_by in (None, Mood.FRAGMENT) and self._question(cursor, only_stop=bool(suspended_by)):
+            if suspended_by in (None, Mood.FRAGMENT) and self._question(cursor, sentence.asks, bool(suspended_by)):
                 asked = after_act = True
                 continue
             joined = cursor.at > 0
             if act := read_speech_act(cursor):
-                after_act, asked = True, act.mood in (Mood.QUESTION, Mood.REQUEST)
+                after_act, asked = not act.introduces, act.mood in (Mood.QUESTION, Mood.REQUEST)
                 self._note(act, joined, suspended=bool(suspended_by))
                 if act.suspends and suspended_by is not Mood.CONDITION:
                     suspended_by = act.mood
@@ -113,10 +113,10 @@ class _Discourse:
         self._assert(fragment.statement)
         return fragment.form
 
-    def _question(self, cursor: Cursor, *, only_stop: bool) -> bool:
+    def _question(self, cursor: Cursor, asks: bool, only_stop: bool) -> bool:
         """Read a question, or an order that can be carried out, and take it in."""
         ahead = cursor.fork()
-        question = read_question(ahead)
+        question = read_question(ahead, asks=asks)
         if question is None or (only_stop and question.form != "stop"):
             return False
         runs_on = self._previous and cursor.at and not cursor.at_break
@@ -227,7 +227,9 @@ class _Discourse:
         rival = any(not noun.is_room for phrase in act.phrases for noun in phrase.nouns)
         self._antecedents.mention(act.topics, act.phrases, rival=rival)
         # Any other order about it may be followed by where to put it.
-        self._antecedents.sought = act.seeks or (self._antecedents.sought and act.mood is not Mood.REQUEST)
+        self._antecedents.sought = (
+            act.seeks or act.introduces or (self._antecedents.sought and act.mood is not Mood.REQUEST)
+        )
         self.unmet += [act.unmet] if act.unmet else []
         for statement in () if suspended else act.presupposed:
             self._assert(statement)

@@ -49,11 +49,12 @@ IMITATIONS = Phrases(
     | virtual | cartoon | dummy | doll | dolls | hot | wrong | former | next | future | ideal | perfect | half"""
 )
 VESSELS = Phrases("cup | mug | glass | bottle | bowl | plate | can | jar | box | bag | pot | jug | carton | basket")
+DISHES = Phrases("plate | bowl | dish | tray | cup | mug | glass | pot | pan")
 PRONOUNS = Phrases(
     it="it | that one | this one",
     they="they [both|all] | them [both|all] | (both|all) of them",
     he="he | him | she",
-    you="you | yourself | the robot",
+    you="you | yourself | the robot | where you are [standing]",
     me="me | us | myself | where i (am|am standing|am sitting)",
 )
 ANYONE = Phrases(
@@ -166,7 +167,8 @@ SIDE_ALONE = Phrases(
     | (left|right) [hand] side
     | (at|in|on) the [very|far] (back|front|middle|center|centre|end|top|bottom|side|other side) | (on|up) top | above
     | below | underneath | overhead | nearby | inside | (top|bottom|upper|lower) (left|right) | on the wall
-    | from the (left|right|top|bottom|end)"""
+    | [first|second|third|fourth] from the (left|right|top|bottom|end) | (high|low) [up|down] | up high | down low
+    | [the] (top|bottom|upper|lower|middle|left|right) one"""
 )
 HERE = Phrases("[in|on|over|up|down|right] (here|there) | (at|in|on) (this|that) (spot|point|place)")
 DEGREES = Phrases(
@@ -218,7 +220,7 @@ _CHATTER = """ok | okay | oh | ooh | hey | hi | hiya | yo | oi | ugh | yay | huh
 OPENERS = Phrases(
     f"""{_ASIDES} | {_CHATTER} | so | and | but | then | plus | because | since | though | although | however | while
     | whereas | meanwhile | right | look | listen [up] | see , | wait | hold on | hang on | nope | nah | just
-    | my (bad|mistake) | good , | sure , | done ,
+    | my (bad|mistake) | wrong one , | good , | sure , | done ,
     | excuse me | wow | [just] [a] [quick] (heads up|update|note|reminder) | (watch|look) out | [be] careful
     | [just] so you know | just to let you know | guess what | update | for what it 's worth | believe it or not
     | as it happens | to answer your question | sadly | happily | bad news | (funnily|oddly|strangely) [enough]

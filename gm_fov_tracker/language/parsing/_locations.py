@@ -10,6 +10,7 @@ from gm_fov_tracker.language.parsing._measures import read_distance
 from gm_fov_tracker.language.parsing._noun_phrases import read_noun
 from gm_fov_tracker.language.parsing._patterns import Phrases
 from gm_fov_tracker.language.parsing._prepositional_phrases import read_phrase, take_shelf
+from gm_fov_tracker.language.parsing._relations import usual_relation
 from gm_fov_tracker.language.parsing._syntax import Item, Phrase
 from gm_fov_tracker.language.parsing._tokens import COMMA
 
@@ -26,7 +27,7 @@ _JOINERS = Phrases(
 _RELATIVE = Phrases("[,] (that|which) (is|'s|are)")
 _AT_LEAST = Phrases("at least")
 _ON_IT = Phrases("(on|in|under) (it|them) | on top [of it]")
-_SIDE_WORDS = ("left", "right", "side", "corner")
+_SIDE_WORDS = ("left", "right", "side", "corner", "up", "low")
 
 
 def read_locations(cursor: Cursor) -> list[Item]:
@@ -47,7 +48,7 @@ def read_locations(cursor: Cursor) -> list[Item]:
             items[-1] = replace(items[-1], phrases=refined)
             cursor.join(ahead)
             continue
-        phrases = _chain(ahead) or _bare_landmark(ahead, items[-1].phrases[0], joiner)
+        phrases = _chain(ahead) or _bare_landmark(ahead, items[-1].phrases, joiner)
         if not phrases or _opens_clause(ahead, phrases[0]):
             break
         items.append(Item(phrases, joiner))
@@ -90,12 +91,18 @@ def _opens_clause(cursor: Cursor, phrase: Phrase) -> bool:
     return read_noun(ahead) is not None
 
 
-def _bare_landmark(cursor: Cursor, model: Phrase, joiner: str) -> tuple[Phrase, ...]:
-    """Read "the counter" after "on the table or", unless it is the subject of a new clause."""
+def _bare_landmark(cursor: Cursor, before: tuple[Phrase, ...], joiner: str) -> tuple[Phrase, ...]:
+    """Read "the counter" after "on the table or", unless it is the subject of a new clause.
+
+    It takes the place of the last landmark, as in "on the counter by the sink or the toaster", unless that is a room.
+    """
+    *kept, model = before[:1] if any(noun.is_room for noun in before[-1].nouns) else before
     determined = cursor.sees(english.DETERMINERS)
     noun = read_noun(cursor, landmark=True)
     if noun is None or noun.pronoun or noun.negative or len(model.nouns) != 1:
         return ()
+    if kept and noun.is_place and usual_relation(noun.entities[0], resting=True) == kept[0].preposition:
+        return ()  # "On the table by the window or the desk" may be either.
     if not noun.is_place:
         is_listed = joiner in ("or", "nor") or (joiner == "and" and model.preposition == "near")
         if not is_listed or (noun.is_unknown and not determined) or cursor.sees(english.PREPOSITIONS):
@@ -106,7 +113,7 @@ def _bare_landmark(cursor: Cursor, model: Phrase, joiner: str) -> tuple[Phrase, 
     ahead.skip(english.ADVERBS)
     if ahead.sees(english.AUXILIARIES, english.MODALS, english.MOVED, english.HOLDS, english.POSTURES):
         return ()
-    return (replace(model, nouns=(noun,)), *_chain(cursor))
+    return (*kept, replace(model, nouns=(noun,)), *_chain(cursor))
 
 
 def _chain(cursor: Cursor) -> tuple[Phrase, ...]:

@@ -12,6 +12,7 @@ from gm_fov_tracker.language.parsing._vocabulary import Form, Name, head_of
 
 _MOST_UNKNOWN_WORDS = 3
 _MOST_DIGITS = 3
+_VERBS = (english.REQUESTS, english.ATTITUDES, english.COMMON_VERBS, english.OPENERS)
 _ORDINALS = ("first", "second", "third", "last", "next")
 
 
@@ -133,7 +134,9 @@ def _head(cursor: Cursor, noun: Noun, *, landmark: bool, determined: bool) -> No
         elif (name := _name(cursor, landmark)) is None:
             if cursor.take(english.ADJECTIVES):
                 continue
-            if (landmark or determined or cursor.word[0].isdecimal()) and _take_position(cursor):
+            if (landmark or determined or cursor.word[0].isdecimal() or cursor.word == "last") and _take_position(
+                cursor
+            ):
                 modifiers.positioned = True
                 continue
             if not determined and is_first and cursor.sees(english.OPENERS):
@@ -192,11 +195,11 @@ def _named(
         entities = (cursor.names.lookup(f"{singular(filling.heard)} {head}") or entities) if filling else ()
     is_sectioned = head in english.SECTIONED or head_of(first.name) in english.SECTIONED
     # With no article, an unknown word may be the verb of an order, unless "is" follows.
-    is_attributive = determined or (cursor.sees(english.BE) and english.KNOWN_WORDS.isdisjoint(before))
+    is_attributive = determined or (cursor.sees(english.BE) and not any(verbs.occur_in(before) for verbs in _VERBS))
     doubts = (
         not _ends_noun(cursor, name),
         modifiers.unknown > (is_attributive and not landmark and first.kind is Kind.CLASS),
-        english.IMITATIONS.occur_in(before),
+        english.IMITATIONS.occur_in(before[cursor.words[start - 1 : start + 1] == ("the", "next") :]),
         name.form >= Form.HEAD and before and not modifiers.places and len(entities) == 1 and not is_sectioned,
         name.form >= Form.HEAD and before and not (modifiers.places or modifiers.positioned),  # "The small table".
         name.form is Form.GENERAL and len(name.entities) == 1,
@@ -256,7 +259,7 @@ def _modifies(cursor: Cursor, name: Name, following: Name, *, landmark: bool, de
     after, head = cursor.fork_at(following.end), following.entities[0]
     if landmark:
         if head.kind is Kind.FURNITURE:
-            return name.entities[0].kind is Kind.ROOM or not after.sees(english.AUXILIARIES)
+            return name.entities[0].kind is Kind.ROOM or not after.sees(english.BE)
         # "On the sofa cushion by the lamp" has one landmark, and "mug on sofa keys by lamp" two subjects.
         return determined and head.kind is Kind.CLASS and not head.walks and after.sees(english.PREPOSITIONS)
     is_subject = determined or (after.sees(english.BE) and cursor.word not in english.REQUESTS and not head.walks)
@@ -276,7 +279,7 @@ def _ends_noun(cursor: Cursor, name: Name) -> bool:
         return name.entities[0].is_place
     if not _is_noun(cursor, False) or cursor.sees(english.TAGS, english.CORRECTIONS, english.RETRACTIONS):
         return True
-    if cursor.sees(english.POSITIONS) and cursor.sees(english.SIDE_ALONE):
+    if cursor.sees(english.SIDE_ALONE):
         return True
     if cursor.sees(english.REQUESTS, english.OPENERS, english.ATTITUDES, english.PLACED):
         return True

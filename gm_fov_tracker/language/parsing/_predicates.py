@@ -21,7 +21,10 @@ _DONE_ON_A_DEVICE = ("working", "watching", "playing")
 
 def read_full_clause(cursor: Cursor, *, fronted: bool = False) -> Statement | None:
     """Read subjects, verbs and locations. The locations may be missing if they were `fronted`, or go without saying."""
+    is_universal = cursor.word in ("all", "every", "each", "everything")
     statement = _qualified_subjects(cursor) or read_subjects(cursor)
+    if is_universal and cursor.fork().take(english.MODALS) == "must":  # "All the forks must be in the sink" is a task.
+        return None
     if statement and statement.subjects[-1].entities and cursor.sees(_RESUMPTIVE):
         cursor.at += 1
     verbs = read_verbs(cursor) if statement else None
@@ -40,7 +43,7 @@ def read_full_clause(cursor: Cursor, *, fronted: bool = False) -> Statement | No
         # With no verb, a subject that is not known may be one: "stand by the door", "get it and lean on the wall".
         nameless = any(noun.is_unknown or noun.refers_back or noun.entities == (ROBOT,) for noun in statement.subjects)
         is_place = all(noun.is_place for noun in statement.subjects)  # "The chair by the desk" only names it.
-        return statement if verbs.finite or not (nameless or is_place) else None
+        return statement if verbs.finite or not (nameless or is_place or _is_dish(statement.items[0])) else None
     if verbs.event or verbs.posture:
         return statement if fronted else None
     return statement if cursor.take(_TOO) or (verbs.finite and (cursor.at_pause or cursor.word == "though")) else None
@@ -74,6 +77,13 @@ def _qualified_subjects(cursor: Cursor) -> Statement | None:
         return None
     cursor.join(ahead)
     return statement
+
+
+def _is_dish(item: Item) -> bool:
+    """Whether `item` is like that of "toast on a plate", which with no verb is what someone wants."""
+    phrase = item.phrases[0]
+    holders = [entity for noun in phrase.nouns if not noun.is_place for entity in noun.entities]
+    return phrase.preposition in ("in", "on") and any(head_of(entity.name) in english.DISHES for entity in holders)
 
 
 def _locates_agent(phrase: Phrase, verbs: Verbs) -> bool:

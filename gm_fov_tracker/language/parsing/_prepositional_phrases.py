@@ -115,7 +115,8 @@ def _prepositional(cursor: Cursor, first: bool) -> Phrase | None:
         return None
     if side := cursor.take(english.SIDES):
         return Phrase(side, (noun,))
-    if noun.entities and not cursor.name and cursor.take(english.PART_NOUNS) in ("floor", "corner"):
+    is_preposition = cursor.sees(english.PREPOSITIONS)  # "In the cupboard top of the sink".
+    if noun.entities and not (cursor.name or is_preposition) and cursor.take(english.PART_NOUNS) in ("floor", "corner"):
         part = cursor.last_word
     if part and part.endswith(_ENTRANCES):
         preposition = "near"

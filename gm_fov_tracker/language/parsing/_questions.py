@@ -25,7 +25,9 @@ _WHERE = Phrases("(where|whereabouts) [exactly|else|on earth|the (hell|heck)] | 
 _SOMEONE = "(i|you|we|he|she|they|someone)"
 _BEFORE_SUBJECT = Phrases(
     f"""is | are | 's | was | were | did | has | have | could | might | can | would | do you (think|reckon)
-    | [did|have|can|could|do|would|will] {_SOMEONE} [have] [last] (leave|left|put|see|saw|seen|find|found)"""
+    | (did|have|has|could|might) {_SOMEONE} [have] [last] (leave|left|put|see|seen|find|found)
+    | {_SOMEONE} [have] [last] (left|put|saw|seen|found) | ([can|could|do|would|will|might|should] {_SOMEONE}|to)
+    (find|get|look for) | {_SOMEONE} (can|could|might) find"""
 )
 _AFTER_SUBJECT = Phrases(
     """is | are | 's | be | (might|could|may) be | [has|have] gone [to] | go | went | got to | at | in | hiding
@@ -34,6 +36,7 @@ _AFTER_SUBJECT = Phrases(
 )
 _SEEN = Phrases(
     """(have|has) (you|anyone) [ever] (seen|found|spotted|noticed|come across) | [you] seen | any sign of
+    | do (we|you|i) have
     | did you (see|find|spot|notice) | (do|can) you see | when did you [last] see | when you last saw"""
 )
 _LOST = Phrases("i can not find | i [have] (lost|misplaced) | i am looking for")
@@ -53,8 +56,10 @@ _STOP = Phrases(
 _AGAIN = Phrases("and | (what|how) about")
 
 
-def read_question(cursor: Cursor) -> Question | None:
-    """Read one, if it is next and makes up its whole clause."""
+def read_question(cursor: Cursor, *, asks: bool = False) -> Question | None:
+    """Read one, if it is next and makes up its whole clause. If the sentence `asks`, "my keys?" is one."""
+    if asks and not cursor.at and (alone := _alone(cursor)):
+        return alone
     ahead = cursor.fork()
     is_embedded = False
     while True:
@@ -67,6 +72,15 @@ def read_question(cursor: Cursor) -> Question | None:
             is_embedded = True
         elif not (ahead.take(_POLITE) or take_opener(ahead)):
             return None
+
+
+def _alone(cursor: Cursor) -> Question | None:
+    ahead = cursor.fork()
+    noun = read_noun(ahead)
+    if ahead.word or noun is None or noun.negative or not any(entity.is_tracked for entity in noun.entities):
+        return None
+    cursor.join(ahead)
+    return Question("where", (noun,))
 
 
 def _take_end(cursor: Cursor, question: Question) -> bool:

@@ -167,6 +167,8 @@ class _Reading:
                     raise NotUnderstoodError("I can't narrow a place by where it is not.")
                 supported = any(location.is_support for location in chain)
                 location = location_of(phrase, self._subject, self._names, supported=supported)
+                if chain and _hangs_over(chain[-1], location):
+                    location = replace(location, relation="above")
                 of_landmark = bool(chain) and self._locates_landmark(chain, location, phrase.relative)
                 if negated and (of_landmark or (phrase.side and location.relation in TOPOLOGICAL)):
                     raise NotUnderstoodError(_ONLY_A_PART)
@@ -205,6 +207,13 @@ class _Reading:
             else:
                 chain.append(location)
         return tuple(chain)
+
+
+def _hangs_over(first: Location, second: Location) -> bool:
+    """Whether the two are like "in the cupboard on top of the microwave", which does not rest on it."""
+    is_cupboard = all(head_of(entity.name) in ("cupboard", "cabinet") for entity in first.landmarks)
+    is_top = any(head_of(entity.name) in english.SURFACES for entity in second.landmarks)
+    return first.is_support and is_cupboard and second.is_support and second.relation == "on" and not is_top
 
 
 def _among(location: Location, landmarks: tuple[Entity, ...]) -> Location:

@@ -57,6 +57,7 @@ class SpeechAct:
     topics: Sequence[Noun]
     phrases: tuple[Phrase, ...]
     seeks: bool  # The topic is wanted: "get my keys", "I need my keys".
+    introduces: bool  # "There are two mugs", whose places may follow.
     presupposed: Sequence[Statement]
     unmet: str | None  # What to say of it beside a report, unless it only leads up to one.
 
@@ -103,13 +104,16 @@ def read_speech_act(cursor: Cursor) -> SpeechAct | None:
     reason = _REASONS.get(mood, wording.NOT_ASSERTED if embeds else reason)
     is_wish = mood is Mood.REMARK and words[0] in ("i", "we") and _seeks(words) and not embeds
     is_lead_in = is_pretext or (bool(topics) and (is_wish or (mood is Mood.REMARK and _is_topic_alone(words, cursor))))
+    introduces = words[0] == "there" and len(words) > 2 and words[1] in english.BE and len(topics) == 1 and not phrases
     is_order = (mood is Mood.REQUEST or is_wish) and not (embeds or is_habit)
+    is_own = mood is Mood.REMARK and words[0] in ("i", "we", "you") and not (embeds or is_habit)
     return SpeechAct(
         mood=mood,
         reason=reason,
         seeks=is_pretext or (is_order and _seeks(words)),
-        presupposed=list(presupposed(Cursor(words, cursor.names))) if is_order else [],
-        unmet=None if is_lead_in or is_relative else _UNMET.get(mood) or wording.not_followed(words),
+        introduces=introduces,
+        presupposed=list(presupposed(Cursor(words, cursor.names))) if is_order or is_own else [],
+        unmet=None if is_lead_in or is_relative or introduces else _UNMET.get(mood) or wording.not_followed(words),
         suspends=embeds or mood in (Mood.CONDITION, Mood.FRAGMENT) or (mood is Mood.REQUEST and cursor.word == "so"),
         comments=is_brief and (embeds or is_habit) and not is_relative,
         undoes=mood is Mood.REMARK and (contrasts or english.UNDOINGS.occur_in(words)),

@@ -15,6 +15,7 @@ from gm_fov_tracker.language.parsing._tokens import COMMA, name_words
 from gm_fov_tracker.tracking import Scene
 
 _MOST_SUGGESTIONS = 3
+_BESIDE = 1.5  # Metres within which one piece of furniture may be named after another.
 
 
 class Form(IntEnum):
@@ -120,9 +121,10 @@ class Vocabulary:
         return found.entities if found and found.end == len(words) else ()
 
     def within(self, entities: Iterable[Entity], rooms: Iterable[Entity]) -> tuple[Entity, ...]:
-        """Those of `entities` that are furniture in one of `rooms`, which may be any places."""
+        """Those of `entities` that are furniture in one of `rooms`, or at other furniture: "the sink cupboard"."""
         places = self._scene.places
-        floor = shapely.union_all([places[room.name].region.footprint for room in rooms])
+        outlines = (places[each.name].region.footprint.buffer(_BESIDE * (each.kind is not Kind.ROOM)) for each in rooms)
+        floor = shapely.union_all(list(outlines))
         furniture = (entity for entity in entities if entity.kind is Kind.FURNITURE)
         return tuple(entity for entity in furniture if (floor & places[entity.name].region.footprint).area > 0)
 

@@ -17,6 +17,7 @@ from gm_fov_tracker.regions import Region
 from gm_fov_tracker.rfs._pmf import moments
 from gm_fov_tracker.ros.conversions._regions import flat_array, region_to_message
 from gm_fov_tracker.runtime import (
+    CONCEALED,
     detections_from_message as detections_from_message,
     pose_from_message as pose_from_message,
     report_from_message as report_from_message,
@@ -112,6 +113,7 @@ def report_to_message(report: Report, frame: str) -> msg.RegionReport:
         count=int(report.count),
         negated=bool(report.negated),
         reliability=float(report.reliability),
+        relation=CONCEALED if report.concealed else "",
         region=region_to_message(report.region),
         fringes=[region_to_message(fringe) for fringe in report.fringes],
         view=region_to_message(report.view),

@@ -233,3 +233,69 @@ def test_regions_are_nested_and_move_with_the_world(relation, angle, shift):
         assert (inner - outer).area < 1e-3
     for here, there in zip(regions(0.0, 0.0), moved, strict=True):
         assert (here ^ there).area < 0.03 * here.area
+
+
+@pytest.mark.parametrize(
+    ("distance", "metres"),
+    [
+        ("two metres", 2),
+        ("1.5m", 1.5),
+        ("about a metre and a half", 1.5),
+        ("one point five meters", 1.5),
+        ("20 feet", 6.1),
+    ],
+)
+def test_a_distance_is_the_middle_of_its_region(distance, metres):
+    points = [(scale * metres, 0) for scale in (0.4, 0.85, 1, 1.15, 1.6, -1)]
+    assert shares(scene_of({}), f"{distance} in front of you", points, robot=(0, 0, 0)) == [0, 1, 1, 1, 0, 0]
+
+
+def test_a_distance_from_furniture_counts_from_its_edge():
+    scene, points = scene_of({"sofa": Place(region=box(-1, -1, 1, 1))}), [(1.3, 0), (3, 0), (0, -3), (4.5, 0)]
+    assert shares(scene, "two metres from the sofa", points) == [0, 1, 1, 0]
+    assert shares(scene, "within two metres of the sofa", points) == [1, 1, 1, 0]
+
+
+@pytest.mark.parametrize(("point", "index"), [("east", 0), ("north", 1), ("west", 2), ("south", 3)])
+def test_the_compass_has_north_along_y_unless_it_is_told(point, index):
+    scene = scene_of({"sofa": Place(region=box(-0.5, -0.5, 0.5, 0.5), facing=30)})
+    assert shares(scene, f"{point} of the sofa", COMPASS) == np.eye(4)[index].tolist()
+    (turned,) = Interpreter(scene, north=0).interpret(f"the mug is to the {point} of the sofa").reports
+    assert turned.region.contains(COMPASS).tolist() == np.eye(4)[(index - 1) % 4].tolist()
+
+
+def test_an_end_of_a_room_is_within_it(flat):
+    assert shares(flat, "at the west end of the hall", [(0.5, 4), (4.5, 4), (-0.5, 4)]) == [1, 0, 0]
+    assert shares(flat, "in the north-east corner of the kitchen", [(4.5, 8.5), (0.5, 5.5)]) == [1, 0]
+
+
+def test_above_is_over_the_top(flat):
+    over, inside, aside = (3.8, 8.7, 1.6), (3.8, 8.7, 0.5), (2.0, 8.7, 1.6)
+    assert shares(replace(flat, dimensions=3), "above the sink", [over, inside, aside]) == [1, 0, 0]
+
+
+def test_opposite_reaches_across_the_room_from_the_front(flat):
+    across, behind, next_room = (8.5, 3.5), (8.5, 8.5), (8.5, 2.5)
+    assert shares(flat, "opposite the sofa", [across, behind, next_room]) == [1, 0, 0]
+
+
+def test_named_furniture_outweighs_a_side_that_is_seen_the_other_way_round(flat):
+    assert shares(flat, "on the coffee table behind the sofa", [(8.5, 5.9), (8.5, 8.3)]) == [1, 0]
+    assert "nowhere" in Interpreter(flat).interpret("the mug is on the desk behind the sofa").problem
+
+
+@pytest.mark.parametrize(
+    ("name", "said", "understood"),
+    [
+        ("coffee table", "on the table", False),
+        ("washing machine", "in the machine", False),
+        ("filing cabinet", "in the cabinet", False),
+        ("dining table", "on the table", True),
+        ("front door", "by the door", True),
+        ("charging dock", "by the dock", True),
+    ],
+)
+def test_a_general_noun_is_not_taken_for_a_special_kind_of_it(name, said, understood):
+    understanding = Interpreter(scene_of({name: Place(region=Disc((0, 0), 1))})).interpret(f"the mug is {said}")
+    assert bool(understanding.reports) == understood
+    assert name in understanding.feedback

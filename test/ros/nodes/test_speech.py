@@ -1,17 +1,26 @@
 import math
+import os
+import shutil
+import subprocess
 
 import numpy as np
 import pytest
 from geometry_msgs.msg import Point, PointStamped, TransformStamped
 from nav_msgs.msg import OccupancyGrid
+from rclpy.action import ActionServer, CancelResponse
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.task import Future
 from std_msgs.msg import String
 
 from gm_fov_tracker import msg
+from gm_fov_tracker.action import Find
+from gm_fov_tracker.files import read_scene
 from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.regions import Disc, OccupancyMap, Polygon
 from gm_fov_tracker.ros.conversions._messages import (
     belief_from_message,
     belief_to_message,
+    details_to_message,
     detections_to_message,
     make_header,
     stamp_from_message,
@@ -20,6 +29,7 @@ from gm_fov_tracker.ros.conversions._messages import (
 )
 from gm_fov_tracker.ros.conversions._navigation import map_to_message
 from gm_fov_tracker.ros.conversions._regions import region_from_message
+from gm_fov_tracker.runtime import Screen, report_from_message
 from gm_fov_tracker.tracking import Belief, ObjectBelief
 
 
@@ -195,3 +205,112 @@ def test_the_tracker_takes_reports_on_the_clock_of_a_recording(ros, flat, use_si
     ros.wait_for(lambda: believed() or not talker.say("Tom is in the study"), "Tom in the study")
     ros.wait_for(scan, "a belief on the recording's clock")
     assert believed()
+
+
+def test_it_answers_from_the_belief_and_keeps_the_dialogue(ros, flat):
+    talker = Talker(ros, flat)
+    assert talker.say("where are my keys?") == "I have no belief to answer from."
+    position, covariance = np.array([2.6, 6.6]), 0.001 * np.eye(2)
+    moments = {
+        "position": position,
+        "covariance": covariance,
+        "mixture": GaussianMixture([1], [position], [covariance]),
+    }
+    belief = Belief(
+        time=5240.0, objects=[ObjectBelief(id=1, class_name="keys", existence=1.0, last_seen=5000.0, **moments)]
+    )
+    details, beliefs = (
+        ros.publisher(*each, latched=True) for each in ((msg.BeliefDetails, "belief_details"), (msg.Belief, "belief"))
+    )
+
+    def answer():
+        details.publish(details_to_message(belief, "map"))
+        beliefs.publish(belief_to_message(belief, "map", 2))
+        return talker.say("where are my keys?")
+
+    ros.wait_for(lambda: answer() == "On the table; I saw them four minutes ago.", "the answer")
+    report = talker.report_of("no, they're in the fridge")
+    assert report.subject == "keys"
+    assert report_from_message(report, 0.0, Screen(read_scene(flat))).concealed
+    assert not report_from_message(talker.report_of("no, in the sink"), 0.0, Screen(read_scene(flat))).concealed
+
+
+class Searcher:
+    """Serves `find`, and ends each search when the test says so."""
+
+    def __init__(self, ros):
+        self.goals = []
+        self.server = ActionServer(
+            ros.node,
+            Find,
+            "find",
+            self._execute,
+            cancel_callback=lambda _: CancelResponse.ACCEPT,
+            callback_group=ReentrantCallbackGroup(),
+        )
+        self._executor = ros.executor
+
+    async def _execute(self, handle):
+        self.goals.append((handle, Future(executor=self._executor)))
+        return await self.goals[-1][1]
+
+    def end(self, index, how, **result):
+        handle, future = self.goals[index]
+        getattr(handle, how)()
+        future.set_result(Find.Result(**result))
+
+
+def test_find_and_stop_drive_the_action_and_it_says_how_that_ended(ros, flat):
+    talker = Talker(ros, flat)
+    assert talker.say("find my mug") == "I can't search, because the planner is not running."
+    searcher = Searcher(ros)
+    ros.wait_for(lambda: talker.say("find my cup") == "I'll look for the mug.", "the action")
+    assert talker.say("find my stapler") == 'I don\'t know "stapler".'
+    assert talker.say("look for Dad") == "I'll look for Tom."
+    ros.wait_for(lambda: len(searcher.goals) == 2, "both goals")
+    assert [handle.request.subject for handle, _ in searcher.goals] == ["mug", "Tom"]
+
+    searcher.end(0, "abort", message="Replaced.")
+    searcher.end(1, "succeed", found=True, message="I found Tom in the hall.")
+    ros.wait_for(lambda: talker.feedback[-1].data == "I found Tom in the hall.", "the ending")
+    assert "Replaced." not in [message.data for message in talker.feedback]
+
+    talker.say("find the keys")
+    assert talker.say("stop") == "Stopping."
+    ros.wait_for(lambda: len(searcher.goals) == 3 and searcher.goals[2][0].is_cancel_requested, "the cancellation")
+    searcher.end(2, "canceled")
+    ros.wait_for(lambda: talker.feedback[-1].data == "I have stopped looking.", "the ending")
+
+
+@pytest.mark.parametrize(
+    ("package", "name", "field"), [("whisper_msgs", "Transcription", "text"), ("hri_msgs", "LiveSpeech", "final")]
+)
+def test_it_takes_the_type_of_the_recognisers_topic(ros, flat, package, name, field):
+    message_type = getattr(pytest.importorskip(f"{package}.msg", reason=f"{package} has no wheel"), name)
+    ros.start("speech", "-r", "speech:=heard", scene=flat)
+    feedback, publisher = ros.listen(String, "speech_feedback"), ros.publisher(message_type, "heard")
+    publisher.publish(message_type())
+    ros.wait_for(lambda: feedback or publisher.publish(message_type(**{field: " The mug is on the table."})), "a reply")
+    assert feedback[0].data == "Got it: the mug is on the table."
+
+
+def test_a_topic_of_another_type_is_named_once(ros, flat):
+    process = ros.start("speech", scene=flat)
+    ros.publisher(Point, "speech", connected=False)
+    ros.wait_for(lambda: "geometry_msgs/msg/Point: this node takes std_msgs/msg/String" in process.output, "the error")
+    assert process.stop() == 0
+    assert process.output.count("this node takes") == 1
+
+
+def test_the_listen_node_publishes_a_recording(ros, flat, tmp_path):
+    process = ros.start("listen", scene=flat, model="tiny.en")
+    assert process.wait() == 1
+    assert "must be a folder" in process.output
+    assert "Traceback" not in process.output
+    model = os.environ.get("GM_FOV_TRACKER_WHISPER")
+    if model and shutil.which("flite"):
+        subprocess.run(["flite", "-voice", "rms", "-t", "Where is my mug?", "-o", tmp_path / "said.wav"], check=True)
+        heard = ros.listen(String, "speech", connected=False)
+        process = ros.start("listen", scene=flat, model=model, audio=tmp_path / "said.wav")
+        assert ros.wait_for(lambda: heard, "an utterance")[0].data.lower().startswith("where is my mug")
+        assert process.stop() == 0

@@ -1,4 +1,4 @@
-"""The `speech` node: turns a recogniser's text, and clicks in RViz, into reports."""
+"""The node itself, which gathers what is so at the moment of speaking."""
 
 import math
 import time
@@ -17,11 +17,10 @@ from std_msgs.msg import Header, String
 
 from gm_fov_tracker import msg
 from gm_fov_tracker._names import printable, quote
-from gm_fov_tracker.language import Interpreter, Understanding, checked_point, pose_in
+from gm_fov_tracker.language import Dialogue, Interpreter, Understanding, checked_point, pose_in
 from gm_fov_tracker.regions import OccupancyMap, Region
 from gm_fov_tracker.ros import _parameters as parameters
 from gm_fov_tracker.ros._qos import qos
-from gm_fov_tracker.ros._run import run
 from gm_fov_tracker.ros.conversions import (
     belief_from_message,
     check_frame,
@@ -33,6 +32,8 @@ from gm_fov_tracker.ros.conversions import (
     view_from_message,
     yaw_from_message,
 )
+from gm_fov_tracker.ros.nodes._speech._search import Search
+from gm_fov_tracker.ros.nodes._speech._utterances import Utterances
 from gm_fov_tracker.ros.tf import TransformQueue
 from gm_fov_tracker.runtime import Screen, moved_heading, moved_region
 from gm_fov_tracker.sensing._pose import Pose
@@ -74,9 +75,14 @@ class SpeechNode(Node):
             self, "click_timeout", 15.0, 'Time after a click for which it is "here" or "there", s.'
         )
         subject = parameters.text(self, "click_subject", "", "Object or class that a click reports by itself.")
+        self._north = parameters.number(
+            self, "north", 90.0, "Direction of north, degrees anticlockwise from +x.", low=-360, high=360
+        )
+        timeout = parameters.number(self, "dialogue_timeout", 60.0, 'Silence after which "it" means nothing, s.')
+        action = parameters.text(self, "find_action", "find", "The planner's action.")
         self._screen = Screen(self._scene)
         self._click_subject = subject and self._screen.subject(subject)
-        self._interpreter = Interpreter(self._scene, reliability=self._reliability)
+        self._dialogue = Dialogue(self._new_interpreter(), timeout=timeout)
         self._transforms = TransformQueue(
             self, self._scene.frame, timeout=_TF_TIMEOUT, on_drop=lambda _, detail: self._warn(detail)
         )
@@ -84,6 +90,8 @@ class SpeechNode(Node):
         self._click: _Heard | None = None
         self._map: OccupancyGrid | None = None  # Until it has been taken in.
         self._belief: bytes | None = None
+        self._belief_arrival = time.monotonic()
+        self._details: bytes | None = None
         self._stamp: float | None = None
         self._stamp_arrival = -math.inf
         self._first_report_deadline: float | None = None
@@ -92,9 +100,16 @@ class SpeechNode(Node):
         self._feedback = self.create_publisher(String, "speech_feedback", **qos(_DEPTH))
         self.create_subscription(msg.FieldOfView, "fov", self._on_view, qos_profile_sensor_data)
         self.create_subscription(msg.Belief, "belief", self._on_belief, raw=True, **qos(1, latched=True))
+        self.create_subscription(
+            msg.BeliefDetails, "belief_details", self._on_details, raw=True, **qos(1, latched=True)
+        )
         self.create_subscription(OccupancyGrid, "map", self._on_map, **qos(1, latched=True))
         self.create_subscription(PointStamped, "clicked_point", self._on_click, **qos(_DEPTH))
-        self.create_subscription(String, "speech", self._on_speech, **qos(_DEPTH))
+        self._search = Search(self, action, self._say)
+        self._utterances = Utterances(self, "speech", self._on_speech)
+
+    def _new_interpreter(self) -> Interpreter:
+        return Interpreter(self._scene, reliability=self._reliability, north=self._north)
 
     def _on_view(self, message: msg.FieldOfView) -> None:
         self._stamp, self._stamp_arrival = stamp_from_message(message.header.stamp), time.monotonic()
@@ -104,7 +119,10 @@ class SpeechNode(Node):
             self._locate(message, lambda heard: self._views.update({message.sensor_id: heard}))
 
     def _on_belief(self, serialized: bytes) -> None:
-        self._belief = serialized
+        self._belief, self._belief_arrival = serialized, time.monotonic()
+
+    def _on_details(self, serialized: bytes) -> None:
+        self._details = serialized
 
     def _on_map(self, message: OccupancyGrid) -> None:
         self._map = message
@@ -118,7 +136,7 @@ class SpeechNode(Node):
             grid = map_from_message(heard.message)
             origin = moved_heading(*grid.origin, heard.pose)
             self._scene = replace(self._scene, map=OccupancyMap(grid.cells, grid.resolution, origin))
-            self._interpreter = Interpreter(self._scene, reliability=self._reliability)
+            self._dialogue.interpreter = self._new_interpreter()
 
     def _on_click(self, message: PointStamped) -> None:
         message.header = Header(frame_id=message.header.frame_id)  # RViz may run on another clock.
@@ -126,13 +144,13 @@ class SpeechNode(Node):
 
     def _take_click(self, heard: _Heard) -> None:
         if self._click_subject:
-            self._publish(self._interpreter._pointed_at(self._click_subject, _point(heard)))
+            understanding = self._dialogue.interpreter._pointed_at(self._click_subject, _point(heard))
+            self._publish(understanding)
+            self._say(understanding.feedback)
         else:
             self._click = heard
 
-    def _on_speech(self, message: String) -> None:
-        if not message.data.strip():  # Recognisers publish silence too.
-            return
+    def _on_speech(self, text: str) -> None:
         if self._map:  # Its transform had not come in time.
             self._locate(self._map, self._set_map)
         robot, _ = self._pose_and_view(self._robot_sensor)
@@ -140,11 +158,28 @@ class SpeechNode(Node):
         click, self._click = self._click, None
         pointed = self._guarded("click", _point, click) if click and _age(click) <= self._click_timeout else None
         belief = self._guarded("belief", self._read_belief, self._belief) if self._belief else None
-        understanding = self._interpreter.interpret(
-            message.data, robot=robot, belief=belief, speaker=speaker, pointed=pointed, view=view
+        # The tracker's clock, run on by ours, so that a tracker that has stopped does not keep a sighting fresh.
+        now = (belief.time or 0.0 if belief else 0.0) + time.monotonic() - self._belief_arrival
+        understanding = self._dialogue.interpret(
+            text, time=now, robot=robot, belief=belief, speaker=speaker, pointed=pointed, view=view
         )
-        self.get_logger().info(f"Heard {quote(message.data)}. {understanding.feedback}")
+        self.get_logger().info(f"Heard {quote(text)}.")
         self._publish(understanding)
+        refusal = self._carry_out(understanding)
+        self._say(
+            understanding.feedback.replace(understanding._promise, refusal) if refusal else understanding.feedback
+        )
+
+    def _carry_out(self, understanding: Understanding) -> str | None:
+        """Pass any order on to the planner, or return why that cannot be done."""
+        request = understanding.request
+        if request and request.kind == "find" and request.subject:
+            return self._search.find(request.subject)
+        return self._search.stop() if request and request.kind == "stop" else None
+
+    def _say(self, sentence: str) -> None:
+        self.get_logger().info(printable(sentence))
+        self._feedback.publish(String(data=text_to_message(sentence)))
 
     def _publish(self, understanding: Understanding) -> None:
         if understanding.reports:
@@ -155,7 +190,6 @@ class SpeechNode(Node):
             message = report_to_message(report, self._scene.frame)
             message.header.stamp = stamp_to_message(stamp)
             self._reports.publish(message)
-        self._feedback.publish(String(data=text_to_message(understanding.feedback)))
 
     def _await_listener(self) -> None:
         """Just after the start DDS may not have found the tracker yet, and would drop a report unheard."""
@@ -179,7 +213,7 @@ class SpeechNode(Node):
     def _read_belief(self, serialized: bytes) -> Belief:
         message = deserialize_message(serialized, msg.Belief)
         check_frame(message.header, self._scene.frame)
-        return belief_from_message(message)
+        return belief_from_message(message, self._details and deserialize_message(self._details, msg.BeliefDetails))
 
     def _locate(self, message: Any, use: Callable[[_Heard], None]) -> None:
         """Call `use` once the pose of the message's frame is known."""
@@ -208,7 +242,3 @@ def _age(heard: _Heard) -> float:
 def _point(click: _Heard) -> tuple[float, ...]:
     point = click.message.point
     return checked_point(click.pose.apply(np.array(checked_point((point.x, point.y, point.z)))))
-
-
-def main() -> int:
-    return run(SpeechNode)
