@@ -4,6 +4,7 @@ import argparse
 import itertools
 import json
 from dataclasses import replace
+from functools import lru_cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -19,9 +20,10 @@ from gm_fov_tracker.tracking import Belief, ObjectBelief, Tracker
 
 FRAME_PERIOD = 0.5  # Seconds. The planner runs on every second frame, and when the robot has come to rest.
 DAY = 86_400.0
-EARLIER_FINDS, FRAMES_OF_A_FIND = 10, 6
-SWEEPS = list(itertools.product((0.7, 0.85, 1.0), (0.0, 1.0, 3.0)))  # Share of the range, and metres that a stop costs.
-TRIAL_SEEDS, TRIAL_MUGS = range(10**6, 10**6 + 20), 25  # On which the sweep is chosen.
+EARLIER_FINDS, FRAMES_OF_A_FIND = 10, 5
+# The share of the range that counts, and the metres that a stop costs. At 0 the stops are joined into a short tour.
+SWEEPS = [*itertools.product((0.7, 0.85, 1.0), (1.0, 3.0)), (0.85, 0.0)]
+TRIAL_SEEDS, TRIAL_MUGS = range(10**6, 10**6 + 16), 100  # On which the sweep is chosen.
 
 ROWS = ["splitting", "splitting and a sentence", "habits", "wrong habits"]
 ABLATIONS = {
@@ -33,14 +35,14 @@ ORACLE = "knowing where it is"
 
 def run(site, world, steer):
     """For each mug: metres and seconds until the detector first reports it, and whether it did before the end."""
-    start, results, going = world.time, {}, True
-    while going and len(results) < len(world.things) and world.time - start < site.limit:
+    start, results = world.time, []
+    while world.time - start < site.limit:
         scan = world.step(FRAME_PERIOD)
-        for mug in world.things:
-            if mug.sightings:
-                results.setdefault(mug, (world.robot.travelled, world.time - start, True))
-        going = len(results) == len(world.things) or steer(scan)
-    return [results.get(mug, (world.robot.travelled, site.limit, False)) for mug in world.things]
+        results += [(world.robot.travelled, world.time - start, True) for mug in world.things if mug.sightings]
+        world.things = [mug for mug in world.things if not mug.sightings]
+        if not (world.things and steer(scan)):
+            break
+    return results + [(world.robot.travelled, site.limit, False)] * len(world.things)
 
 
 def sweep_episode(site, world, sweep, stop_cost):
@@ -82,9 +84,19 @@ def follow(site, planner, world, believe):
     return run(site, world, steer)[0]
 
 
+@lru_cache(maxsize=2)
+def after_earlier_finds(site, seed):
+    """The belief of a robot that has come upon the mug once a day, where the habit of this seed had put it."""
+    tracker, random = Tracker(site.furnished), np.random.default_rng([seed, 4])
+    for day in range(EARLIER_FINDS):
+        world = site.earlier_find(site.habit(seed), day * DAY, random)
+        for _ in range(FRAMES_OF_A_FIND):
+            tracker.update(world.step(FRAME_PERIOD))
+    return tracker.belief()
+
+
 def planner_episode(site, planner, seed, row):
-    habit, wrong = site.habits(seed)
-    world = site.episode(seed, habit if "habits" in row else ())
+    world = site.episode(seed, site.habit(seed) if "habits" in row else ())
     if row == ORACLE:
         position, covariance = world.things[0].position, 1e-4 * np.eye(2)
         fields = {"existence": 0.8, "position": position, "covariance": covariance}
@@ -93,15 +105,12 @@ def planner_episode(site, planner, seed, row):
         )
         return follow(site, planner, world, lambda scan: lambda: Belief(time=scan.time, objects=[mug]))
 
-    scene = site.furnished if "habits" in row else site.scene
-    tracker = Tracker(replace(scene, tuning=replace(scene.tuning, **ABLATIONS.get(row, {}))))
+    scene = site.scene
     if "habits" in row:
-        random = np.random.default_rng([seed, 4])
-        for day in range(EARLIER_FINDS):
-            earlier = site.earlier_find(wrong if "wrong" in row else habit, day * DAY, random)
-            for _ in range(FRAMES_OF_A_FIND):
-                tracker.update(earlier.step(FRAME_PERIOD))
+        tracker = Tracker(site.furnished, after_earlier_finds(site, seed ^ ("wrong" in row)))
         world.time += EARLIER_FINDS * DAY
+    else:
+        tracker = Tracker(replace(scene, tuning=replace(scene.tuning, **ABLATIONS.get(row, {}))))
     if "sentence" in row:
         sentence = site.sentence(seed, world.things[0].position)
         (report,) = Interpreter(scene).interpret(sentence, time=world.time).reports
@@ -124,10 +133,6 @@ class Results:
                 with self._path.open("a") as stream:
                     print(json.dumps([key, self._known[key]]), file=stream)
         return self._known[key]
-
-    def of(self, site, row, seeds, episode):
-        seeds = tqdm(seeds, row, disable=None)
-        return np.array([self.get((site, row, seed), lambda seed=seed: episode(seed)) for seed in seeds])
 
 
 def interval(values, digits):
@@ -178,16 +183,23 @@ def main():
     sweep = Sweep(site.scene, site.settings, site.paths.roadmap, "mug", reach)
     order = f"greedy, stops cost {stop_cost:g} m" if stop_cost else "tour"
 
-    for title, habitual in (("anywhere", False), ("by habit", True)):
+    tables = {"anywhere": [], "by habit": []}
+    for row in arguments.rows:
+        tables["by habit" if "habits" in row else "anywhere"].append(row)
+    tables = {title: [title, *rows] for title, rows in tables.items() if rows}  # The sweep's row has the table's title.
 
-        def swept(seed, habitual=habitual):
-            return sweep_episode(site, site.episode(seed, site.habits(seed)[0] * habitual), sweep, stop_cost)[0]
+    def episode(row, seed):
+        if row not in tables:
+            return planner_episode(site, planner, seed, row)
+        return sweep_episode(site, site.episode(seed, site.habit(seed) * (row == "by habit")), sweep, stop_cost)[0]
 
-        if rows := [row for row in arguments.rows if ("habits" in row) == habitual]:
-            table = {f"coverage sweep ({order}, {reach:.0%} of range)": results.of(name, title, seeds, swept)}
-            for row in rows:
-                table[row] = results.of(name, row, seeds, lambda seed, r=row: planner_episode(site, planner, seed, r))
-            print_table(f"{Path(name).stem}, with the mug put down {title}", table)
+    figures = {row: [] for rows in tables.values() for row in rows}
+    for seed, row in tqdm(list(itertools.product(seeds, figures)), name, disable=None):
+        figures[row].append(results.get((name, row, seed), partial(episode, row, seed)))
+    for title, rows in tables.items():
+        labels = [f"coverage sweep ({order}, {reach:.0%} of range)", *rows[1:]]
+        table = {label: np.array(figures[row]) for label, row in zip(labels, rows, strict=True)}
+        print_table(f"{Path(name).stem}, with the mug put down {title}", table)
 
 
 if __name__ == "__main__":

@@ -24,10 +24,12 @@ MAPS = {"depot": ("depot.yaml", 6.0, 0.8), "sandbox": ("map.yaml", 1.5, 0.2)}
 
 
 class Site:
-    """`scene` says that the mug may be anywhere, and `furnished` has the `surfaces` on which it may have a habit."""
+    """In `scene` the mug may be anywhere. `furnished` leaves that to the tracker, and has `surfaces` for a habit."""
 
     def __init__(self, scene, settings, limit):
-        self.scene = self.furnished = scene
+        # What is half a metre or more in size has no liking for the tops of furniture.
+        even = replace(scene.classes["mug"], size=0.5, radius=0.0)
+        self.scene, self.furnished = replace(scene, classes={"mug": even}), scene
         self.settings, self.limit, self.paths = settings, limit, Paths(scene, settings.robot_radius)
         self.starts = self.paths.roadmap.nodes[self.paths.roadmap.mainland]
         height = scene.classes["mug"].height
@@ -45,12 +47,12 @@ class Site:
             centre = random_point(Polygon.from_shapely(room), random)
             places[f"{colour} bench"] = Place(region=Polygon.from_shapely(shapely.box(*centre - half, *centre + half)))
             room = room.difference(shapely.Point(centre).buffer(6 * half))
-        self.furnished, self.surfaces = replace(self.scene, places={**self.scene.places, **places}), list(places)
+        self.furnished, self.surfaces = replace(self.furnished, places={**self.scene.places, **places}), list(places)
 
-    def habits(self, seed):
-        """Two habits with no place in common: the mug's, and a wrong one."""
-        names = np.random.default_rng([seed, 2]).permutation(self.surfaces).tolist()
-        return names[:2], names[2:4]
+    def habit(self, seed):
+        """Two places. Those of the seeds 2k and 2k + 1 all differ, so each is a wrong habit for the other."""
+        names = np.random.default_rng([seed // 2, 2]).permutation(self.surfaces).tolist()
+        return names[2:4] if seed % 2 else names[:2]
 
     def spot(self, habit, random):
         """Where the mug is put down: by its `habit`, or else anywhere."""

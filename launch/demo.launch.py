@@ -19,9 +19,9 @@ def generate_launch_description():
     share = get_package_share_path(PACKAGE)
     scene = str(share / "config" / "demo.yaml")
     domain, namespace = LaunchConfiguration("domain"), LaunchConfiguration("namespace")
-    robot = {"scene": scene, "use_sim_time": "true", "camera": "false", "planner": "true"}
-    world = {"scene": scene, "speed": LaunchConfiguration("speed"), "seed": LaunchConfiguration("seed")}
-    sentence = "std_msgs/String 'data: the mug is in the study'"
+    robot = {"scene": scene, "use_sim_time": "true", "camera": "false", "planner": "true", "search_unasked": "false"}
+    world = {"scene": scene, "speed": LaunchConfiguration("speed"), "seed": LaunchConfiguration("seed"), "listeners": 1}
+    sentence = "std_msgs/String 'data: where is my mug?'"
     return LaunchDescription(
         [
             DeclareLaunchArgument("rviz", default_value="true", description="Start RViz."),

@@ -47,8 +47,21 @@ ARGUMENTS = [
     ("network_size", "", "'width height' of the network's input, if boxes are in its pixels."),
     ("network_fit", "", "How the image was fitted into that: letterbox, stretch or crop."),
     ("y_up", "", "true if the y axis of the detector's positions points up, as depthai's does."),
+    ("navigate_action", "", "With navigate_to_pose, the planner drives through that action of Nav2."),
+    ("keepout_topic", "keepout_filter_mask", "Topic of Nav2's keep-out mask."),
+    # Not `autostart`, which Nav2's launch files have too.
+    ("search_unasked", "", "The planner searches from the start. By default it does, except with navigate_action."),
+    ("objective", "", "What such a search is for: find, variance or information."),
+    ("subject", "", "The object or class that such a search is about."),
+    ("robot_radius", "", "Distance that the planner's goals keep from walls and furniture, m."),
+    ("robot_speed", "", "The robot's driving speed, m/s."),
+    ("turn_rate", "", "The robot's turning speed, rad/s."),
+    ("search_range", "", "Distance up to which the planner trusts the detector, m. By default the camera's."),
+    ("field_of_view", "", "Horizontal angle that the planner reckons with, degrees. By default the camera's."),
+    ("camera_height", "", "Height that the planner reckons with, m. By default the camera's."),
+    ("look_time", "", "Seconds for which the robot stands still at each view."),
 ]
-# The arguments that are passed on as parameters of the same name, unless they are empty.
+# The arguments that are passed on as parameters of the same name, unless they are empty or `RENAMED`.
 PARAMETERS = {
     "tracker": ("snapshot", "record"),
     "camera": (
@@ -64,8 +77,21 @@ PARAMETERS = {
         "y_up",
     ),
     "speech": (),
-    "planner": (),
+    "planner": (
+        "navigate_action",
+        "search_unasked",
+        "objective",
+        "subject",
+        "robot_radius",
+        "robot_speed",
+        "turn_rate",
+        "search_range",
+        "field_of_view",
+        "camera_height",
+        "look_time",
+    ),
 }
+RENAMED = {"search_unasked": "autostart", "robot_speed": "speed", "search_range": "max_range"}
 
 
 def rviz_arguments(scene_path):
@@ -100,12 +126,17 @@ def start_nodes(context):
 
     clock = {"use_sim_time": is_on("use_sim_time")}
     topics = [(name, given[name]) for name in ("camera_info", "detections_2d", "detections_3d", "depth", "next_view")]
-    topics += [("map", given["map_topic"]), ("speech", given["speech_topic"])]
+    topics += [
+        ("map", given["map_topic"]),
+        ("speech", given["speech_topic"]),
+        ("keepout_filter_mask", given["keepout_topic"]),
+    ]
     topics += [("/tf", "tf"), ("/tf_static", "tf_static")] if is_on("namespaced_tf") else []
     shared = {"namespace": given["namespace"] or None, "remappings": topics, "output": "screen"}
 
     def node(name, **options):
-        values = {key: ParameterValue(given[key]) for key in ("scene", *PARAMETERS[name]) if given[key]}
+        keys = [key for key in ("scene", *PARAMETERS[name]) if given[key]]
+        values = {RENAMED.get(key, key): ParameterValue(given[key]) for key in keys}
         parameters = [*filter(None, [given["params_file"]]), values | clock]
         return Node(package=PACKAGE, executable=name, name=name, parameters=parameters, **shared, **options)
 

@@ -9,10 +9,12 @@ from gm_fov_tracker._arrays import Floats, Mask
 from gm_fov_tracker.models import Scene
 from gm_fov_tracker.planning._sight import Sight
 from gm_fov_tracker.planning._stations import Stations
+from gm_fov_tracker.regions import OccupancyMap
 
 _PROBES = 12  # On each side of a place's bounds.
 _WHOLE, _NONE = 0.8, 0.2  # Shares of a place in sight from which it counts as searched, and up to which as not at all.
 _SLIGHT = 0.01  # Probability below which a gap in the search goes unmentioned.
+_OPENING = 1.0  # Metres of unmapped edge from which the map counts as incomplete.
 _MOST_NAMED = 4
 
 
@@ -68,7 +70,16 @@ def gaps(
     if not missed["reach"] and weights[np.unique(lines.points)].sum() >= _SLIGHT:
         area = math.ceil((~usable).mean() * len(stations.roadmap.nodes) * stations.roadmap.pitch**2)
         sentences.append(f"I could not reach about {area} square metre{'s' * (area > 1)} of the floor.")
+    if scene.map and _frontier(scene.map) >= _OPENING:
+        sentences.append("My map is not complete.")
     return sentences
+
+
+def _frontier(occupancy_map: OccupancyMap) -> float:
+    """Metres along which free cells border on unknown ones."""
+    free, unknown = occupancy_map._free, occupancy_map.cells < 0
+    sides = ((free, unknown), (unknown, free), (free.T, unknown.T), (unknown.T, free.T))
+    return occupancy_map.resolution * sum(int(np.count_nonzero(one[1:] & other[:-1])) for one, other in sides)
 
 
 def _listed(names: list[str]) -> str:

@@ -20,6 +20,7 @@ from gm_fov_tracker.planning._tours import Tour, Tours, best_turn, swept
 
 _POINTS = 500
 _FOCUS = 4.0  # Camera ranges from the robot, beyond which the belief is sampled ever more thinly.
+_OUT_OF_REACH = 0.05  # How thinly it is sampled where the robot cannot go.
 _FRAMES = 2.0  # Independent frames that a look is worth.
 _LONGEST_TURN = math.radians(160)  # Of one goal. Nearer a half turn, the robot might go round the other way.
 
@@ -62,7 +63,7 @@ class Finding:
     """The search for `subject`, less what the belief has at the `settled` spots, where looking adds nothing.
 
     A `new` sighting is worth look after look. `left` is the chance that is still within the robot's reach and sight,
-    and `odds` set it against all else.
+    `odds` set it against all else, and `reachable` is the share of the belief that lies there.
     """
 
     def __init__(
@@ -72,12 +73,13 @@ class Finding:
         ((class_name, name),) = select(scene, subject)
         targets, self._height = Targets.of(belief, scene, class_name, name), scene.classes[class_name].height
         away = 0.0 if outlook.position is None else np.hypot(*(targets.means[:, :2] - outlook.position).T)
-        samples = Samples.of(targets, _POINTS, 1 / (1 + (away / (_FOCUS * settings.max_range)) ** 2))
+        self._ways, self._usable = outlook.ways()
+        emphasis = np.where(self._usable[outlook.stations.nearest(targets.means[:, :2])], 1.0, _OUT_OF_REACH)
+        samples = Samples.of(targets, _POINTS, emphasis / (1 + (away / (_FOCUS * settings.max_range)) ** 2))
         open_ = ~_near(samples.points, settled, settings.found_radius)
         points, weights = sight.raised(samples.points[open_], self._height), samples.weights[open_]
 
         # The robot's own position takes the place of the nearest station, so that a tour can start with a turn.
-        self._ways, self._usable = outlook.ways()
         self._eyes, self._home = outlook.stations.positions.copy(), int(self._ways.argmin())
         self._turns = outlook.position is not None and outlook.heading is not None and self._usable[self._home]
         if self._turns:
@@ -88,7 +90,7 @@ class Finding:
         self._points, within = points[in_sight], weights[in_sight]
         worth = outlook.history.worth_of_points(subject, self._points, within, sight, settings, outlook.time)
         self._weights = within * np.maximum(worth, _near(self._points, new, settings.found_radius))
-        self.left = float(self._weights.sum())
+        self.left, self.reachable = float(self._weights.sum()), float(within.sum() / max(weights.sum(), 1e-300))
         self.odds = self.left / max(1 - within.sum(), 0.01) if name else self.left
 
         kept = in_sight[lines.points]
@@ -115,11 +117,10 @@ class Finding:
             kept = tour if tour.stops[:1] == goal else tours.improve(tours.rate(goal + earlier), fixed=1)
             effort = settings.travel_weight * self._ways[goal[0]] / settings.speed + settings.look_time
             if effort + kept.cost - tour.cost <= settings.switch_ratio * effort:
-                return replace(last, later=stations.positions[list(kept.stops[1:])])
+                return self._drive(tours, kept, last.pose[2])
         if self._turns:
-            stops = tour.stops[1:] if tour.stops[0] == self._home else tour.stops
-            tour = tours.rate(stops)
-            if turn := self._turn(tour, always=not stops or stops[0] == self._home):
+            tour = tours.rate(tuple(stop for stop in tour.stops if stop != self._home))
+            if turn := self._turn(tour, always=not tour.stops):
                 return turn
         return self._drive(tours, tour)
 
@@ -140,17 +141,22 @@ class Finding:
         turn /= max(1, math.ceil(abs(turn) / _LONGEST_TURN))
         return replace(self._view(self._home, heading, turn, self._weights, tour.stops), turn=turn)
 
-    def _drive(self, tours: Tours, tour: Tour) -> Choice:
-        """The first stop, facing where a turn from the way that the robot comes would end."""
+    def _drive(self, tours: Tours, tour: Tour, yaw: float | None = None) -> Choice:
+        """The first stop, facing where a turn from the way that the robot comes would end, or `yaw` if that will do."""
         settings, first = self._outlook.settings, tour.stops[0]
         missed, heading = tours.on_way(-1, first)[0], tours.heading_on_arrival(first)
-        values = tour.left[0] * missed * self._chances[first] * tour.to_go[1]
+        after = tours.rate((first, *(stop for stop in tour.stops if stop != first)))
+        values, bearings = after.left[0] * missed * self._chances[first] * after.to_go[1], self._bearings[first]
+        headings, half_view = headings_for(settings), math.radians(settings.field_of_view) / 2
         if heading is None:
-            headings, half_view = headings_for(settings), math.radians(settings.field_of_view) / 2
-            heading = headings[(swept(self._bearings[first], headings[:, None], 0.0, half_view) @ values).argmax()]
-        turn, _ = best_turn(values, self._bearings[first], heading, settings, math.pi)
-        view = self._view(first, heading, turn, self._weights * missed, tour.stops[1:])
-        return replace(view, metres=self._ways[first], chance=min(view.chance + self._weights @ (1 - missed), 1.0))
+            heading = headings[(swept(bearings, headings[:, None], 0.0, half_view) @ values).argmax()]
+        turn, _ = best_turn(values, bearings, heading, settings, math.pi)
+        view = self._view(first, heading, turn, self._weights * missed, after.stops[1:])
+        old, new = (swept(bearings, facing, 0.0, half_view) @ values for facing in (yaw or 0.0, view.pose[2]))
+        x, y = self._outlook.stations.positions[first].tolist()
+        pose = (x, y, view.pose[2] if yaw is None or new > settings.switch_ratio * old else yaw)
+        chance = min(view.chance + self._weights @ (1 - missed), 1.0)
+        return replace(view, pose=pose, metres=self._ways[first], chance=chance)
 
     def _view(self, station: int, heading: float, turn: float, weights: Floats, later: tuple[int, ...]) -> Choice:
         half_view = math.radians(self._outlook.settings.field_of_view) / 2
@@ -166,6 +172,8 @@ class Finding:
 
 class Gathering:
     """The gain of each view by an `objective`. `left` is the most that is still to be gained."""
+
+    reachable = 1.0
 
     def __init__(self, outlook: Outlook, belief: Belief, subject: str, objective: Objective) -> None:
         self._outlook, scene, positions = outlook, outlook.scene, outlook.stations.positions

@@ -52,7 +52,7 @@ class Mission:
     ) -> None:
         self.period, self.waiting = period, ""
         self.plan: Plan | None = None
-        self._scene, self._given, self._settings, self._sensor = scene, settings, settings, sensor
+        self._scene, self._given, self._settings, self.sensor = scene, settings, settings, sensor
         self._driver, self._on_plan = driver, on_plan
         self._planner = Planner(scene, settings, sensor=sensor) if scene.map or scene.workspace else None
         self._keep_out: OccupancyMap | None = None
@@ -105,7 +105,7 @@ class Mission:
         if self._planner:
             self._planner.set_map(occupancy_map)
         else:
-            planner = Planner(scene, self._settings, sensor=self._sensor)
+            planner = Planner(scene, self._settings, sensor=self.sensor)
             if self._keep_out:
                 planner.set_keep_out(self._keep_out)
             if self._task:
@@ -134,15 +134,15 @@ class Mission:
         """A camera took a frame from `origin`, which may be empty. `view` gives what it covered, if asked."""
         origin = np.asarray(origin, dtype=float)
         located = len(origin) >= 2 and np.isfinite([*origin, heading or 0.0]).all()
-        if self._sensor not in ("", sensor):
+        if self.sensor not in ("", sensor):
             return
         self._frame_at = math.inf  # The next tick says when.
         if not located or (heading is None and self._heading is not None):
             return
-        if not self._sensor and self._planner:
+        if not self.sensor and self._planner:
             self._planner.set_settings(self._settings, sensor=sensor)
         first = self._camera is None or (heading is not None and self._heading is None)
-        self._sensor, self._position, self._heading = sensor, origin[:2], heading
+        self.sensor, self._position, self._heading = sensor, origin[:2], heading
         if first or self._now - self._measured_at >= _CAMERA_PERIOD:
             self._measured_at, self._camera = self._now, (view() if view else None, origin, heading)
             if _differ(measured := self._given.with_camera(*self._camera), self._settings):

@@ -103,7 +103,7 @@ class Planner:
 
     def goal_withdrawn(self) -> None:
         """Hear that the robot was stopped, through no fault of the goal."""
-        self._goal = None
+        self._goal, self._last = None, self._last and replace(self._last, chance=0.0)
 
     def update(self, belief: Belief, position: ArrayLike | None = None, *, heading: float | None = None) -> Plan:
         """Plan from `belief`, with the camera at `position` (x, y) and facing `heading`. Call it about once a second.

@@ -20,6 +20,7 @@ from gm_fov_tracker.planning._targets import Targets
 _RETHINK = 5.0  # Seconds for which a tour stands, unless there is news.
 _NEWS = 0.15  # Share of the belief that has to move for it to be news.
 _CONFIRMING = 15.0  # Seconds, besides `confirm_time`, for which a new sighting is worth staring at.
+_SLIMMEST = 0.01  # The least that `min_gain` is scaled by.
 _PROBABLY = 0.6  # With nowhere left to look, a sighting of this probability is the answer.
 
 _Census = defaultdict[tuple[float, float], float]
@@ -32,10 +33,15 @@ class Search:
         self.subject, self._objective, self._on_request = subject, objective, on_request
         self._class_name, self._name = select(scene, subject)[0]
         self.plan: Plan | None = None
-        self._start: float | None = None
-        self._first_seen: list[tuple[Floats, float]] = []
-        self._first_odds, self._found_with = 0.0, 1.0
+        self._begin()
+        self._found_with = 1.0  # The probability that was enough.
         self._thought: tuple[Outlook, _Census] | None = None
+
+    def _begin(self) -> None:
+        self._start: float | None = None
+        self._first_seen: list[tuple[Floats, float]] = []  # Each spot with the time of its first sighting.
+        self._scale = self._first_odds = 0.0
+        self._left = self._unseen = 1.0
 
     def certainty(self, belief: Belief, settings: PlannerSettings) -> float:
         """The highest probability of one spot."""
@@ -49,7 +55,7 @@ class Search:
             if sightings and sightings[0].probability >= min(settings.lost_probability, self._found_with):
                 self._found(outlook.scene, sightings[0])
                 return None
-            self._start, self._first_seen, self._first_odds = None, [], 0.0
+            self._begin()
         self._start = outlook.time if self._start is None else self._start
         witnessed = [each for each in sightings if self._witnessed(each, outlook)]
         if witnessed and witnessed[0].probability >= settings.found_probability:
@@ -67,10 +73,16 @@ class Search:
         else:
             options = Gathering(outlook, belief, self.subject, GATHERING[self._objective])
         self._thought = outlook, self._census(outlook, belief)
-        if options.left <= settings.min_gain * (2 if status == "exhausted" else 1):
+        # However little of the belief is within reach, that part is searched. A request is, however slim its chance.
+        self._scale = self._scale or min(max(options.left if self._on_request else options.reachable, _SLIMMEST), 1.0)
+        if options.left <= self._scale * settings.min_gain * (2 if status == "exhausted" else 1):
             self._give_up(outlook, options, sightings, settled)
             return None
-        choice, self._first_odds = options.choose(last, under_way), self._first_odds or options.odds
+        # The odds of a find fall as ground is searched, except if the object surely is somewhere within sight.
+        if last and not under_way and self.plan and self.plan.goal == last.pose:
+            self._unseen *= 1 - min(last.chance / self._left, 1.0)
+        choice, self._left = options.choose(last, under_way), options.left
+        self._first_odds = self._first_odds or options.odds
         place = outlook.scene.places.get(choice.place)
         self.plan = Plan(
             status="searching",
@@ -78,7 +90,7 @@ class Search:
             goal=choice.pose,
             place=choice.place,
             chance=float(choice.chance),
-            remaining=min(float(options.odds / self._first_odds), 1.0),
+            remaining=float(min(options.odds / self._first_odds, self._unseen)),
             message=f"Looking {'in' if place.kind == 'room' else 'at'} {the(choice.place)}." if place else "Looking.",
         )
         return choice

@@ -9,6 +9,7 @@ from gm_fov_tracker.models import Belief, ObjectBelief
 from gm_fov_tracker.regions import Disc
 
 _UNLIKELY = 0.05  # Probability of a spot below which it is no sighting.
+_FAINT = 0.01  # Probability below which an object is left out.
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,16 +28,18 @@ class Sighting:
 
 def sightings_of(belief: Belief, class_name: str, name: str | None, radius: float) -> list[Sighting]:
     """The spots of `radius` at which the object called `name`, or else any of the class, was seen: likeliest first."""
-    kin = [each for each in belief.objects if each.class_name == class_name and each.existence > _UNLIKELY / 5]
+    kin = [each for each in belief.objects if each.class_name == class_name and each.existence > _FAINT]
     timed, sightings = any(each.last_seen is not None for each in belief.objects), []
     for each in kin:
-        if name not in (None, each.name) or (timed and each.last_seen is None):
-            continue
-        for peak in _peaks(each, radius):
+        for peak in _peaks(each, radius) if name in (None, each.name) else ():
             masses = [_mass_near(other, peak, radius) for other in kin]
             occupancy = min(sum(masses), 1.0)
             probability = masses[kin.index(each)] if name else occupancy
-            sightings.append(Sighting(peak, probability, occupancy, each.last_seen, each.height))
+            # A named object may be spread over several tracks, so an unnamed one at the spot knows its time better.
+            there = [other for other, mass in zip(kin, masses) if mass > _FAINT and other.last_seen is not None]
+            source = min(there, key=lambda other: (other.name is not None, -(other.last_seen or 0.0)), default=each)
+            if source.last_seen is not None or not timed:
+                sightings.append(Sighting(peak, probability, occupancy, source.last_seen, source.height))
     return sorted(sightings, key=lambda sighting: -sighting.probability)
 
 

@@ -62,7 +62,8 @@ class Tours:
         self._efforts_from: dict[int, Floats] = {-1: (self._per_metre * ways + self._barred).astype(np.float32)}
         self._legs: dict[tuple[int, int], Floats] = {}
         self._no_leg = np.ones((2, len(weights)), np.float32)
-        self._greedy, self._rest = self._greedy_tours()
+        self._greedy, rest = self._greedy_tours()
+        self._rest = max(rest, self._per_metre * settings.max_range)
 
     def best(self, earlier: tuple[int, ...] = ()) -> Tour:
         """The best tour that was found. What is left of an `earlier` one competes too."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 import shapely
@@ -45,17 +46,17 @@ class Detector:
         origin, memory = np.array(pose[:2]), math.exp(-seconds / _STREAK_TIME)
         self._haunt(pose, seconds)
         detections = []
-        for thing in things:
+        for thing, inside in zip(things, _within(view, things), strict=True):
             fresh = self._random.normal()
             luck = memory * self._luck[thing] + math.sqrt(1 - memory**2) * fresh if thing in self._luck else fresh
             self._luck[thing] = luck
             reach = math.dist(origin, thing.position) / self._settings.max_range
-            if ndtr(luck) < _BEST_RATE * expit(5 * (1.1 - reach)) and self._in_sight(thing, origin, view):
+            if inside and ndtr(luck) < _BEST_RATE * expit(5 * (1.1 - reach)) and self._is_clear(thing, origin):
                 thing.sightings += 1
                 detections.append(self._measure(thing, origin))
-        return detections + [
-            self._measure(ghost, origin) for ghost, _ in self._ghosts if self._in_sight(ghost, origin, view)
-        ]
+        ghosts = [ghost for ghost, _ in self._ghosts]
+        seen = [ghost for ghost in compress(ghosts, _within(view, ghosts)) if self._is_clear(ghost, origin)]
+        return detections + [self._measure(ghost, origin) for ghost in seen]
 
     def _haunt(self, pose: Pose, seconds: float) -> None:
         random, settings = self._random, self._settings
@@ -68,10 +69,8 @@ class Detector:
             ghost = Thing(class_name=str(random.choice(list(self._scene.classes))), position=offset + pose[:2])
             self._ghosts.append((ghost, _GHOST_TIME * random.lognormal(sigma=0.7)))
 
-    def _in_sight(self, thing: Thing, origin: Floats, view: Region) -> bool:
+    def _is_clear(self, thing: Thing, origin: Floats) -> bool:
         """Cast one ray, so that the tracker's way of cutting views is put to the test."""
-        if not view.contains(thing.position[None])[0]:
-            return False
         if self._scene.map and self._scene.map.crosses_wall(origin, thing.position):
             return False
         ray, height = shapely.LineString([origin, thing.position]), self._scene.classes[thing.class_name].height
@@ -85,3 +84,7 @@ class Detector:
         offset = thing.position - origin
         noise = self._random.normal(scale=0.02 + 0.02 * np.hypot(*offset), size=2)
         return Detection(class_name=thing.class_name, position=origin + (1 + _DEPTH_BIAS) * offset + noise)
+
+
+def _within(view: Region, things: Sequence[Thing]) -> list[bool]:
+    return view.contains([thing.position for thing in things]).tolist() if things else []

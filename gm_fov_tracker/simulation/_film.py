@@ -1,6 +1,5 @@
 """Tells the story as it happens, and keeps it as an animation."""
 
-import argparse
 import io
 import math
 import sys
@@ -13,9 +12,9 @@ import numpy as np
 
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker._names import printable
-from gm_fov_tracker.simulation._story import MOVED
+from gm_fov_tracker.simulation._story import MOVED, QUESTION
 from gm_fov_tracker.tracking import Belief, Report, Scan, Scene
-from gm_fov_tracker.visibility._occlusion import Occlusion
+from gm_fov_tracker.visibility import Occlusion
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -25,7 +24,7 @@ _SHOT_PERIOD = 2.0  # Simulated seconds.
 _MOST_SHOTS = 80
 _REPORT_SHOWN = 15.0  # Simulated seconds.
 _SHOT_SECONDS, _READING_SECONDS = 0.25, 1.6
-_NEAR = 0.5  # Metres. The story is over when the mug that was moved is found this near its true place.
+_NEAR = 0.5  # Metres. The story ends well only if the mug is believed to be this near its true place.
 _HEAT_BANDS = 7  # An even belief then lies in the middle of a band, where its ripples do not show.
 _MOST_BYTES = 400_000
 
@@ -36,7 +35,7 @@ class _Shot:
     scan: Scan
     mug: Floats
     report: Report | None
-    caption: str
+    caption: tuple[str, str]
     seconds: float
 
 
@@ -46,34 +45,36 @@ class Film:
     def __init__(self, scene: Scene) -> None:
         self.over = False
         self.time = 0.0
+        self.status = ""  # The planner's.
         self.report: Report | None = None
         self._scene = scene
         self._shots: list[_Shot] = []
-        self._period, self._caption, self._status, self._moved = _SHOT_PERIOD, "", "", False
+        self._period, self._caption = _SHOT_PERIOD, ("", "")
+        self._moved = self._asked = self._answered = False
 
     def tell(self, line: str) -> None:
         """Print a line, and caption the pictures with it from now on."""
-        self._caption, self._moved = line, self._moved or line == MOVED
+        self._caption, self._moved = (line, ""), self._moved or line == MOVED
         print(f"{self.time:4.0f} s  {printable(line)}", flush=True)
 
     def hear_person(self, text: str) -> None:
         self.tell(f'Person: "{text}"')
+        self._asked |= text == QUESTION and self._moved and self.status.startswith("found")
 
     def hear_robot(self, text: str) -> None:
-        print(f'{self.time:4.0f} s  Robot: "{printable(text)}"', flush=True)
-
-    def hear_planner(self, status: str) -> None:
-        """Tell the planner's status if it is news."""
-        if status.split()[:1] != self._status.split()[:1]:
-            again = self._status.startswith("found") and status.startswith("searching")
-            self.tell(f"Planner: no longer sure, {status} again." if again else f"Planner: {status}.")
-        self._status = status
+        """A reply stands under the line before it."""
+        line = f'Robot: "{text}"'
+        self._caption = (line, "") if self._caption[1] else (self._caption[0], line)
+        self._answered |= self._asked
+        print(f"{self.time:4.0f} s  {printable(line)}", flush=True)
 
     def watch(self, belief: Belief, scan: Scan, mug: Floats) -> None:
         """Take a shot if it is time for one, or if there is a new caption."""
+        if self.over:
+            self.time = scan.time
+            return
         self.time, last = scan.time, self._shots[-1] if self._shots else None
-        if self._moved and self._status.startswith("found"):
-            self.over |= any(math.dist(each.position, mug) < _NEAR for each in belief.objects)
+        self.over = self._answered and any(math.dist(each.position, mug) < _NEAR for each in belief.objects)
         news = last is None or last.caption != self._caption
         # Little happens while the robot stands still.
         still = last is not None and np.array_equal(last.scan.view.bounds, scan.view.bounds)
@@ -120,33 +121,15 @@ class Film:
         occlusion = Occlusion(self._scene)
         key = "Warm: where the mug may be.   Blue: what the camera sees.   Star: where the mug truly is."
         for shot in shots:
-            figure = new_figure(7.0, 5.1)
-            axes = figure.add_axes((0.0, 0.04, 1.0, 0.89))
+            figure = new_figure(7.0, 5.3)
+            axes = figure.add_axes((0.0, 0.04, 1.0, 0.855))
             view = occlusion.visible(shot.scan.view, shot.scan.origin, "mug")
             image = draw_belief(axes, self._scene, shot.belief, [view], scans=[shot.scan], report=shot.report)
             # A few flat bands keep the file small.
             image.set(cmap=HEAT.resampled(_HEAT_BANDS), interpolation_stage="data")
             axes.set_axis_off()
             axes.plot(*shot.mug, "*", color=INK, mfc="none", ms=13, mew=0.9, zorder=8)
-            figure.text(0.03, 0.95, shortened(shot.caption, 72), fontsize=11.5, color=INK, parse_math=False)
+            for top, line in zip((0.955, 0.91), shot.caption, strict=True):
+                figure.text(0.03, top, shortened(line, 76), fontsize=11.5, color=INK, parse_math=False)
             figure.text(0.03, 0.02, key, fontsize=9, color=MUTED)
             yield figure
-
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """The options that the demo has with ROS and without."""
-    parser.add_argument("--out", type=_gif_path, default="demo.gif", metavar="FILE", help="default: demo.gif")
-    parser.add_argument("--seed", type=_seed, default=0, help="of the detector's misses and false alarms")
-
-
-def _gif_path(text: str) -> Path:
-    path = Path(text)
-    if path.suffix.lower() != ".gif" or not path.parent.is_dir():
-        raise argparse.ArgumentTypeError("must be a .gif in a folder that exists")
-    return path
-
-
-def _seed(text: str) -> int:
-    if not text.isdecimal() or int(text) >= 2**31:
-        raise argparse.ArgumentTypeError(f"must be a whole number below {2**31}")
-    return int(text)

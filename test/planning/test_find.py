@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from gm_fov_tracker.files import read_scene
 from gm_fov_tracker.planning import Planner
 from gm_fov_tracker.regions import OccupancyMap
 from gm_fov_tracker.simulation import Thing, World, flat_path
-from gm_fov_tracker.tracking import MOTIONS, Belief, Tracker
+from gm_fov_tracker.tracking import MOTIONS, Belief, NamedObject, ObjectClass, Scene, Tracker
 
 
 @pytest.fixture
@@ -101,11 +102,24 @@ def test_a_new_map_keeps_the_goal_and_what_was_tried_and_its_new_ground_is_searc
     goal = planner.update(believe(0), (5, 1)).goal
     planner.set_map(OccupancyMap(np.pad(cells, ((3, 0), (7, 0)), constant_values=-1), 0.1, (-0.7, -0.3, 0)))
     assert planner.update(believe(0), (5, 1)).goal == goal
-    assert search(planner, believe, goal)[-1].status == "exhausted"
+    assert search(planner, believe, goal)[-1].message.endswith("My map is not complete.")
     planner.set_map(OccupancyMap(cells, 0.1))
     assert planner.update(believe(100), (1, 1), heading=0.0).status == "exhausted"
     planner.set_map(scene.map)
     assert planner.update(believe(101), (5, 1), heading=0.0).goal[0] > 6
+
+
+@pytest.mark.parametrize("standing", [False, True])
+def test_the_reachable_part_is_searched_though_most_of_the_belief_lies_outside(scene, planner, mine, standing):
+    planner = Planner(scene, subject="mine") if standing else planner
+    belief = partial(mine, [(1, 3), (10, 3), (13, 2)], 0.1, weights=(0.02, 0.02, 0.96), unsighted=3)
+    plans = search(planner, lambda time: belief(time=time))
+    assert plans[-1].status == "exhausted"
+    assert min(plan.goal[0] for plan in plans[:-1]) < 4 < max(plan.goal[0] for plan in plans[:-1])
+
+
+def test_a_request_is_carried_out_though_the_object_is_believed_gone(planner, mine):
+    assert planner.update(mine((8, 2), existence=0.01, unsighted=1), (1, 1)).status == "searching"
 
 
 def test_news_about_searched_ground_sends_it_back(planner, mine):
@@ -116,25 +130,40 @@ def test_news_about_searched_ground_sends_it_back(planner, mine):
     assert planner.update(believe(300, 0.9), (5, 1)).status == "searching"
 
 
+def simulate(world, scene, subject):
+    tracker, planner, plans = Tracker(scene), Planner(scene), []
+    planner.find(subject)
+    while world.time < 600 and (not plans or plans[-1].goal):
+        tracker.update(scan := world.step(0.5))
+        if scan.time % 1:
+            plans.append(planner.update(tracker.belief(), scan.origin, heading=world.robot.pose[2]))
+            world.robot.go_to(plans[-1].goal or world.robot.pose)
+    return plans
+
+
 @pytest.mark.parametrize("position", [(1.0, 0.5), None], ids=["on the desk", "absent"])
 def test_in_the_flat_it_finds_the_mug_or_says_that_it_is_not_there(position):
     flat = read_scene(flat_path())
     classes = {"mug": replace(flat.classes["mug"], motion=MOTIONS["movable"])}
     flat = replace(flat, classes=classes, objects={"mug": replace(flat.objects["mug"], existence=0.9)})
     things = [Thing(class_name="mug", position=np.array(position))] if position else []
-    world, tracker, planner = World(flat, things, (6.2, 5.9, 0.0), seed=1), Tracker(flat), Planner(flat)
-    planner.find("mug")
-    plans = []
-    while world.time < 600 and (not plans or plans[-1].goal):
-        tracker.update(scan := world.step(0.5))
-        if scan.time % 1:
-            plans.append(planner.update(tracker.belief(), scan.origin, heading=world.robot.pose[2]))
-            world.robot.go_to(plans[-1].goal or world.robot.pose)
-    assert {plan.place for plan in plans} >= {"kitchen", "study"} or position
+    plans = simulate(World(flat, things, (6.2, 5.9, 0.0)), flat, "mug")
     if position:
         assert math.dist(plans[-1].position, position) < 0.3
         assert plans[-1].message == "I found the mug at the desk."
     else:
         assert plans[-1].status == "exhausted"
+        assert {plan.place for plan in plans} >= {"desk", "bed", "hall"}
         assert plans[0].remaining == 1
         assert plans[-2].remaining < 0.1
+
+
+@pytest.mark.parametrize(("mugs", "words"), [(1, "I found"), (2, "cannot tell")])
+def test_where_strangers_are_expected_a_mug_is_mine_only_if_there_is_no_other(box, mugs, words):
+    scene = Scene(
+        classes={"mug": ObjectClass()}, objects={"mine": NamedObject(class_name="mug")}, workspace=box(0, 0, 7, 3)
+    )
+    things = [Thing(class_name="mug", position=np.array(spot)) for spot in [(3.0, 1.5), (6.0, 2.5)][:mugs]]
+    plans = simulate(World(scene, things, (1.0, 1.5, 0.0)), scene, "mine")
+    assert words in plans[-1].message
+    assert len(plans) > 8

@@ -13,6 +13,7 @@ from launch import LaunchDescription
 from launch.actions import IncludeLaunchDescription, RegisterEventHandler
 from launch.event_handlers import OnProcessExit
 from rcl_interfaces.srv import GetParameters
+from rclpy.parameter import parameter_value_to_python
 from std_msgs.msg import String
 from vision_msgs.msg import Detection3D, Detection3DArray, ObjectHypothesisWithPose
 
@@ -119,6 +120,20 @@ def test_the_demo_robot_follows_the_planner(ros, exit_codes):
     ros.wait_for(lambda: goals and poses and poses[-1].pose.position != poses[0].pose.position, "the robot to drive")
     yield
     assert exit_codes == {"tracker": 0, "speech": 0, "planner": 0, "simulator": 0}
+
+
+@launch_pytest.fixture
+def searcher(ros, exit_codes):
+    scene, arguments = SHARE / "config" / "demo.yaml", {"search_range": 2, "robot_speed": 0.25, "subject": "mug"}
+    switches = {"camera": "false", "speech": "false", "planner": "true", "search_unasked": "false"}
+    return including("tracker.launch.py", exit_codes, scene=scene, namespace=ros.namespace, **arguments, **switches)
+
+
+@pytest.mark.launch(fixture=searcher)
+def test_the_planner_takes_its_launch_arguments(ros):
+    request = GetParameters.Request(names=["max_range", "speed", "subject", "autostart"])
+    values = ros.call(GetParameters, "planner/get_parameters", request).values
+    assert [parameter_value_to_python(value) for value in values] == [2, 0.25, "mug", False]
 
 
 @needs_ros2

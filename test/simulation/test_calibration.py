@@ -19,7 +19,8 @@ EDGES = [0.001, 0.05, 0.2, 0.4, 0.6, 0.8, 0.95, 1.0]
 def forecasts():
     """For each possible count in random views of a partly searched flat, its probability and whether it was so."""
     flat, robot = read_scene(flat_path()), PlannerSettings()
-    mug = replace(flat.classes["mug"], motion=MOTIONS["fixed"], expected_count=MUGS)
+    # The mugs lie anywhere, so they are too large to be expected on furniture.
+    mug = replace(flat.classes["mug"], motion=MOTIONS["fixed"], expected_count=MUGS, size=0.5, radius=0.0)
     scene = replace(flat, classes={"mug": mug}, objects={})
     planner, paths, occlusion = Planner(scene), Paths(scene, robot.robot_radius), Occlusion(scene)
     for seed in range(EPISODES):
@@ -46,5 +47,5 @@ def test_counts_occur_as_often_as_predicted():
         print(f"| {low:g} to {high:g} | {count} | {expected / count:.3f} | {seen / count:.3f} |")
     assert cases.min() >= 50
     # Views of one episode overlap, so the sampling error is well above that of independent cases.
-    assert np.abs(predicted - occurred).sum() / cases.sum() < 0.035
-    assert (np.abs(predicted - occurred) / cases).max() < 0.15
+    assert np.abs(predicted - occurred).sum() / cases.sum() < 0.025
+    assert (np.abs(predicted - occurred) / cases).max() < 0.10

@@ -1,4 +1,3 @@
-import math
 import re
 import subprocess
 import sys
@@ -9,6 +8,7 @@ from PIL import Image
 
 from gm_fov_tracker.files import read_scene
 from gm_fov_tracker.simulation import _film
+from gm_fov_tracker.simulation._demo import Demo
 from gm_fov_tracker.simulation._story import Story, flat_path
 from gm_fov_tracker.tracking import Tracker
 
@@ -17,21 +17,18 @@ COMMAND = [sys.executable, "-m", "gm_fov_tracker.simulation"]
 
 def test_the_story_is_told_and_filmed_without_ros(project_root, tmp_path):
     path = tmp_path / "story.gif"
-    told = subprocess.run(
-        [*COMMAND, "--out", path], cwd=project_root, capture_output=True, text=True, check=True
-    ).stdout
-    assert re.search(
-        "Nothing in the bedroom.*on the table.*found.*moves the mug.*no longer sure.*found", told, re.DOTALL
-    )
-    on_table, on_sofa = ((float(x), float(y)) for x, y in re.findall(r"found mug at \((.*), (.*)\)", told))
-    assert math.dist(on_table, (9.6, 5.2)) < 0.3
-    assert math.dist(on_sofa, (9.0, 0.6)) < 0.3
+    command, typed = [*COMMAND, "--out", path, "--speed", "100"], "is the mug in the study?\n"
+    told = subprocess.run(command, cwd=project_root, input=typed, capture_output=True, text=True, check=True).stdout
+    assert re.search(r'Person: "is the mug in the study\?"\n.*Robot: ', told)
+    story = "find my mug.*Nothing in the bedroom.*found the mug at the table.*moves the mug.*found the mug at the sofa"
+    assert re.search(story, told, re.DOTALL)
+    assert re.search(r'Person: "where is my mug\?"\n.*Robot: .*n the sofa.*\nSaved', told)
     assert path.stat().st_size < 400_000
     with Image.open(path) as picture:
         assert picture.n_frames > 20
 
 
-@pytest.mark.parametrize("options", [["--out", "nowhere/story.gif"], ["--seed", "-1"]])
+@pytest.mark.parametrize("options", [["--out", "nowhere/story.gif"], ["--seed", "-1"], ["--speed", "nan"]])
 def test_bad_options_are_refused_before_the_story(project_root, options):
     result = subprocess.run([*COMMAND, *options], cwd=project_root, capture_output=True, text=True, check=False)
     assert (result.returncode, result.stdout) == (2, "")
@@ -49,13 +46,49 @@ def test_a_film_drops_shots_until_it_fits(monkeypatch, tmp_path):
     assert 0 < (tmp_path / "short.gif").stat().st_size < _film._MOST_BYTES
 
 
+def test_a_typed_stop_holds_until_the_next_order(capsys):
+    demo = Demo(read_scene(flat_path()))
+
+    def pose_after(seconds, *typed):
+        demo.typed.extend(typed)
+        for _ in range(4 * seconds):
+            demo.step(speed=100)
+        return demo._story.world.robot.pose
+
+    pose_after(3)
+    stopped = pose_after(1, "stop")
+    assert pose_after(11) == stopped
+    assert "I have stopped looking." in capsys.readouterr().out
+    assert pose_after(2, "find the cup") != stopped
+
+
 def test_the_story_needs_its_flat():
     with pytest.raises(ValueError, match="the demo's flat"):
         Story(replace(read_scene(flat_path()), places={}))
 
 
+def example_with(words, project_root):
+    examples = re.findall(r"```python\n(.*?)```", (project_root / "docs/planning.md").read_text(), re.DOTALL)
+    (code,) = (each for each in examples if words in each)
+    assert not re.search(r"import .*\b_|from \S*\._", code), "an example imports nothing private"
+    return code
+
+
+def test_the_planner_in_the_manual_works(project_root):
+    scene = read_scene(flat_path())
+    story, tracker = Story(scene, people=False), Tracker(scene)
+
+    def frames():
+        while True:
+            yield story.world.step(1.0), story.world.robot.pose[2]
+
+    names = {"scene": scene, "tracker": tracker, "frames": frames, "drive_to": story.go_to}
+    exec(example_with("Planner(", project_root), names)
+    assert (names["plan"].status, names["plan"].place) == ("found", "table")
+
+
 def test_the_query_in_the_manual_works(project_root):
-    _, code = re.findall(r"```python\n(.*?)```", (project_root / "docs/planning.md").read_text(), re.DOTALL)
+    code = example_with("query_cardinality(", project_root)
     names = {"tracker": Tracker(read_scene(flat_path()))}
     exec(code, names)
     # Both views are sectors of 7.4 square metres in a flat of 74, less what walls cut off.

@@ -5,7 +5,6 @@ import contextlib
 import os
 import signal
 import subprocess
-import threading
 import time
 from collections.abc import Sequence
 from pathlib import Path
@@ -23,7 +22,7 @@ from gm_fov_tracker.ros import conversions as messages
 from gm_fov_tracker.ros._qos import qos
 from gm_fov_tracker.ros._run import run
 from gm_fov_tracker.runtime import Screen
-from gm_fov_tracker.simulation._film import TIME_LIMIT, Film, add_arguments
+from gm_fov_tracker.simulation import TIME_LIMIT, Film, add_arguments, greet, listen_to_keyboard
 from gm_fov_tracker.tracking import Scene
 
 _PACKAGE = "gm_fov_tracker"
@@ -75,34 +74,32 @@ class Onlooker(Node):
         self._mug = np.full(2, np.nan)
         self._heard_at = time.monotonic()
         self._speech = self.create_publisher(String, "speech", 10)
-        self.create_subscription(String, "speech_feedback", lambda m: film.hear_robot(m.data), 10)
         self.create_subscription(String, "speech", lambda message: film.hear_person(message.data), 10)
+        self.create_subscription(String, "speech_feedback", lambda m: film.hear_robot(m.data), 10)
         self.create_subscription(String, "story", lambda message: film.tell(message.data), **qos(10, latched=True))
         self.create_subscription(
-            String, "search_status", lambda message: film.hear_planner(message.data), **qos(10, latched=True)
+            String, "search_status", lambda message: setattr(film, "status", message.data), **qos(10, latched=True)
         )
         self.create_subscription(msg.RegionReport, "reports", self._on_report, 10)
         self.create_subscription(MarkerArray, "truth", self._on_truth, **qos(1, latched=True))
         self.create_subscription(msg.FieldOfView, "fov", lambda message: setattr(self, "_view", message), 1)
         self.create_subscription(msg.DetectionArray, "detections", lambda m: setattr(self, "_detections", m), 1)
         self.create_subscription(msg.Belief, "belief", self._on_belief, **qos(1, latched=True))
-        self._typist = threading.Thread(target=self._pass_on_typing, daemon=True)
+        self._hears_typing = False
         self.create_timer(0.2, self._supervise)
 
     def _supervise(self) -> None:
         for name in self._nodes.revive():
             self._film.tell(f"The {name} node was killed, and starts again.")
-        if self._typist.ident is None and self._view and self._speech.get_subscription_count() > 1:
-            self._typist.start()
+        if not self._hears_typing and self._view and self._speech.get_subscription_count() > 1:
+            self._hears_typing = True
+            listen_to_keyboard(self._say)
         if time.monotonic() - self._heard_at > _PATIENCE:
             raise OSError(f"no belief for {_PATIENCE:g} s: is DDS allowed to use the loopback interface?")
 
-    def _pass_on_typing(self) -> None:
-        # Unbuffered, since Python cannot exit while a thread waits inside a buffered reader.
-        with contextlib.suppress(OSError), open(0, "rb", buffering=0, closefd=False) as keyboard:
-            for line in keyboard:
-                if (text := line.decode(errors="replace").strip()) and self.context.ok():
-                    self._speech.publish(String(data=messages.text_to_message(text)))
+    def _say(self, text: str) -> None:
+        if self.context.ok():
+            self._speech.publish(String(data=messages.text_to_message(text)))
 
     def _on_report(self, message: msg.RegionReport) -> None:
         with contextlib.suppress(ValueError):  # One that names its place has no outline to draw.
@@ -138,11 +135,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     namespace, path = f"/demo_{os.getpid()}", Path(get_package_share_directory(_PACKAGE), "config", "demo.yaml")
     scene, nodes = read_scene(path), Nodes(namespace, path)
     film = Film(scene)
-    print(f'A robot looks for a mug, at {options.speed:g} times real time. Type to it: "the mug is not in the study".')
+    greet(options.speed)
 
     def begin() -> Onlooker:
-        for name in ("tracker", "speech", "planner"):
+        for name in ("tracker", "speech"):
             nodes.start(name, "use_sim_time:=true")
+        nodes.start("planner", "use_sim_time:=true", "autostart:=false")
         nodes.start("simulator", f"speed:={options.speed}", f"seed:={options.seed}", "listeners:=2")
         return Onlooker(namespace, scene, film, nodes, options)
 
@@ -161,10 +159,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="demo", description=__doc__)
     add_arguments(parser)
-    parser.add_argument("--speed", type=float, default=5.0, help="multiple of real time, at most 100; default: 5")
     parser.add_argument("--domain", type=int, default=42, help="ROS_DOMAIN_ID, 0 to 101; default: 42")
-    parser.add_argument("--keep-running", action="store_true", help="go on after the story, until Ctrl-C")
     options = parser.parse_args(argv)
-    if not (0.01 <= options.speed <= 100 and 0 <= options.domain <= 101):
-        parser.error("--speed must lie between 0.01 and 100, and --domain between 0 and 101")
+    if not 0 <= options.domain <= 101:
+        parser.error("--domain must lie between 0 and 101")
     return options

@@ -35,7 +35,7 @@ from gm_fov_tracker.ros.conversions import (
 )
 from gm_fov_tracker.ros.nodes._find_server import FindServer
 from gm_fov_tracker.ros.nodes._nav2 import Nav2Driver
-from gm_fov_tracker.runtime import Screen
+from gm_fov_tracker.runtime import Screen, camera_from_message
 from gm_fov_tracker.tracking import Belief
 
 _TICK, _WARNING_PERIOD = 0.2, 5.0  # Seconds.
@@ -52,6 +52,7 @@ class PlannerNode(Node):
         self._details: deque[Any] = deque(maxlen=4)
         self._warned: dict[str, float] = {}
         self._keep_out: OccupancyMap | None = None
+        self._sensor_with_boxes: str | None = None
         self._goals = self.create_publisher(PoseStamped, "next_view", **qos(1, latched=True))
         self._statuses = self.create_publisher(String, "search_status", **qos(1, latched=True))
 
@@ -76,6 +77,7 @@ class PlannerNode(Node):
         self._server = FindServer(self, self._mission, self._scene.frame, self._stamped)
 
         self._counts = self.create_subscription(msg.FovCardinality, "fov_cardinality", self._on_counts, **qos(50))
+        self.create_subscription(msg.BoxScan, "boxes", self._on_boxes, **qos(10))
         self.create_subscription(msg.FieldOfView, "fov", self._on_view, **qos(10))
         self.create_subscription(msg.BeliefDetails, "belief_details", self._details.append, **qos(4, latched=True))
         self.create_subscription(msg.Belief, "belief", self._on_belief, **qos(1, latched=True))
@@ -135,16 +137,23 @@ class PlannerNode(Node):
             with self._ignoring("a frame"):
                 self._mission.hear_frame(message.sensor_id, message.origin)
 
+    def _on_boxes(self, message: msg.BoxScan) -> None:
+        """A frame of boxes holds the camera itself, with its tilt, which a view on the floor plan does not."""
+        if message.header.frame_id.lstrip("/") == self._scene.frame:
+            with self._ignoring("a frame"):
+                sensor, (frustum, pose, _) = self._screen.sensor(message.sensor_id), camera_from_message(message)
+                self._sensor_with_boxes = sensor if self._mission.sensor in ("", sensor) else self._sensor_with_boxes
+                heading = math.atan2(pose.rotation[1, 2], pose.rotation[0, 2])
+                self._mission.hear_frame(sensor, pose.translation, heading, partial(frustum.solid, pose))
+
     def _on_view(self, message: msg.FieldOfView) -> None:
         """A view in the scene's frame also says which way the camera faces, and how far it sees."""
         if message.header.frame_id.lstrip("/") == self._scene.frame and (pose := pose_from_message(message)):
             with self._ignoring("a view"):
-                self._mission.hear_frame(
-                    self._screen.sensor(message.sensor_id),
-                    message.origin,
-                    pose[2],
-                    lambda: view_from_message(message, self._screen)[0],
-                )
+                if (sensor := self._screen.sensor(message.sensor_id)) != self._sensor_with_boxes:
+                    self._mission.hear_frame(
+                        sensor, message.origin, pose[2], lambda: view_from_message(message, self._screen)[0]
+                    )
 
     def _on_belief(self, message: msg.Belief) -> None:
         with self._ignoring("a belief"):

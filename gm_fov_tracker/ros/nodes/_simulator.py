@@ -38,7 +38,9 @@ class SimulatorNode(Node):
             self, "listeners", 0, "Subscribers to wait for, on each of detections and speech, before the clock starts."
         )
         people = parameters.switch(self, "story", True, "People speak and move the mug. Off: it stays on the table.")
-        self._story, self._frame = Story(scene, seed, people=people), scene.frame
+        pose = parameters.numbers(self, "start", [], "The robot's x, y and yaw. Empty: in the bedroom.", lengths=[3])
+        start = (pose[0], pose[1], pose[2]) if pose else None
+        self._story, self._frame = Story(scene, seed, people=people, start=start), scene.frame
 
         self._ticks = self.create_publisher(ClockMessage, "/clock", 1)
         self._views = self.create_publisher(FieldOfView, "fov", **qos(100))

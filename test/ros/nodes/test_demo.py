@@ -15,16 +15,19 @@ def test_the_demo_tells_the_story_hears_typing_and_saves_a_gif(ros, ros_domain, 
     command = [ros.executable("demo"), "--out", tmp_path / "story.gif", "--domain", str(ros_domain)]
     demo = ros.run(command, stdin=subprocess.PIPE)
     with demo.popen.stdin as keyboard:
-        keyboard.write(b"the mug is not in the study\n")
+        keyboard.write(b"is the mug in the study?\n")
     assert demo.wait(timeout=900) == 0
     rest = demo.output
-    assert 'Person: "the mug is not in the study"' in rest
+    assert 'Person: "is the mug in the study?"' in rest
     for line in (
+        "find my mug",
         "Nothing in the bedroom",
         "the mug is on the table",
-        "found mug",
+        "I found the mug at the table",
         "moves the mug",
-        "found mug",
+        "I found the mug at the sofa",
+        "where is my mug?",
+        "n the sofa",
         "Saved",
     ):
         assert line in rest
@@ -53,7 +56,7 @@ def test_each_node_can_be_killed_and_rejoins_while_the_rest_carry_on(ros, projec
         "tracker": {"use_sim_time": True, "snapshot": tmp_path / "belief.json", "save_period": 1},
         "speech": {"use_sim_time": True},
         "planner": {"use_sim_time": True},
-        "simulator": {"speed": 2},
+        "simulator": {"speed": 2, "story": False},
     }
 
     def start(name):

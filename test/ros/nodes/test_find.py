@@ -1,6 +1,8 @@
 """The `find` action, with the tracker and the simulated robot."""
 
 import math
+import re
+import sys
 
 import pytest
 from action_msgs.msg import GoalStatus
@@ -72,6 +74,17 @@ def test_a_goal_waits_is_replaced_is_canceled_and_at_last_finds_the_mug(ros, pro
     assert all(0 <= each.remaining <= 1 and each.view.header.frame_id == "map" for each in searching)
     assert {"kitchen", "table"} & {each.place for each in searching}
     assert flat.planner.stop() == 0
+
+
+def test_the_client_in_the_manual_works(ros, project_root):
+    code = re.search(r"```python\n([^`]*ActionClient[^`]*)```", (project_root / "docs/planning.md").read_text())[1]
+    assert len(code.splitlines()) <= 20
+    assert not re.search(r"import .*\b_|from \S*\._", code), "an example imports nothing private"
+    flat = Flat(ros, project_root / "config/demo.yaml")
+    flat.start("simulator", speed=8, story=False, start=[8.0, 5.2, 0.0])
+    client = ros.run([sys.executable, "-c", code, "--ros-args", "-r", f"__ns:={ros.namespace}"])
+    assert client.wait(timeout=300) == 0
+    assert re.search(r"Looking.*% left.*I found the mug at the table.*x=9\.\d", client.output, re.DOTALL)
 
 
 def test_through_nav2_it_waits_for_the_server_and_gets_round_a_blocked_door(ros, project_root, tmp_path):

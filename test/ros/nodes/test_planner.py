@@ -83,7 +83,7 @@ def test_an_unknown_subject_ends_it_with_one_line(ros, project_root):
 
 
 def test_the_subscriber_in_the_manual_works(ros, project_root):
-    code = re.search(r"```python\n(.*?)```", (project_root / "docs/planning.md").read_text(), re.DOTALL)[1]
+    code = re.search(r"```python\n([^`]*QueryCardinality[^`]*)```", (project_root / "docs/planning.md").read_text())[1]
     for executable in ("tracker", "speech"):
         ros.start(executable, scene=project_root / "config/demo.yaml")
     example = ros.run([sys.executable, "-c", code, "--ros-args", "-r", f"__ns:={ros.namespace}"])
