@@ -56,7 +56,7 @@ def _runs(log: Recording) -> Iterator[Run]:
     """The log's first scans, cut wherever the recording tracker was started or reset."""
     scans: list[Scan | BoxScan] = []
     occupancy_map, count = None, 0
-    for record in chain(log, [Belief(time=None)]):
+    for record in chain(with_progress(log, "read", lambda: log.share_read), [Belief(time=None)]):
         if isinstance(record, Scan | BoxScan):
             scans.append(record)
             count += 1

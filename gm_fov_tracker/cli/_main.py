@@ -78,7 +78,8 @@ def _version() -> str:
 
 class _Formatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
-        return f"{_PROGRAM}: {'warning: ' * (record.levelno > logging.INFO)}{record.getMessage()}"
+        wipe = "\r\x1b[K" * sys.stderr.isatty()  # A progress bar may be on the line.
+        return f"{wipe}{_PROGRAM}: {'warning: ' * (record.levelno > logging.INFO)}{record.getMessage()}"
 
 
 @contextmanager

@@ -5,6 +5,7 @@ import logging
 from typing import Any
 
 from gm_fov_tracker._names import printable
+from gm_fov_tracker.cli._common import with_progress
 from gm_fov_tracker.files import (
     BagOptions,
     BagReader,
@@ -65,7 +66,7 @@ def open_recording(path: str, arguments: argparse.Namespace, *, strict: bool = F
     if arguments.scene:
         scene = read_scene(arguments.scene)
     else:
-        scene = guess_scene(path, options)
+        scene = guess_scene(path, options, lambda items, share: with_progress(items, "find classes", share))
         _logger.info("tracking %s in the frame %s", printable(", ".join(scene.classes)), printable(scene.frame))
     reader = BagReader(path, scene, options, strict=strict) if is_bag(path) else LogReader(path, scene, strict=strict)
     return reader, scene

@@ -8,6 +8,7 @@ from dataclasses import replace
 from gm_fov_tracker.files._entry import Entry
 from gm_fov_tracker.files._errors import FileError, FilePath
 from gm_fov_tracker.files._log import LogReader
+from gm_fov_tracker.files._recording import Progress
 from gm_fov_tracker.files._scene import MAX_CLASSES, listed_classes
 from gm_fov_tracker.files.bags import BagOptions, is_bag, survey_bag
 from gm_fov_tracker.models import COCO
@@ -17,15 +18,16 @@ from gm_fov_tracker.tracking import Scan, Scene
 _BY_NUMBER = {str(number): name for number, name in enumerate(COCO)}
 
 
-def guess_scene(path: FilePath, options: BagOptions) -> Scene:
+def guess_scene(path: FilePath, options: BagOptions, progress: Progress = lambda items, _: items) -> Scene:
     """One that lists the classes detected in a log or a bag, which is read through for that."""
     if is_bag(path):
-        labels, frame, dimensions = survey_bag(path, options)
+        labels, frame, dimensions = survey_bag(path, options, progress)
         return replace(scene_of(path, labels), frame=frame, dimensions=dimensions)
     if os.path.exists(path) and not os.path.isfile(path):
         raise FileError(path, "can be read only once, so it needs a scene to name its classes")
     labels, dimensions = set(), 2
-    for record in LogReader(path):
+    log = LogReader(path)
+    for record in progress(log, lambda: log.share_read):
         if isinstance(record, Scan | BoxScan):
             labels.update(detection.class_name for detection in record.detections)
         if isinstance(record, Scan):

@@ -2,10 +2,14 @@
 
 import logging
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
 
 from gm_fov_tracker.files._errors import FileError, FilePath
 from gm_fov_tracker.files._events import Record
+
+# Passes items on, given a function that tells from 0 to 1 how far they have come.
+Progress = Callable[[Iterable[Any], Callable[[], float]], Iterable[Any]]
 
 _logger = logging.getLogger(__name__)
 

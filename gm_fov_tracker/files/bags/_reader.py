@@ -30,17 +30,17 @@ class BagReader(Recording):
     ) -> None:
         super().__init__(path, strict)
         self._scene, self._options = scene, options or BagOptions()
-        self._read, self._total = 0, 1
+        self._bag: Bag | None = None
 
     @property
     def share_read(self) -> float:
-        return min(1.0, self._read / self._total)
+        return self._bag.share_read if self._bag else 0.0
 
     def __iter__(self) -> Iterator[Record]:
         with Bag(self.path, self.note) as bag:
             topics = TopicFinder(bag, self._options, self.note).find()
             _logger.info("reading %s", printable(", ".join(topics.used)))
-            self._read, self._total = 0, bag.count(topics.used)
+            self._bag = bag
             yield from self._play(bag, topics)
 
     def _play(self, bag: Bag, topics: Topics) -> Iterator[Record]:
@@ -64,7 +64,6 @@ class BagReader(Recording):
             return records
 
         for message in bag.messages(topics.used):
-            self._read += 1
             playback.now = max(playback.now, message.received)
             for handler in handlers[message.topic]:
                 with playback.guard(message.topic):

@@ -45,6 +45,7 @@ class Bag(ExitStack):
     def __init__(self, path: FilePath, note: Callable[[str, str], None]) -> None:
         super().__init__()
         self.path, self._note = path, note
+        self.share_read = 0.0  # Of the latest stream of messages, from 0 to 1.
         try:
             import rosbags.rosbag2  # noqa: F401
         except ImportError:
@@ -58,10 +59,6 @@ class Bag(ExitStack):
         self.topics: dict[str, str] = {one.topic: one.msgtype for one in self._connections}
         self._types = Types({one.msgtype: one.msgdef for one in self._connections})
 
-    def count(self, topics: Collection[str]) -> int:
-        """The number of messages on these topics."""
-        return sum(one.msgcount for one in self._connections if one.topic in topics)
-
     def first(self, topic: str) -> Message | None:
         return next(self.messages([topic]), None)
 
@@ -72,10 +69,12 @@ class Bag(ExitStack):
                 self._types.learn(self.topics[topic])
             except ValueError as error:
                 raise FileError(self.path, f"{topic} cannot be read: {error}") from error
+        self.share_read, total = 0.0, sum(one.msgcount for one in self._connections if one.topic in topics)
         for reader, read in self._parts:
             if not (connections := [one for one in reader.connections if one.topic in topics]):
                 continue
             for connection, nanoseconds, data in self._until_damaged(read, connections):
+                self.share_read = min(1.0, self.share_read + 1 / max(total, 1))
                 try:
                     content = self._types.read(connection.msgtype, data)
                 except ValueError as error:

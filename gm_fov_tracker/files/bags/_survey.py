@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from gm_fov_tracker.files._errors import FilePath
+from gm_fov_tracker.files._recording import Progress
 from gm_fov_tracker.files.bags._options import BagOptions
 from gm_fov_tracker.files.bags._playback import Transforms
 from gm_fov_tracker.files.bags._storage import Bag
@@ -15,12 +16,13 @@ from gm_fov_tracker.tracking import Scene
 _START = 30.0  # Seconds of transforms within which the robot is taken to be localised, if it ever is.
 
 
-def survey_bag(path: FilePath, options: BagOptions) -> tuple[set[str], str, int]:
+def survey_bag(path: FilePath, options: BagOptions, progress: Progress) -> tuple[set[str], str, int]:
     """The labels of all its detections, the frame in which to track them, and the dimensions of its views."""
     with Bag(path, _ignore) as bag:
         topics = TopicFinder(bag, options, _ignore).find()
         labels: set[str] = set()
-        for message in bag.messages([topic for topic in topics.evidence if bag.topics[topic] != VIEWS]):
+        labelled = [topic for topic in topics.evidence if bag.topics[topic] != VIEWS]
+        for message in progress(bag.messages(labelled), lambda: bag.share_read):
             with suppress(ValueError, AttributeError):
                 labels.update(_labels(bag.topics[message.topic], message.content))
         dimensions = 2

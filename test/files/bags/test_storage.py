@@ -9,7 +9,7 @@ import yaml
 from rosbags.typesys import get_types_from_msg
 
 from benchmarks.bag_writer import IMAGE, ULTRALYTICS, VISION_2D, YOLO, camera_messages, image
-from gm_fov_tracker.files import FileError
+from gm_fov_tracker.files import BagReader, FileError
 from gm_fov_tracker.files.bags._types import LAYOUTS
 
 
@@ -49,6 +49,11 @@ def test_a_damaged_block_ends_the_file_with_a_count_of_what_is_lost(bag, read, w
     file.write_bytes(data)
     assert 5 < len(read(file, depth=["none"])) < 15
     assert re.search(r"bag damaged: \d+ messages of .*/yolo/detections.* are missing", caplog.text)
+
+
+def test_frames_come_as_the_bag_is_read(bag, scene, walk):
+    reader = BagReader(bag(camera_messages(walk)), scene)
+    assert [reader.share_read for _ in reader] == pytest.approx(np.arange(1, 21) / 20)
 
 
 def test_any_name_will_do(bag, read, walk, assert_same, tmp_path):
@@ -94,7 +99,7 @@ def test_a_file_with_nothing_left_is_refused(bag, read, walk, storage, name, siz
 
 
 def test_a_damaged_message_costs_only_itself(bag, read, walk, assert_same, caplog):
-    broken = [(101, "/yolo/detections", YOLO, data) for data in (b"", b"\0\1\0\0" + b"\xff" * 40)]
+    broken = [(101, "/yolo/detections", YOLO, data) for data in (b"\0", b"\0\1\0\0" + b"\xff" * 40)]
     assert_same(read(bag(camera_messages(walk) + broken)), walk)
     assert "/yolo/detections: it is damaged, or of another version of yolo_msgs" in caplog.text
 
