@@ -1,12 +1,10 @@
 """The search for one subject: when it is found, when nothing is left, and when to think again."""
 
-import math
 from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
 
-from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker.models import Belief, Scene
 from gm_fov_tracker.planning._account import a, place_of, the, where
 from gm_fov_tracker.planning._choices import Choice, Finding, Gathering, Outlook
@@ -14,13 +12,14 @@ from gm_fov_tracker.planning._objectives import GATHERING
 from gm_fov_tracker.planning._plan import Plan
 from gm_fov_tracker.planning._query import select
 from gm_fov_tracker.planning._settings import PlannerSettings
-from gm_fov_tracker.planning._sightings import Sighting, sightings_of
+from gm_fov_tracker.planning._sightings import Sighting, Watch, sightings_of
 from gm_fov_tracker.planning._targets import Targets
 
 _RETHINK = 5.0  # Seconds for which a tour stands, unless there is news.
 _NEWS = 0.15  # Share of the belief that has to move for it to be news.
 _CONFIRMING = 15.0  # Seconds, besides `confirm_time`, for which a new sighting is worth staring at.
 _SLIMMEST = 0.01  # The least that `min_gain` is scaled by.
+_HURRY = 3.0  # Standard deviations of its speed at which a walker may go.
 _PROBABLY = 0.6  # With nowhere left to look, a sighting of this probability is the answer.
 
 _Census = defaultdict[tuple[float, float], float]
@@ -39,7 +38,7 @@ class Search:
 
     def _begin(self) -> None:
         self._start: float | None = None
-        self._first_seen: list[tuple[Floats, float]] = []  # Each spot with the time of its first sighting.
+        self._watches: list[Watch] = []
         self._scale = self._first_odds = 0.0
         self._left = self._unseen = 1.0
 
@@ -57,7 +56,7 @@ class Search:
                 return None
             self._begin()
         self._start = outlook.time if self._start is None else self._start
-        witnessed = [each for each in sightings if self._witnessed(each, outlook)]
+        witnessed = self._witnessed(sightings, outlook)
         if witnessed and witnessed[0].probability >= settings.found_probability:
             self._found_with = 1.0
             self._found(outlook.scene, witnessed[0])
@@ -68,7 +67,7 @@ class Search:
         settled = [each for each in witnessed if each.occupancy >= settings.found_probability]
         if self._objective == "find":
             since = outlook.time - settings.confirm_time - _CONFIRMING
-            new = [spot for spot, time in self._first_seen if time >= since]
+            new = [watch.position for watch in self._watches if watch.first >= since]
             options: Finding | Gathering = Finding(outlook, belief, self.subject, [s.position for s in settled], new)
         else:
             options = Gathering(outlook, belief, self.subject, GATHERING[self._objective])
@@ -99,21 +98,24 @@ class Search:
         finds = self._objective == "find"
         return sightings_of(belief, self._class_name, self._name, settings.found_radius) if finds else []
 
-    def _witnessed(self, sighting: Sighting, outlook: Outlook) -> bool:
-        """Whether this search has seen it for a while. Memory, hearsay and a ghost can be certain too."""
-        settings = outlook.settings
+    def _witnessed(self, sightings: list[Sighting], outlook: Outlook) -> list[Sighting]:
+        """Those that this search has seen for a while. Memory, hearsay and a ghost can be certain too."""
         if not (outlook.located or self._on_request):
-            return True
-        seen = outlook.time if sighting.time is None else sighting.time
-        if seen < (self._start or 0.0):
-            return False
-        times = [time for spot, time in self._first_seen if math.dist(spot, sighting.position) <= settings.found_radius]
-        if not times:
-            self._first_seen.append((sighting.position, seen))
-            return False
-        if sighting.time is None:  # A belief that does not say when it was detected must have outlasted a look.
-            return outlook.history.faced(sighting.position, settings, times[0] + settings.confirm_time)
-        return seen >= times[0] + settings.confirm_time
+            return sightings
+        settings, speed = outlook.settings, _HURRY * outlook.scene.classes[self._class_name].motion.speed
+        earlier, self._watches, witnessed = self._watches, [], []
+        for each in sightings:
+            seen = outlook.time if each.time is None else each.time
+            if seen < (self._start or 0.0):
+                continue
+            same = (old for old in earlier if old.continued_by(each, seen, settings.found_radius, speed))
+            first = min((old.first for old in same), default=seen)
+            self._watches.append(Watch(each.position, first, seen))
+            # A belief that does not say when it was detected must have outlasted a look.
+            due = first + settings.confirm_time
+            if outlook.history.faced(each.position, settings, due) if each.time is None else seen >= due:
+                witnessed.append(each)
+        return witnessed
 
     def _stands(self, outlook: Outlook, belief: Belief) -> bool:
         """Whether the last choice is recent, on the same ground, and the belief has only lost what was looked at."""

@@ -1,5 +1,6 @@
-"""Where a belief says that an object has been seen, and how sure that is."""
+"""Where a belief says that an object has been seen, how sure that is, and for how long it has been so."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,19 +27,38 @@ class Sighting:
     height: float | None
 
 
+@dataclass(frozen=True, eq=False)
+class Watch:
+    """Something that a search first saw at the time `first`, and last at `latest` and `position` (d,)."""
+
+    position: Floats
+    first: float
+    latest: float
+
+    def continued_by(self, sighting: Sighting, time: float, radius: float, speed: float) -> bool:
+        """Whether a sighting at `time` can be the same thing, if that moves at up to `speed`."""
+        return math.dist(self.position, sighting.position) <= radius + speed * (time - self.latest)
+
+
 def sightings_of(belief: Belief, class_name: str, name: str | None, radius: float) -> list[Sighting]:
     """The spots of `radius` at which the object called `name`, or else any of the class, was seen: likeliest first."""
     kin = [each for each in belief.objects if each.class_name == class_name and each.existence > _FAINT]
-    timed, sightings = any(each.last_seen is not None for each in belief.objects), []
-    for each in kin:
-        for peak in _peaks(each, radius) if name in (None, each.name) else ():
-            masses = [_mass_near(other, peak, radius) for other in kin]
-            occupancy = min(sum(masses), 1.0)
-            probability = masses[kin.index(each)] if name else occupancy
+    if not kin:
+        return []
+    timed, parts, sightings = any(each.last_seen is not None for each in belief.objects), [*map(_sighted, kin)], []
+    weights, means, covariances = (np.concatenate(column) for column in zip(*parts, strict=True))
+    owners = np.repeat(np.arange(len(kin)), [len(part[0]) for part in parts])
+    for index, each in enumerate(kin):
+        for peak in _peaks(*parts[index], radius) if name in (None, each.name) else ():
+            near = np.hypot(*(means - peak)[:, :2].T) < 3 * radius
+            inside = Disc(peak[:2], radius)._masses(means[near, :2], covariances[near])
+            masses = np.bincount(owners[near], weights[near] * inside, len(kin))
+            occupancy = min(float(masses.sum()), 1.0)
             # A named object may be spread over several tracks, so an unnamed one at the spot knows its time better.
-            there = [other for other, mass in zip(kin, masses) if mass > _FAINT and other.last_seen is not None]
+            there = [kin[other] for other in np.flatnonzero(masses > _FAINT) if kin[other].last_seen is not None]
             source = min(there, key=lambda other: (other.name is not None, -(other.last_seen or 0.0)), default=each)
             if source.last_seen is not None or not timed:
+                probability = float(masses[index]) if name else occupancy
                 sightings.append(Sighting(peak, probability, occupancy, source.last_seen, source.height))
     return sorted(sightings, key=lambda sighting: -sighting.probability)
 
@@ -50,9 +70,8 @@ def _sighted(known: ObjectBelief) -> tuple[Floats, Floats, Floats]:
     return known.existence * mixture.weights[seen], means, mixture.covariances[seen, :2, :2]
 
 
-def _peaks(known: ObjectBelief, radius: float) -> list[Floats]:
-    """The means of its most compact and heavy components, no two within `radius`."""
-    weights, means, covariances = _sighted(known)
+def _peaks(weights: Floats, means: Floats, covariances: Floats, radius: float) -> list[Floats]:
+    """The means of the most compact and heavy components, no two within `radius`."""
     # About the mass that each component has within the radius of its own mean.
     heights = weights * radius**2 / 2 / np.sqrt(np.linalg.det(covariances + radius**2 / 2 * np.eye(2)))
     peaks = []
@@ -64,11 +83,3 @@ def _peaks(known: ObjectBelief, radius: float) -> list[Floats]:
         peaks.append(peak)
         heights = heights * ~near
     return peaks
-
-
-def _mass_near(known: ObjectBelief, peak: Floats, radius: float) -> float:
-    weights, means, covariances = _sighted(known)
-    near = np.hypot(*(means - peak)[:, :2].T) < 3 * radius
-    if not near.any():
-        return 0.0
-    return float(weights[near] @ Disc(peak[:2], radius)._masses(means[near, :2], covariances[near]))

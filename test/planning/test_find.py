@@ -41,6 +41,13 @@ def test_it_is_found_once_it_has_been_seen_for_three_seconds(planner, mine):
     assert (plans[-1].position, plans[-1].z, plans[-1].place) == ((8, 2), 0.8, "table")
 
 
+def test_a_walker_is_found_without_standing_still(scene, known):
+    planner = Planner(replace(scene, classes={"person": ObjectClass(motion=MOTIONS["walking"])}, objects={}))
+    planner.find("person")
+    plans = search(planner, lambda t: Belief(time=t, objects=[known("person", (5 + t, 3.5, 1, 0), 0.1, last_seen=t)]))
+    assert (len(plans), plans[-1].position) == (4, (8, 3.5))
+
+
 @pytest.mark.parametrize(
     "belief", [{"unsighted": 1}, {"last_seen": -60.0}, {"last_seen": 0.0}], ids=["hearsay", "memory", "a single frame"]
 )

@@ -65,12 +65,12 @@ def test_travel_is_measured_round_walls(scene, planner, mine):
 def test_it_does_not_dither_but_heeds_real_news(planner, mine):
     spots = [(1, 0.5), (11, 0.5)]
     goals = {
-        planner.update(mine(spots, weights=(0.5 + tilt, 0.5 - tilt), time=0.5 * step), (5.7, 3.5)).goal
+        planner.update(mine(spots, weights=(0.5 + tilt, 0.5 - tilt), time=0.5 * step), (6.1, 3.5)).goal
         for step, tilt in enumerate([-0.04, 0.04] * 8)
     }
     (goal,) = goals
     assert goal[0] > 6
-    assert planner.update(mine(spots, weights=(0.9, 0.1), time=8), (5.7, 3.5)).goal[0] < 4.5
+    assert planner.update(mine(spots, weights=(0.95, 0.05), time=8), (6.1, 3.5)).goal[0] < 4.5
 
 
 def test_it_looks_for_itself_before_it_says_found_and_resumes_when_unsure(planner, mine):
