@@ -78,6 +78,7 @@ def draw_belief(
         _draw_scan(axes, scan, classes)
     largest = (_VAGUEST * max(*(box[1] - box[0]), 0.0 if scene.floor else _LEAST_SIZE)) ** 2
     shown = [known for known in _likely(belief) if known.class_name in classes and _variance(known) <= largest]
+    shown = [known for known in shown if ((box[0] <= known.position[:2]) & (known.position[:2] <= box[1])).all()]
     _draw_objects(axes, shown, list(scene.classes))
     return image
 

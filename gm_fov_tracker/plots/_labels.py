@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.text import Annotation
 
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker.plots._style import add_label, shortened
@@ -20,10 +21,13 @@ def add_labels(axes: Axes, points: Floats, texts: Sequence[str], colours: Sequen
     scale = 72 / axes.figure.dpi
     marks, (low, high) = scale * axes.transData.transform(points), scale * axes.bbox.get_points()
     centres, halves = marks, np.full(marks.shape, _MARK)  # Of all that is in the way.
+    for other in (other for other in axes.texts if isinstance(other, Annotation)):  # The names of places.
+        centres = np.vstack([centres, scale * axes.transData.transform(other.xy) + other.xyann])
+        halves = np.vstack([halves, _half_size(other.get_text())])
     directions = np.tile(np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]), (len(_GAPS), 1))
     gaps, placed = np.repeat(_GAPS, len(_ANGLES)), []
     for point, mark, text, colour in zip(points, marks, texts, colours, strict=False):
-        half = np.array([_LETTER_WIDTH * len(shortened(text)), _LINE_HEIGHT]) / 2
+        half = _half_size(shortened(text))
         ends = gaps[:, None] * directions
         offsets = ends + half * np.clip(2 * directions, -1, 1)
         at = mark + offsets
@@ -38,3 +42,7 @@ def add_labels(axes: Axes, points: Floats, texts: Sequence[str], colours: Sequen
                 axes.plot(*line.T, color=colour, linewidth=0.5, alpha=0.7, zorder=7, scalex=False, scaley=False)
             centres, halves = np.vstack([centres, at[best]]), np.vstack([halves, half])
     return placed
+
+
+def _half_size(text: str) -> Floats:
+    return np.array([_LETTER_WIDTH * len(text), _LINE_HEIGHT]) / 2

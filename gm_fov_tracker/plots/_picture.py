@@ -26,6 +26,7 @@ Target = str | PathLike[str] | BinaryIO
 _SIDE = 6.4  # Inches of the plan's longer side.
 _LEFT, _RIGHT, _BOTTOM, _TOP = 0.75, 0.95, 1.0, 0.45  # Inches of margin.
 _LEGEND_COLUMNS, _LEGEND_ROWS = 6, 3
+_LEGEND_TOP = 0.66  # Inches from the foot.
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -97,7 +98,8 @@ def add_legend(figure: Figure, panels: Sequence[Axes]) -> None:
     labels = [label for label in named if label and not label.startswith("_")][: _LEGEND_ROWS * _LEGEND_COLUMNS]
     if labels:
         handles = [named[label] for label in labels]
-        legend = figure.legend(handles, labels, loc="lower center", ncol=_LEGEND_COLUMNS, frameon=False, fontsize=8)
+        place = {"loc": "upper center", "bbox_to_anchor": (0.5, _LEGEND_TOP / figure.get_figheight())}
+        legend = figure.legend(handles, labels, ncol=_LEGEND_COLUMNS, frameon=False, fontsize=8, **place)
         for text in legend.get_texts():
             text.set(parse_math=False, color=INK)
 

@@ -5,7 +5,7 @@ from functools import partial
 
 from gm_fov_tracker.files.bags._playback import Playback
 from gm_fov_tracker.files.bags._storage import Bag, Message
-from gm_fov_tracker.files.bags._topics import BOXES, POSITIONS, REPORTS, SPEECH_FIELDS, VIEWS, Topics
+from gm_fov_tracker.files.bags._topics import BOXES, POSITIONS, REPORTS, VIEWS, Topics
 from gm_fov_tracker.regions import OccupancyMap
 from gm_fov_tracker.runtime import (
     BOXES as AS_BOXES,
@@ -96,7 +96,7 @@ class InputReader:
         self._locate([message], partial(self._add_report, message))
 
     def _add_report(self, message: Message, time: float, frame: Pose) -> None:
-        from gm_fov_tracker.language import located_report  # Most bags hold no reports.
+        from gm_fov_tracker.language import located_report  # Slow to import, for those who read only logs.
 
         self._playback.records.append(located_report(message.content, time, self._screen, frame, self._playback.scene))
 
@@ -110,7 +110,9 @@ class InputReader:
         self._playback.locate(message.topic, [message.content.header.frame_id], 0, located, _MAP_WAIT)
 
     def _take_speech(self, message: Message) -> None:
-        if text := getattr(message.content, SPEECH_FIELDS[self._types[message.topic]]).strip():
+        from gm_fov_tracker.language import utterance_in
+
+        if text := utterance_in(self._types[message.topic], message.content):
             self._playback.records.append(Speech(time=self._playback.time_of(0, message.received), text=text))
 
 

@@ -16,8 +16,6 @@ from gm_fov_tracker.runtime import DETECTOR_TYPES, Decoder, decode_camera_info, 
 BOXES, VIEWS, POSITIONS, REPORTS = (
     f"gm_fov_tracker/msg/{name}" for name in ("BoxScan", "FieldOfView", "DetectionArray", "RegionReport")
 )
-SPEECH_FIELDS = {"std_msgs/msg/String": "data", "whisper_msgs/msg/Transcription": "text"}
-SPEECH_FIELDS["hri_msgs/msg/LiveSpeech"] = "final"
 
 _INFO, _MAP, _TF = "sensor_msgs/msg/CameraInfo", "nav_msgs/msg/OccupancyGrid", "tf2_msgs/msg/TFMessage"
 _MOST_LISTED = 12
@@ -171,12 +169,14 @@ class TopicFinder:
         return [self._one(found, "maps", "--map")] if found else []
 
     def _speech(self, has_reports: bool) -> list[str]:
+        from gm_fov_tracker.language import UTTERANCE_TYPES  # Slow to import, for those who read only logs.
+
         if given := self._options.speech:
-            return [] if given == NONE else [self._named(given, "--speech", SPEECH_FIELDS)]
+            return [] if given == NONE else [self._named(given, "--speech", UTTERANCE_TYPES)]
         if has_reports:  # The speech node has made them of the sentences.
             return []
         strings = self._of("std_msgs/msg/String")
-        found = [topic for topic in self._of(*SPEECH_FIELDS) if topic not in strings or _SPOKEN.search(topic.lower())]
+        found = [topic for topic in self._of(*UTTERANCE_TYPES) if topic not in strings or _SPOKEN.search(topic.lower())]
         found = [topic for topic in found if not _NOT_HEARD.search(topic.lower())]
         found = _preferred(found, lambda topic: _last_name(topic) == "speech")
         return [self._one(found, "kinds of speech", "--speech")] if found else []
