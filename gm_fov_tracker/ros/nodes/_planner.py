@@ -49,7 +49,7 @@ class PlannerNode(Node):
         self._scene = parameters.scene(self)
         self._screen, self._status, self._waiting = Screen(self._scene), ("", ""), ""
         self._time: float | None = None
-        self._details: deque[Any] = deque(maxlen=4)
+        self._details: deque[msg.BeliefDetails] = deque(maxlen=4)
         self._warned: dict[str, float] = {}
         self._keep_out: OccupancyMap | None = None
         self._sensor_with_boxes: str | None = None
@@ -79,7 +79,7 @@ class PlannerNode(Node):
         self._counts = self.create_subscription(msg.FovCardinality, "fov_cardinality", self._on_counts, **qos(50))
         self.create_subscription(msg.BoxScan, "boxes", self._on_boxes, **qos(10))
         self.create_subscription(msg.FieldOfView, "fov", self._on_view, **qos(10))
-        self.create_subscription(msg.BeliefDetails, "belief_details", self._details.append, **qos(4, latched=True))
+        self.create_subscription(msg.BeliefDetails, "belief_details", self._on_details, **qos(4, latched=True))
         self.create_subscription(msg.Belief, "belief", self._on_belief, **qos(1, latched=True))
         self.create_subscription(OccupancyGrid, "map", self._on_map, **qos(1, latched=True))
         self.create_subscription(OccupancyGrid, "keepout_filter_mask", self._on_keep_out, **qos(1, latched=True))
@@ -154,6 +154,9 @@ class PlannerNode(Node):
                     self._mission.hear_frame(
                         sensor, message.origin, pose[2], lambda: view_from_message(message, self._screen)[0]
                     )
+
+    def _on_details(self, message: msg.BeliefDetails) -> None:
+        self._details.append(message)
 
     def _on_belief(self, message: msg.Belief) -> None:
         with self._ignoring("a belief"):
