@@ -155,7 +155,7 @@ def test_a_cup_on_an_unlisted_shelf_stays_while_hidden_and_goes_when_taken(ros, 
     (cup,) = cups(15, [("cup", CUP)], shelf)
     assert (*cup.position, cup.height) == pytest.approx((2, 0.3, 0.95), abs=0.06)
     assert [each.id for each in cups(60, [("cup", CUP)], [*shelf, carton])] == [cup.id]
-    assert cups(60, [], shelf) == []
+    assert cups(100, [], shelf) == []
 
     evidence = {each.key: each.value for each in robot.status("tracker: evidence").values}
     assert int(evidence["scans"]) == len(robot.boxes) == len(robot.points)

@@ -100,7 +100,7 @@ class PlayerNode(Node):
         self._log.note(f"event dropped ({reason})", f"t = {event.time} does not fit the stamps around it", None)
 
     def _on_belief(self, belief: msg.Belief) -> None:
-        if not self._details.get_publisher_count():
+        if not self.count_publishers(self._details.topic_name):
             self._on_progress(belief)
 
     def _on_progress(self, belief: msg.Belief | msg.BeliefDetails) -> None:
@@ -174,7 +174,7 @@ class PlayerNode(Node):
         yield from self._await_tracker(lead=0)
         sent = time.monotonic()
         self._map.publish(map_to_message(occupancy_map, make_header(None, self._frame)))
-        yield from _until(lambda: self._belief_arrival > sent or not self._beliefs.get_publisher_count(), _PATIENCE)
+        yield from _until(lambda: self._belief_arrival > sent or not self._has_tracker(), _PATIENCE)
 
     def _await_subscribers(self) -> Waits:
         self.get_logger().info(f"Waiting for a subscriber to {self._fov.topic_name}.")
@@ -182,7 +182,7 @@ class PlayerNode(Node):
         while not any(counts) or counts != self._subscriber_counts():
             counts = self._subscriber_counts()
             yield from _until(lambda: False, _SETTLE if any(counts) else _POLL)
-        if self._beliefs.get_publisher_count():
+        if self._has_tracker():
             # A tracker is ready once it listens to all its evidence, and has published its first belief.
             yield from _until(
                 lambda: all(self._subscriber_counts()[:-1]) and self._belief_arrival > -math.inf, _PATIENCE
@@ -190,10 +190,13 @@ class PlayerNode(Node):
 
     def _await_tracker(self, lead: int) -> Waits:
         since = time.monotonic()
-        while len(self._unconfirmed) > lead and self._beliefs.get_publisher_count():
+        while len(self._unconfirmed) > lead and self._has_tracker():
             if time.monotonic() - max(since, self._belief_arrival) > _PATIENCE:
                 self._unconfirmed.clear()
             yield _POLL
+
+    def _has_tracker(self) -> bool:
+        return bool(self.count_publishers(self._beliefs.topic_name))  # Humble's subscriptions cannot count.
 
     def _subscriber_counts(self) -> list[int]:
         return [output.get_subscription_count() for output in self._outputs]

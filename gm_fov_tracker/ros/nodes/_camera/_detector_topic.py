@@ -16,23 +16,19 @@ from gm_fov_tracker.runtime import DETECTOR_TYPES
 class DetectorTopic:
     """Calls `on_message(type_name, message)`. Until a publisher is found, it listens for `usual_type`.
 
-    `trouble` names a publisher that cannot be read, as of the last `refresh`.
+    As of the last `refresh`, `has_publisher` tells if there is any, and `trouble` names one that cannot be read.
     """
 
     def __init__(self, node: Node, topic: str, usual_type: str, on_message: Callable[[str, Any], None]) -> None:
-        self.name, self.trouble = node.resolve_topic_name(topic), ""
+        self.name, self.has_publisher, self.trouble = node.resolve_topic_name(topic), False, ""
         self._node, self._topic, self._on_message = node, topic, on_message
         self._subscription: Any = None
         self._subscribe(usual_type)
 
-    @property
-    def has_publisher(self) -> bool:
-        """Whether there is one that can be heard."""
-        return bool(self._subscription and self._subscription.get_publisher_count())
-
     def refresh(self) -> None:
         """Follow the publishers' type."""
         publishers = self._node.get_publishers_info_by_topic(self._topic)
+        self.has_publisher = bool(publishers)
         types = [publisher.topic_type for publisher in publishers]
         if not (self._subscription and type_name(self._subscription.msg_type) in types):
             any(self._subscribe(each) for each in types if each in DETECTOR_TYPES)

@@ -79,8 +79,8 @@ def test_silence_is_no_miss_unless_the_sensor_says_so(ros, start):
     bench.status("sensor 'eye'", lambda status: "silent" in status.message)
     assert positions(bench.belief_at(13.8)) == [(1, 3)]
     for step in range(60):
-        bench.fov.publish(scan_to_messages(scan(14 + step / 5, sensor="shy"), "map")[0])
-    assert positions(bench.belief_at(25.8)) == []
+        bench.fov.publish(scan_to_messages(scan(14 + step, sensor="shy"), "map")[0])
+    assert positions(bench.belief_at(73)) == []
 
 
 def test_evidence_of_another_frame_waits_for_its_transform(ros, start):

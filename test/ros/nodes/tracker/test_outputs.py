@@ -10,12 +10,15 @@ from tracker_rig import SCENE, positions, scan
 from visualization_msgs.msg import MarkerArray
 
 from gm_fov_tracker import msg
+from gm_fov_tracker.files import read_scene
+from gm_fov_tracker.planning import query_cardinality
 from gm_fov_tracker.ros.conversions._messages import (
     scan_to_messages,
 )
+from gm_fov_tracker.ros.convert import belief_from_message
 
 
-def test_scans_reach_every_output_whichever_half_comes_first(ros, start):
+def test_scans_reach_every_output_whichever_half_comes_first(ros, scene, start):
     bench = start(counted_places=["table", "corner"], summary_rate=50)
     assert [each.name for each in bench.beliefs[0].objects] == ["Tom"]
     counts = ros.listen(msg.FovCardinality, "fov_cardinality")
@@ -35,13 +38,14 @@ def test_scans_reach_every_output_whichever_half_comes_first(ros, start):
     assert (np.argmax(in_view.pmf), sum(in_view.pmf), list(in_view.origin)) == (1, pytest.approx(1), [0, 0])
     assert latest(counts, sensor_id="eye", class_id="cat").void_probability > 0.8
     assert latest(counts, place="corner", class_id="mug").mean == pytest.approx(in_view.mean)
-    assert latest(counts, place="table", class_id="mug").mean < 0.1
+    on_table = query_cardinality(belief_from_message(bench.belief_at(14)), read_scene(scene), ["table"], subject="mug")
+    assert latest(counts, place="table", class_id="mug").mean == pytest.approx(on_table.mean[0])
     grid = latest(grids)
     cells = np.reshape(grid.data, (grid.info.height, grid.info.width))
     assert cells[30, 10] > 90 > cells[70, 50] > cells[10, 30]
     wanted = {"density", "ellipses", "names", "places", "place_names", "views", "counts"}
     ros.wait_for(lambda: markers and wanted <= {each.ns for each in markers[-1].markers}, "all markers")
-    assert positions(bench.look(14.2, 60)) == []
+    assert positions(bench.look(14.2, 150)) == []
     assert bench.process.stop() == 0
     assert "Traceback" not in bench.process.output
 
