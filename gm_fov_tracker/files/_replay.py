@@ -17,7 +17,7 @@ from gm_fov_tracker.sensing import BoxScan
 from gm_fov_tracker.tracking import Belief, Report, Scan, Scene, Speech, Tracker
 
 if TYPE_CHECKING:
-    from gm_fov_tracker.language import Interpreter
+    from gm_fov_tracker.language import Dialogue
 
 MIN_PERIOD = 1e-3  # Seconds.
 MAX_IDLE_PERIODS = 10_000  # A gap between two events that is longer than this gets no estimates.
@@ -139,7 +139,7 @@ class Replay:
 
     def _understood(self, speech: Speech) -> list[Report]:
         scan = next(reversed(self.latest_scans.values()), None)
-        understanding = self._interpreter.interpret(
+        understanding = self._dialogue.interpret(
             speech.text, time=speech.time, robot=_robot_pose(scan) if scan else None, belief=self.tracker.belief()
         )
         if understanding.problem:
@@ -147,10 +147,10 @@ class Replay:
         return list(understanding.reports)
 
     @cached_property
-    def _interpreter(self) -> "Interpreter":
-        from gm_fov_tracker.language import Interpreter  # Most logs hold no speech.
+    def _dialogue(self) -> "Dialogue":
+        from gm_fov_tracker.language import Dialogue, Interpreter  # Most logs hold no speech.
 
-        return Interpreter(self.tracker.scene)
+        return Dialogue(Interpreter(self.tracker.scene))
 
     def _on_drop(self, event: Evidence, reason: str) -> None:
         self._note(event, f"event dropped ({reason})", f"t = {event.time} does not fit the stamps around it")

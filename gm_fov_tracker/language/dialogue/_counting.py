@@ -18,7 +18,7 @@ def how_many(recall: Recall, region: Region | None, form: str) -> str:
         if known.void_probability[0] < 1 - LEAST_CHANCE and known.mean[0] > FAVOURED * recall.due(region):
             return f"perhaps {wording.counted(subject, 1)}, but I'm not sure."
         due = recall.due(region)
-        if not is_searched and not everything.mean[0] < LEAST_CHANCE * due:
+        if not is_searched and not (recall.is_complete and everything.mean[0] < LEAST_CHANCE * due):
             doubt = f"I haven't had a good look {there} lately" if due else "I can't be sure"
             return f"I don't know of {'anyone' if subject.human else 'any'}, but {doubt}."
         none = "no" if is_yes_or_no else "nobody" if subject.human else "none"

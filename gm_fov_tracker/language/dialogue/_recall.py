@@ -108,7 +108,9 @@ class Recall:
         # A belief that has not been brought up to now is that much less sure.
         lag = 0.0 if belief.time is None else now - belief.time
         kept = persistence(scene.classes[class_name].motion, lag, _TYPICAL_AREA)
-        self._is_current = kept > 1 - _SEARCHED
+        # With no workspace or map there is no undetected intensity, and so no account of those not yet seen.
+        is_complete = class_name in belief.unseen or not scene.classes[class_name].expected_count
+        self.is_complete = kept > 1 - _SEARCHED and belief.time is not None and is_complete
         objects = [known for known in belief.objects if self._share(known)]
         self.candidates = [
             Candidate(
@@ -151,7 +153,7 @@ class Recall:
         prior = self._prior.belief.unseen.get(self._class_name)
         due = _mass(prior, region) if prior else 0.0
         is_cleared = (_mass(self._intensity, region) if self._intensity else 0.0) < _SEARCHED * due * self._level
-        if not self._is_current or (due > _LEAST_DUE and not is_cleared):
+        if not self.is_complete or (due > _LEAST_DUE and not is_cleared):
             return False
         if due > _LEAST_DUE:
             return self.subject.kind is Kind.CLASS or (self._left(region) or 0.0) < _SEARCHED

@@ -121,9 +121,10 @@ def test_other_questions(home, text, answer):
 
 def test_a_count_is_exact_only_where_none_can_be_undetected(home):
     people = [known("person", {point: chance}, seen=999.0) for point, chance in (((1, 6), 0.99), ((4, 6), 0.99))]
-    assert ask(home, "how many people are in the kitchen", *people, unseen={}) == "Two people, as of just now."
+    cleared = {"person": GaussianMixture([0.5], [(10, 1, 0, 0)], [np.eye(4)])}
+    assert ask(home, "how many people are in the kitchen", *people, unseen=cleared) == "Two people, as of just now."
     doubtful = known("person", {(2, 7.6): 0.3})
-    assert ask(home, "how many people are in the kitchen", *people, doubtful, unseen={}).startswith("Probably two")
+    assert ask(home, "how many people are in the kitchen", *people, doubtful, unseen=cleared).startswith("Probably two")
 
 
 def test_nobody_is_said_only_of_a_room_that_was_searched(home):
@@ -227,3 +228,11 @@ def test_what_was_said_to_be_shut_in_is_not_given_up_for_a_look_at_the_door(home
         return mug.existence * home.places["kitchen"].region.mass(mug.mixture)
 
     assert chance_after_looking("my mug is in the fridge") > 0.5 > chance_after_looking("my mug is in the sink")
+
+
+@pytest.mark.parametrize("text", ["where is my mug", "where are the keys", "how many people are there", "is Tom here"])
+@pytest.mark.parametrize("change", [{"workspace": None}, {"workspace": None, "places": {}}, {"dimensions": 3}])
+def test_any_scene_can_say_that_it_does_not_know(home, change, text):
+    scene = replace(home, **change)
+    for belief in (Belief(time=None), Tracker(scene).belief()):
+        assert Interpreter(scene).interpret(text, belief=belief).feedback.startswith("I don't know")

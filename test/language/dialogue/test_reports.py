@@ -1,10 +1,12 @@
 """From a sentence to the tracker's belief."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from gm_fov_tracker.files import LogReader, Replay
 from gm_fov_tracker.language import Interpreter
 from gm_fov_tracker.regions import Disc, Polygon
 from gm_fov_tracker.tracking import Detection, Scan, Tracker
@@ -105,3 +107,11 @@ def test_a_denial_covers_only_what_the_speaker_can_see(tracker):
     say(tracker, "Felice is in the study")
     say(tracker, "I don't see Felice in the study", view=west)
     assert expected(tracker, "Felice", west) / expected(tracker, "Felice", east) < 0.25
+
+
+def test_a_log_is_replayed_as_a_dialogue(tracker, tmp_path):
+    lines = ({"type": "speech", "t": t, "text": text} for t, text in enumerate(["where's Felice?", "in the study"]))
+    (tmp_path / "log.jsonl").write_text("".join(json.dumps(line) + "\n" for line in lines))
+    replay = Replay(LogReader(tmp_path / "log.jsonl", tracker.scene), tracker.scene)
+    list(replay.beliefs(1.0))
+    assert expected(replay.tracker, "Felice", "study") > 0.8

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import example, given, settings, strategies as st
 
 from gm_fov_tracker._limits import MAX_SENTENCE
-from gm_fov_tracker.language import Interpreter
-from gm_fov_tracker.language.parsing import _lexicon
+from gm_fov_tracker.language import Dialogue, Interpreter
+from gm_fov_tracker.language.parsing import _lexicon, _questions
 from gm_fov_tracker.language.parsing._cursor import Cursor
 from gm_fov_tracker.language.parsing._patterns import Phrases
 
@@ -63,6 +63,19 @@ def test_any_characters(interpreter, text):
 def test_any_words_of_the_grammar(interpreter, belief_of, words):
     belief = belief_of("laptop", (2.6, 6.6), (10.5, 0.4))
     check(interpreter.interpret(" ".join(words), robot=(8, 4, 0), belief=belief, pointed=(1, 1)))
+
+
+ASKING = st.sampled_from(
+    [" ".join(words) for phrases in vars(_questions).values() if isinstance(phrases, Phrases) for words in sorted(phrases)]
+) | st.sampled_from(["where is", "find", "how many", "is", "who is", "try", "two metres", "an hour ago", "that is"])
+
+
+@settings(max_examples=150)
+@given(st.lists(st.lists(ASKING | PARTS | PARTS | PHRASES, max_size=5).map(" ".join), max_size=4))
+def test_any_dialogue(interpreter, belief_of, turns):
+    dialogue, belief = Dialogue(interpreter), belief_of("laptop", (2.6, 6.6), (10.5, 0.4))
+    for text in ["where is the laptop", *turns]:
+        check(dialogue.interpret(text, robot=(8, 4, 0), belief=belief))
 
 
 @given(STATEMENTS)
@@ -121,6 +134,10 @@ def test_no_filler_turns_a_statement_into_its_opposite(interpreter, filler, paus
         "on the desk and by it or ",
         "Tom's dog's ",
         "get it the mug is ",
+        "go and find the mug that is ",
+        "top left upper ",
+        "the sink fridge ",
+        "can you tell me where ",
     ],
 )
 def test_work_stays_bounded_on_a_refrain(interpreter, monkeypatch, refrain):

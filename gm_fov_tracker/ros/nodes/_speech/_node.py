@@ -213,6 +213,8 @@ class SpeechNode(Node):
     def _read_belief(self, serialized: bytes) -> Belief:
         message = deserialize_message(serialized, msg.Belief)
         check_frame(message.header, self._scene.frame)
+        if message.dimensions != self._scene.dimensions:
+            raise ValueError(f"it has {message.dimensions} dimensions, and the scene {self._scene.dimensions}")
         return belief_from_message(message, self._details and deserialize_message(self._details, msg.BeliefDetails))
 
     def _locate(self, message: Any, use: Callable[[_Heard], None]) -> None:
