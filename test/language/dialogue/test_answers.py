@@ -230,7 +230,7 @@ def test_what_was_said_to_be_shut_in_is_not_given_up_for_a_look_at_the_door(home
     assert chance_after_looking("my mug is in the fridge") > 0.5 > chance_after_looking("my mug is in the sink")
 
 
-@pytest.mark.parametrize("text", ["where is my mug", "where are the keys", "how many people are there", "is Tom here"])
+@pytest.mark.parametrize("text", ["where is my mug", "where are the keys", "how many keys are there", "is Tom here"])
 @pytest.mark.parametrize("change", [{"workspace": None}, {"workspace": None, "places": {}}, {"dimensions": 3}])
 def test_any_scene_can_say_that_it_does_not_know(home, change, text):
     scene = replace(home, **change)

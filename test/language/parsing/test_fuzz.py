@@ -66,7 +66,12 @@ def test_any_words_of_the_grammar(interpreter, belief_of, words):
 
 
 ASKING = st.sampled_from(
-    [" ".join(words) for phrases in vars(_questions).values() if isinstance(phrases, Phrases) for words in sorted(phrases)]
+    [
+        " ".join(words)
+        for phrases in vars(_questions).values()
+        if isinstance(phrases, Phrases)
+        for words in sorted(phrases)
+    ]
 ) | st.sampled_from(["where is", "find", "how many", "is", "who is", "try", "two metres", "an hour ago", "that is"])
 
 
