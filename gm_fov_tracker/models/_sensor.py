@@ -33,6 +33,9 @@ class Sensor:
         Unstated(0.5), "Chance that something unlisted hides an object from a new side.", high=1
     )
     blind_probability: float = setting(Unstated(0.05), "Share of the time in which it finds nothing at all.", high=1)
+    lookalike_probability: float = setting(
+        Unstated(0.2), "Share of lasting, scored tracks that are of some unlisted thing.", high=0.99
+    )
     position_sigma: float = setting(
         Unstated(0.1), "Error of a detection that has no covariance, m.", positive=True, high=1e4
     )

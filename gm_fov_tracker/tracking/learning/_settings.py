@@ -7,6 +7,7 @@ import numpy as np
 
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker.models import Scene, Sensor, is_stated
+from gm_fov_tracker.tracking.learning._statistics import Statistics
 
 _USUAL = Sensor()
 
@@ -22,6 +23,7 @@ class Settings(NamedTuple):
     clutter_time: Floats
     obstruction_probability: Floats
     blind_probability: Floats
+    lookalike_probability: Floats
     position_sigma: Floats
     noise_scale: Floats
     bias: Floats
@@ -38,11 +40,10 @@ class StatedSettings:
         self._scene = scene
         self._tables: dict[str, tuple[Floats, np.ndarray, set[str]]] = {}
 
-    def completed(self, sensor: str, learned: Mapping[str, float]) -> Settings:
-        """The sensor's settings, with `learned` values or else the defaults where none is stated."""
+    def completed(self, sensor: str, learned: Floats) -> Settings:
+        """The sensor's settings, with those of the table `learned` where none is stated."""
         table, stated, _ = self._table(sensor)
-        values = np.array([learned.get(name, getattr(_USUAL, name)) for name in Settings._fields])
-        return Settings(*np.where(stated, table, values[:, None]))
+        return Settings(*np.where(stated, table, learned))
 
     def open(self, sensor: str) -> set[str]:
         """The settings that are left to be learned for some class."""
@@ -59,11 +60,22 @@ class StatedSettings:
         return self._tables[sensor]
 
 
+def learned_table(statistics: Statistics) -> Floats:
+    """Each setting (settings, classes) as it has been learned so far, or else its default."""
+    learned = statistics.settings()
+    values = np.array([learned.get(name, getattr(_USUAL, name)) for name in Settings._fields])
+    table = values[:, None].repeat(len(statistics.labels), axis=1)
+    for number in statistics.labels.nonzero()[0].tolist():
+        for name, value in statistics.scores(number).items():
+            table[Settings._fields.index(name), number] = value
+    return table
+
+
 def _stated(sensor: Sensor) -> list[float]:
     stated = {name: value for name in Settings._fields if is_stated(value := getattr(sensor, name))}
     # Whoever states one part of a model has stated all of it.
     for given, implied in (
-        ("correlation_time", {"obstruction_probability": 0.0, "blind_probability": 0.0}),
+        ("correlation_time", {"obstruction_probability": 0.0, "blind_probability": 0.0, "lookalike_probability": 0.0}),
         ("detection_probability", {"half_range": np.inf}),
     ):
         stated = implied | stated if given in stated else stated

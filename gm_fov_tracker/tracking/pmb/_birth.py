@@ -55,7 +55,7 @@ def births_of(state: State, measurements: Measurements, columns: Indices) -> Bir
         )
         claims = usual[:, None] * others[sources, DISPLACED] + weights[:, None] * absent[sources]
         claims += sought[:, table.slots[sources]] * others[sources, SOUGHT]
-        claims *= own[:, None] == table.classes[sources]
+        claims *= (own[:, None] == table.classes[sources]) * (1 - table.lookalike[sources])
     newcomers.weights = anonymous + claims.sum(axis=1)
 
     by_detection = np.zeros((count, len(sources)))

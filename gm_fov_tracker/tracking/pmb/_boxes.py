@@ -22,7 +22,9 @@ from gm_fov_tracker.tracking.pmb._state import SIZE, STATE, Components, Z
 _CENTRE_ERROR = 0.07  # Of a box's centre, as a share of its width or height.
 _SIZE_ERROR = 0.12  # Of the logarithm of its size.
 _ANGLE_ERROR = 0.003  # Radians, of the pose and the calibration.
-_CUT_ERROR = 0.4  # What an edge that cuts the box adds to the first two.
+_CUT_ERROR = 0.3  # Of the logarithm of the extent of a box that the image's edge cuts.
+_RIM = 0.025  # Share of the image within which a box may be cut, since detectors stop short of the edge.
+_ERROR_TIME, _CUT_TIME = 0.1, 1.0  # Seconds for which the errors of a whole box, and of a cut one, stay much the same.
 _LOG_SPAN = 3.0  # Over how many factors of e the sizes, and the depths, of false alarms are spread.
 _RANGE_STEP = 0.2  # Between two hypotheses of the logarithm of the range.
 _ON_FLOOR, _ON_TOP = (
@@ -44,21 +46,36 @@ class Boxes(Measurements):
         pixels = boxes[:, None, :2] + _EDGES * boxes[:, None, 2:]
         flat = calibration._on_unit_plane(pixels.reshape(-1, 2), self._frustum.rectified)[0].reshape(-1, 5, 2)
         centres, extents = flat[:, 0], np.abs(flat[:, (2, 4), (0, 1)] - flat[:, (1, 3), (0, 1)]) + 1e-6
-        squares = 1 + centres[:, 0] ** 2 + centres[:, 1] ** 2
-        self._rays = centres @ self._rotation[:, :2].T + self._rotation[:, 2]  # Each reaches a depth of one.
-        self._lengths = np.sqrt(squares)
-        self._cut = (pixels[:, (1, 3), (0, 1)] < 2) | (pixels[:, (2, 4), (0, 1)] > np.subtract(calibration.size, 3))
+        squares = 1 + centres[:, :1] ** 2 + centres[:, 1:] ** 2
 
-        # An upright ellipsoid of the class's shape would look this wide and this high, for a size of one.
-        tall, wide, steep = classes.tallness[numbers], classes.wideness[numbers], self._rays[:, Z] ** 2 / squares
-        upright = abs(self._rotation[Z, 1]) >= abs(self._rotation[Z, 0])
-        across, up = (0, 1) if upright else (1, 0)
-        angles = np.log(extents / np.sqrt(squares[:, None] * (1 + centres**2)))
+        # An upright ellipsoid of the class's shape would look this wide and this high, for a size over range of one.
+        tall, wide = classes.tallness[numbers], classes.wideness[numbers]
+        steep = (centres @ self._rotation[Z, :2] + self._rotation[Z, 2]) ** 2 / squares[:, 0]
+        shapes, trust = np.empty((2, len(numbers), 2))
+        across, up = (0, 1) if abs(self._rotation[Z, 1]) >= abs(self._rotation[Z, 0]) else (1, 0)
+        shapes[:, across], shapes[:, up] = wide, np.sqrt(tall**2 * (1 - steep) + wide**2 * steep)
+        shapes *= np.sqrt(squares * (1 + centres**2))
         # Width changes with the side that is seen, so the height of a tall thing says more.
-        by_height = np.maximum(tall**2 / (tall**2 + wide**2), 0.5)
-        by_height = np.where(self._cut[:, up] == self._cut[:, across], by_height, self._cut[:, across])
-        heights = angles[:, up] - np.log(tall**2 * (1 - steep) + wide**2 * steep) / 2
-        sizes = by_height * heights + (1 - by_height) * (angles[:, across] - np.log(wide))
+        trust[:, up] = np.maximum(tall**2 / (tall**2 + wide**2), 0.5)
+        trust[:, across] = 1 - trust[:, up]
+
+        # Of a box that the image's edge cuts, only the inner side is the object's. The rest follows from the shape.
+        shares = pixels[:, (1, 3, 2, 4), (0, 1, 0, 1)].reshape(-1, 2, 2) / calibration.size
+        low, high = shares[:, 0] < _RIM, shares[:, 1] > 1 - _RIM
+        self._cut = cut = low | high
+        doubts = np.zeros((len(numbers), 3))
+        if cut.any():
+            whole = np.maximum(extents, shapes * (extents / shapes).max(axis=1, keepdims=True)) * (
+                1 + _CUT_ERROR * cut.all(axis=1, keepdims=True)
+            )
+            growth = (whole - extents) * cut
+            centres, extents = centres + growth / 2 * (1.0 * high - low), extents + growth
+            lacking = _CUT_ERROR * (cut + 2 * growth / extents)
+            doubts[:, :2], doubts[:, 2] = extents * (lacking + lacking[:, ::-1] / 2) / 2, lacking.sum(axis=1)
+        sizes = (trust * np.log(extents / shapes)).sum(axis=1)
+        self.persistence = np.where(cut[:, 0] | cut[:, 1], _CUT_TIME, _ERROR_TIME)
+        self._rays = centres @ self._rotation[:, :2].T + self._rotation[:, 2]  # Each reaches a depth of one.
+        self._lengths = np.sqrt(1 + centres[:, 0] ** 2 + centres[:, 1] ** 2)
 
         self.scales = look.settings.noise_scale[numbers]
         depths = [each.depth for each in detections]
@@ -66,8 +83,7 @@ class Boxes(Measurements):
         self.values, own, fixed = np.zeros((3, count, size))
         self.values[:, :2], self.values[:, 2] = centres, sizes
         own[:, :2], own[:, 2] = _CENTRE_ERROR * extents, _SIZE_ERROR
-        fixed[:, :2] = _ANGLE_ERROR + _CUT_ERROR * extents * self._cut
-        fixed[:, 2] = _CUT_ERROR * self._cut.sum(axis=1)
+        fixed[:, :3] = doubts + (_ANGLE_ERROR, _ANGLE_ERROR, 0.0)
         self.volumes = np.full(count, self._frustum._outline.area * _LOG_SPAN ** (size - 2))
         if size == 4:
             # The middle lies behind the surface that was measured. A box without a depth says nothing of it.

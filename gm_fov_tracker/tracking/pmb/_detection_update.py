@@ -14,12 +14,13 @@ from gm_fov_tracker.tracking.pmb._hypotheses import Hypotheses, hypotheses_of, p
 from gm_fov_tracker.tracking.pmb._measurements import Measurements
 from gm_fov_tracker.tracking.pmb._missed_detection import Missed, miss_tracks
 from gm_fov_tracker.tracking.pmb._parameters import MOSTLY, NEGLIGIBLE, UNLIKELY
+from gm_fov_tracker.tracking.pmb._pruning import merge_components
 from gm_fov_tracker.tracking.pmb._sightings import record_sightings
 from gm_fov_tracker.tracking.pmb._state import CONTINUED, FALSE, GHOST, Components, Links, State
 from gm_fov_tracker.tracking.pmb._table import leaders
 
+_DECIDED = 0.6
 _VAGUE = 1.5  # A track's variance over a detection's, above which the detection all but replaces it.
-ERROR_TIME = 0.1  # Seconds over which the errors of boxes are much the same.
 
 
 class Association(NamedTuple):
@@ -80,9 +81,9 @@ def _pooled(state: State, measurements: Measurements, hypotheses: Hypotheses, as
 
     Whichever of them it was, someone is now there. Left in their own tracks, none of them would show it.
     """
-    if association.pairs.min(initial=1.0) >= MOSTLY:
+    if association.pairs.min(initial=1.0) >= _DECIDED:
         return np.zeros(len(hypotheses.rows), bool)
-    decided = np.bincount(hypotheses.columns[association.pairs >= MOSTLY], minlength=len(measurements)) > 0
+    decided = np.bincount(hypotheses.columns[association.pairs >= _DECIDED], minlength=len(measurements)) > 0
     spreads, noises = hypotheses.spreads[:, :2, :2].trace(0, 1, 2), measurements.noises[:, :2, :2].trace(0, 1, 2)
     walks = measurements.look.model.classes.walks[state.bernoullis.classes[hypotheses.owners]]
     pooled: Mask = walks & ~decided[hypotheses.columns] & (spreads > _VAGUE * noises[hypotheses.columns])
@@ -168,8 +169,12 @@ def _link_to_pooled(
     state.links = state.links.join(Links(rows[columns], parents, shares * (1 - chances), shares))
     table.others[:, CONTINUED] += totals(parents, chances, len(table))
     table.others[:, FALSE] += totals(hypotheses.owners[pooled], association.ghost[pooled], len(table))
-    # Such a track is no birth, and teaches nothing of them.
-    table.trial[rows[totals(columns, shares, count) > 0.5]] = np.nan
+    # A track that is mostly one of them is no birth, and goes on with that one's history.
+    best = leaders(columns, shares, count)
+    best = best[(best >= 0) & (shares[best] > 1 / 3)]
+    for history in (table.trial, table.first_seen, table.hits, table.established, table.traits, table.labels):
+        history[rows[columns[best]]] = history[parents[best]]
+    table.trial[parents[best]] = np.nan
 
 
 def _correct(
@@ -186,7 +191,10 @@ def _correct(
     look, table = measurements.look, state.bernoullis
     table.others[:, GHOST] += totals(hypotheses.owners, association.ghost * (owners == hypotheses.owners), len(table))
     masses = state.tracked + totals(owners, association.real, len(table))
-    kept = (association.real > NEGLIGIBLE * masses[owners]).nonzero()[0]
+    # A faint hypothesis leaves its weight to the others, unless it begins a mode.
+    real = association.pairs * association.real / np.maximum(association.real + association.ghost, 1e-300)
+    matters = (real > 2 * UNLIKELY * masses[owners]) | prior.carried[hypotheses.rows] | (owners != hypotheses.owners)
+    kept = (matters & (association.real > NEGLIGIBLE * masses[owners])).nonzero()[0]
     chosen, chances = hypotheses.take(kept), (association.real + association.ghost)[kept]
     hits, columns = prior.take(chosen.rows), chosen.columns
     hits.weights, hits.owners, hits.streaks[:, look.sensor] = association.real[kept], owners[kept], chosen.streaks
@@ -196,7 +204,7 @@ def _correct(
         repeats = np.where(
             look.model.classes.walks[table.classes[hits.owners]] | hits.carried,
             1.0,
-            1 + ERROR_TIME / max(look.since, 1e-3),
+            1 + measurements.persistence[columns] / max(look.since, 1e-3),
         )
         noises = noises * repeats[:, None, None]
     hits.means, hits.covariances = _kalman.update(
@@ -214,5 +222,6 @@ def _correct(
 
     state.components = components = state.components.join(hits)
     components.weights *= (masses / np.maximum(state.tracked, 1e-300))[components.owners]
+    merge_components(state, np.bincount(hits.owners, minlength=len(table)) > 0)
     best = leaders(columns, chances, len(measurements))
     return np.where(best >= 0, np.append(hits.owners, -1)[best], -1)

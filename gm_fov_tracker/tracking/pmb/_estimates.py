@@ -54,7 +54,9 @@ class Estimates:
         table, classes = state.bernoullis, model.classes
         self._tracked = state.tracked
         self._names = name_shares(state, len(model.scene.objects))
-        self._nameless = np.maximum(1 - self._names.sum(axis=1), 0.0) * (classes.counts[table.classes] > 0)
+        self._nameless = (
+            np.maximum(1 - self._names.sum(axis=1), 0.0) * (1 - table.lookalike) * (classes.counts[table.classes] > 0)
+        )
         # What may have been displaced from a track counts among the unseen, until it is sought.
         self._sought = table.slots >= 0
         self._elsewhere = table.others[:, SOUGHT] + table.others[:, DISPLACED]

@@ -71,6 +71,8 @@ def hypotheses_of(state: State, components: Components, measurements: Measuremen
     chances, streaks = hit_chances(look, components, rows, numbers)
     real = components.weights[rows] * chances * kernels * (fits / scales)[kept] * math.tau ** (-size / 2)
 
+    # A lookalike's scores are those of false alarms.
+    real *= 1 + table.lookalike[owners] * np.expm1(-measurements.worth[columns])
     ghost = table.others[:, GHOST] * (table.sensors == look.sensor) / np.maximum(state.tracked, 1e-300)
     # Scores come in streaks too, so a frame brings only a part of a new one.
     news = -np.expm1(-min(look.since, 1e9) / (look.settings.correlation_time[numbers] + 1e-100))

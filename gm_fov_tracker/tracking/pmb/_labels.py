@@ -71,24 +71,16 @@ def _enumerate_names(matching: Matching, named: np.ndarray, odds: Floats, claims
     bids[chosen] = chances / np.maximum(free, 1e-100)
 
 
-def inherited(state: State, own: Floats) -> Floats:
-    """For values (n, k) that Bernoullis have of their `own`, the sum over each one's possible forebears."""
-    links, total, step = state.links, own, own
+def name_shares(state: State, count: int) -> Floats:
+    """The probability (n, names) that each Bernoulli's object has each name, if it is real."""
+    links = state.links
+    total = step = 1.0 * (state.bernoullis.names[:, None] == np.arange(count))
     # A link leads to a later track, so the chains end.
-    for _ in range(len(links.parents)):
-        passed = step[links.parents] * links.shares[:, None]
-        if not passed.any():
-            break
-        step = np.zeros(own.shape)
+    while (passed := step[links.parents] * links.shares[:, None]).any():
+        step = np.zeros(total.shape)
         np.add.at(step, links.children, passed)
         total = total + step
     return total
-
-
-def name_shares(state: State, count: int) -> Floats:
-    """The probability (n, names) that each Bernoulli's object has each name, if it is real."""
-    own = 1.0 * (state.bernoullis.names[:, None] == np.arange(count))
-    return inherited(state, own) if count else own
 
 
 def successions(state: State) -> list[tuple[int, int]]:

@@ -19,6 +19,7 @@ from gm_fov_tracker.tracking.pmb._state import SensorRecord, Z
 from gm_fov_tracker.visibility._sightlines import ON_TOP
 
 _SUREST = 1 - 1e-6  # Leaves a certain sensor some way to be wrong.
+_STRONGEST_SCORE = 4.0  # The most that one score adds to the logarithm of the odds.
 
 
 class Look:
@@ -31,8 +32,7 @@ class Look:
     def __init__(self, scan: Scan | BoxScan, model: Model, sensor: int, record: SensorRecord) -> None:
         self.scan, self.model, self.sensor, self.record = scan, model, sensor, record
         self.since = scan.time - record.time
-        self.learned = record.statistics.settings()
-        self.settings = model.stated.completed(record.name, self.learned)
+        self.settings = model.stated.completed(record.name, record.learned)
         self.depth = scan.depth if isinstance(scan, BoxScan) else None
         self.heading = math.nan
         if isinstance(scan, BoxScan):
@@ -76,6 +76,11 @@ class Look:
         settings = self.settings
         faded = np.exp2(-((ranges / settings.half_range[classes]) ** 2))
         return np.sqrt(_SUREST * settings.detection_probability[classes] * faded)
+
+    def worth(self, logits: Floats, classes: Indices) -> Floats:
+        """The logarithm (n,) of how much likelier each score is of a real object than of a false alarm."""
+        worth = self.settings.score_weight[classes] * (logits - logit(self.settings.even_score[classes]))
+        return np.minimum(np.maximum(worth, -_STRONGEST_SCORE), _STRONGEST_SCORE)
 
     def points(self, means: Floats, classes: Indices | int, has_height: Mask | bool) -> Floats:
         """Where (n, 3) to look for objects: just above the surface that each stands on, if its height says no other."""
@@ -165,6 +170,11 @@ class Look:
     @cached_property
     def _between_walls(self) -> Polygon:
         return Polygon.from_shapely(self._shadows)
+
+
+def logit(scores: Floats) -> Floats:
+    bounded = np.minimum(np.maximum(scores, 1 - _SUREST), _SUREST)
+    return np.log(bounded / (1 - bounded))
 
 
 def hull_of(outline: Floats) -> shapely.Geometry:

@@ -7,13 +7,11 @@ import numpy as np
 import shapely
 
 from gm_fov_tracker._arrays import Floats, Indices, Mask
-from gm_fov_tracker.models import Detection, Scan
+from gm_fov_tracker.models import Detection, Scan, Sensor
 from gm_fov_tracker.sensing import BoxDetection
-from gm_fov_tracker.tracking.learning._statistics import SMALLEST_SCORE
-from gm_fov_tracker.tracking.pmb._look import Look, hull_of
+from gm_fov_tracker.tracking.pmb._look import Look, hull_of, logit
 from gm_fov_tracker.tracking.pmb._state import STATE, Components
 
-_STRONGEST_SCORE = 4.0  # The most that one score adds to the logarithm of the odds.
 _LEAST_NOISE = 1e-3  # Metres.
 _LEAST_CLUTTER = 1e-6  # False alarms a frame.
 PERSISTENT = 0.25  # Share of a detection's error that the next ones have too, unless a bias is stated.
@@ -28,18 +26,16 @@ class Measurements(ABC):
     biases: Floats  # (m, k, k): the part that the sensor's other detections share.
     scales: Floats  # (m,): that scale.
     volumes: Floats  # (m,): the measure of the space over which false alarms are spread.
+    persistence: Floats  # (m,): of boxes, the seconds for which the error stays much the same.
     boxed = False
 
     def __init__(self, detections: Sequence[Detection] | Sequence[BoxDetection], look: Look) -> None:
-        classes, settings = look.model.classes, look.settings
-        self.look = look
+        self.look, classes = look, look.model.classes
         self.classes = np.array([classes.index[each.class_name] for each in detections])
         self.names = np.array([classes.object_index.get(each.name or "", -1) for each in detections])
         scores = np.array([np.nan if each.score is None else each.score for each in detections])
-        self.logits = _logit(scores)
-        worth = settings.score_weight[self.classes] * (self.logits - _logit(settings.even_score)[self.classes])
-        # The logarithm of how much likelier each score is of a real object than of a false alarm.
-        self.worth = np.where(scores == scores, np.minimum(np.maximum(worth, -_STRONGEST_SCORE), _STRONGEST_SCORE), 0.0)
+        self.logits = logit(scores)
+        self.worth = np.where(scores == scores, look.worth(self.logits, self.classes), 0.0)
 
     def __len__(self) -> int:
         return len(self.classes)
@@ -90,13 +86,9 @@ class Points(Measurements):
             [identity if each.covariance is None else each.covariance[:size, :size] for each in detections]
         )
         # A detector's own covariance is never learned to be smaller, since errors that persist do not show.
-        scale = settings.noise_scale[numbers]
-        scale = np.where(
-            given,
-            np.where(scale == look.learned["noise_scale"], np.maximum(scale, 1.0), scale),
-            settings.position_sigma[numbers],
-        )
-        self.scales = np.where(given, scale, scale * (look.learned["noise_scale"] / look.learned["position_sigma"]))
+        least = 1.0 * ("noise_scale" in look.model.stated.open(look.record.name))
+        scale = np.where(given, np.maximum(settings.noise_scale[numbers], least), settings.position_sigma[numbers])
+        self.scales = scale / np.where(given, 1.0, Sensor.position_sigma)
         self.scaled = scale[:, None, None] ** 2 * stated
         self._sides = classes.sides[numbers] ** 2
         self._variances = self.scaled.trace(0, 1, 2) / size
@@ -136,8 +128,3 @@ class Points(Measurements):
             shapely.distance(previous.exterior, shapely.points(points)) < steps
         )
         return new
-
-
-def _logit(scores: Floats) -> Floats:
-    bounded = np.minimum(np.maximum(scores, SMALLEST_SCORE), 1 - SMALLEST_SCORE)
-    return np.log(bounded / (1 - bounded))

@@ -7,6 +7,7 @@ from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.mixture._gaussian_mixture import weighted_sum
 from gm_fov_tracker.models import Belief, NamedObject, ObjectBelief
 from gm_fov_tracker.regions._visibility import areas_of
+from gm_fov_tracker.tracking.learning import learned_table
 from gm_fov_tracker.tracking.pmb import _undetected
 from gm_fov_tracker.tracking.pmb._model import Model
 from gm_fov_tracker.tracking.pmb._parameters import UNLIKELY
@@ -70,7 +71,9 @@ def keep_lessons(state: State, model: Model, earlier: State) -> None:
     assert isinstance(names, list)
     for record in earlier.sensors:
         record.statistics.labels = np.isin(model.classes.names, np.compress(record.statistics.labels, names))
-        state.add_sensor(SensorRecord(record.name, record.statistics))
+        scores = dict(zip(names, record.statistics.real_scores, strict=True))
+        record.statistics.real_scores = np.array([scores.get(name, np.zeros(3)) for name in model.classes.names])
+        state.add_sensor(SensorRecord(record.name, record.statistics, learned_table(record.statistics)))
     numbers = np.array([model.classes.index.get(name, -1) for name in names])[earlier.finds[:, 0].astype(int)]
     if dimensions == model.scene.dimensions:
         state.finds = np.column_stack([numbers, earlier.finds[:, 1:]])[numbers >= 0]

@@ -87,7 +87,9 @@ def prune(state: State, model: Model) -> None:
         return
     others, nameless = table.others, table.names < 0
     # A walker has no exact place to come back to.
-    least = np.where(model.classes.walks[table.classes], UNLIKELY, NEGLIGIBLE * np.where(table.established, 1.0, 10.0))
+    least = np.where(
+        table.established, np.where(model.classes.walks[table.classes], UNLIKELY, NEGLIGIBLE), UNLIKELY / 10
+    )
     spent = (tracked + others[:, GHOST] < np.where(nameless, least, NEGLIGIBLE * others[:, :GONE].sum(axis=1))) | (
         tracked < 1e-100
     )
@@ -97,7 +99,7 @@ def prune(state: State, model: Model) -> None:
             state.components = state.components.take(~spent[state.components.owners])
         # A lost object stays a Bernoulli for its own id's sake, unless it is one of an earlier Bernoulli.
         lost = spent & nameless
-        own = (others[:, DISPLACED] + others[:, SOUGHT]) * table.anonymous * lost
+        own = (others[:, DISPLACED] + others[:, SOUGHT]) * table.anonymous * (1 - table.lookalike) * lost
         own[np.argsort(-own, kind="stable")[MOST_SOUGHT:]] = 0.0
         if (lost & (own < UNLIKELY)).any():
             dissolve(state, model, lost & (own < UNLIKELY))
@@ -151,7 +153,9 @@ def dissolve(state: State, model: Model, chosen: Mask) -> None:
     rows = chosen.nonzero()[0]
     # Each row's parents, and after them its class.
     sources = np.concatenate([inward.children, rows])
-    shares = np.concatenate([inward.shares, table.anonymous[rows] * (model.habitat.region is not None)])
+    shares = np.concatenate(
+        [inward.shares, (table.anonymous * (1 - table.lookalike))[rows] * (model.habitat.region is not None)]
+    )
     fates = table.others[sources, : GONE + 1] * shares[:, None]
     heirs = len(inward)
     np.add.at(table.others[:, DISPLACED], inward.parents, fates[:heirs, DISPLACED])

@@ -6,7 +6,7 @@ import numpy as np
 
 from gm_fov_tracker.models import Scan
 from gm_fov_tracker.sensing import BoxScan
-from gm_fov_tracker.tracking.learning import Statistics
+from gm_fov_tracker.tracking.learning import Statistics, learned_table
 from gm_fov_tracker.tracking.pmb import _detection_update
 from gm_fov_tracker.tracking.pmb._boxes import Boxes
 from gm_fov_tracker.tracking.pmb._labels import resolve_links
@@ -14,10 +14,12 @@ from gm_fov_tracker.tracking.pmb._look import Look
 from gm_fov_tracker.tracking.pmb._measurements import Measurements, Points
 from gm_fov_tracker.tracking.pmb._missed_detection import begin_scan, miss_tracks, miss_undetected
 from gm_fov_tracker.tracking.pmb._model import Model
-from gm_fov_tracker.tracking.pmb._pruning import merge_components, merge_duplicates, prune
+from gm_fov_tracker.tracking.pmb._pruning import merge_duplicates, prune
 from gm_fov_tracker.tracking.pmb._state import SensorRecord, State
 from gm_fov_tracker.tracking.pmb._tags import recognise
 from gm_fov_tracker.tracking.pmb._trials import judge_tracks
+
+_RELEARNED = 8  # Scans. The settings change too slowly to be worth working out at each.
 
 
 def update(state: State, model: Model, scan: Scan | BoxScan) -> Look:
@@ -34,7 +36,6 @@ def update(state: State, model: Model, scan: Scan | BoxScan) -> Look:
                 recognise(state, model, row, name)
         detected = np.zeros(len(state.bernoullis) + 1, bool)
         detected[makers] = True
-        merge_components(state, detected[:-1])
         merge_duplicates(state, model, detected[:-1])
         judge_tracks(state)
     miss_undetected(state, look)
@@ -47,7 +48,8 @@ def update(state: State, model: Model, scan: Scan | BoxScan) -> Look:
 def _look(state: State, model: Model, scan: Scan | BoxScan) -> Look:
     names = [record.name for record in state.sensors]
     if scan.sensor not in names:
-        state.add_sensor(SensorRecord(scan.sensor, Statistics.none(len(model.classes))))
+        statistics = Statistics.none(len(model.classes))
+        state.add_sensor(SensorRecord(scan.sensor, statistics, learned_table(statistics)))
     sensor = [*names, scan.sensor].index(scan.sensor)
     return Look(scan, model, sensor, state.sensors[sensor])
 
@@ -69,3 +71,6 @@ def _remember(look: Look, measurements: Measurements | None) -> None:
     statistics.count_frame()
     if measurements is not None and not statistics.labels[measurements.classes].all():
         statistics.labels = statistics.labels | np.isin(np.arange(len(statistics.labels)), measurements.classes)
+    record.scans += 1
+    if record.scans % _RELEARNED == 0:
+        record.learned = learned_table(statistics)

@@ -5,6 +5,7 @@ import numpy as np
 from gm_fov_tracker._arrays import Floats, Indices
 from gm_fov_tracker.mixture._linalg import totals
 from gm_fov_tracker.tracking.pmb._hypotheses import Hypotheses
+from gm_fov_tracker.tracking.pmb._lookalikes import weigh_lookalikes
 from gm_fov_tracker.tracking.pmb._measurements import PERSISTENT, Measurements
 from gm_fov_tracker.tracking.pmb._missed_detection import Missed, directions_of
 from gm_fov_tracker.tracking.pmb._parameters import FREEDOM, MOSTLY
@@ -31,6 +32,7 @@ def record_sightings(
     """
     look, table = measurements.look, state.bernoullis
     detected = totals(hits.owners, chances, len(table))
+    detected[len(missed.evidence) :] = 1.0
     rows = (detected > 0.5).nonzero()[0]
     if not len(rows):
         return
@@ -58,6 +60,7 @@ def record_sightings(
             table.bearings[rows] = np.where(rows < len(missed.evidence), table.bearings[rows], look.bearings(means))
         seen = rows, directions_of(look, means, table.bearings[rows])
         table.seen_ranges[seen] = np.maximum(table.seen_ranges[seen], ranges)
+    weigh_lookalikes(state, look, rows, means, measurements.logits[columns], table.exposures[rows, sensor])
     old = (rows < len(missed.evidence)).nonzero()[0]
     rows, best, columns = rows[old], best[old], columns[old]
     table.seen_hidden[rows] += (missed.hidden[rows] - table.seen_hidden[rows]) / np.minimum(table.hits[rows], 10)
@@ -66,7 +69,11 @@ def record_sightings(
         teachers, columns = rows[teaching], columns[teaching]
         errors = _errors(hypotheses.take(best[teaching]), measurements)
         exposures = table.exposures[teachers, sensor]
-        look.record.statistics.count_hits(exposures, missed.exposures[teachers], measurements.logits[columns], errors)
+        look.record.statistics.count_hits(exposures, missed.exposures[teachers], errors)
+        scored = ~np.isnan(logits := measurements.logits[columns])
+        if scored.any():
+            teachers = teachers[scored]
+            look.record.statistics.count_scores(table.classes[teachers], logits[scored], 1 - table.lookalike[teachers])
     table.exposures[rows, sensor] = 0.0
 
 

@@ -73,6 +73,8 @@ class Bernoullis(Table):
     labels: Floats  # (n, classes): how often the detectors called it each.
     others: Floats  # (n, 6): DISPLACED to FALSE. With the weights of its components they sum to one.
     anonymous: Floats  # The probability, if it is real, that it continues no other Bernoulli.
+    lookalike: Floats  # The probability, if it has no name, that it is of no listed class.
+    traits: Floats  # (n, 4): over its scored detections, the sums of 1, logit, expected detections and seconds in view.
     slots: Indices  # Its column of the undetected densities, or -1.
     sensors: Indices  # That which first saw it, or -1.
     first_seen: Floats
@@ -100,6 +102,8 @@ class Bernoullis(Table):
             labels=1.0 * (classes[:, None] == np.arange(class_count)),
             others=np.zeros((count, FALSE + 1)),
             anonymous=np.ones(count),
+            lookalike=np.zeros(count),
+            traits=np.zeros((count, 4)),
             slots=np.full(count, -1),
             sensors=np.full(count, -1),
             first_seen=np.full(count, -np.inf),
@@ -155,6 +159,8 @@ class SensorRecord:
 
     name: str
     statistics: Statistics
+    learned: Floats  # The table of settings that followed from those a few frames ago.
+    scans: int = 0
     time: float = -np.inf  # Of its latest scan.
     blind: float = 0.0  # The probability that it was blind then.
     outline: Floats = field(default_factory=lambda: np.zeros((0, 2)))  # Points whose hull is that scan's view.

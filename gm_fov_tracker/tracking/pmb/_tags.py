@@ -31,7 +31,7 @@ def recognise(state: State, model: Model, row: int, name: int) -> None:
     links = state.links
     undone = (links.parents == former) | (links.children == row)
     np.add.at(table.anonymous, links.children[undone], links.shares[undone])
-    state.links, table.anonymous[row] = links.take(~undone), 1.0
+    state.links, table.anonymous[row], table.lookalike[row] = links.take(~undone), 1.0, 0.0
     # The row that is left over takes the track's old id, or its old name, which is now anywhere.
     table.ids[[row, former]], table.names[[row, former]] = table.ids[[former, row]], (name, table.names[row])
     if (other := table.names[former]) >= 0:

@@ -21,7 +21,9 @@ def judge_tracks(state: State) -> None:
     if not table.established.all():
         table.established |= (table.hits >= _HITS) & (table.last_seen >= table.first_seen + _SECONDS - TICK)
         end_trials(state, table.established | (state.time > table.first_seen + _PATIENCE + TICK))
-    table.found |= (table.hits >= _HITS) & (table.last_seen == state.time) & (state.tracked > MOSTLY)
+    table.found |= (
+        (table.hits >= _HITS) & (table.last_seen == state.time) & (state.tracked * (1 - table.lookalike) > MOSTLY)
+    )
 
 
 def note_finds(state: State, model: Model) -> None:
@@ -45,6 +47,9 @@ def end_trials(state: State, chosen: Mask) -> None:
         seconds = float(table.last_seen[row] - table.first_seen[row])
         statistics = state.sensors[table.sensors[row]].statistics
         statistics.count_track(
-            bool(table.established[row]), *table.trial[row].tolist(), min(max(seconds, 0.0), _SECONDS)
+            bool(table.established[row]),
+            *table.trial[row].tolist(),
+            min(max(seconds, 0.0), _SECONDS),
+            float(table.lookalike[row]),
         )
         table.trial[row] = np.nan
