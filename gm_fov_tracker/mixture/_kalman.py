@@ -3,11 +3,15 @@
 import numpy as np
 
 from gm_fov_tracker._arrays import Floats
-from gm_fov_tracker.mixture._linalg import blocks, cholesky, transposed, whiten
+from gm_fov_tracker.mixture._linalg import PIVOT_FLOOR, blocks, transposed
 
 
 def predict(means: Floats, covariances: Floats, transition: Floats, noise: Floats) -> tuple[Floats, Floats]:
     """Move `means` (n, D) and `covariances` (n, D, D) by F and Q, each (D, D) or (n, D, D)."""
+    if transition.ndim == 2:  # Two plain products are several times faster than a stack of small ones.
+        size = len(transition)
+        half = (covariances.reshape(-1, size) @ transition.T).reshape(-1, size, size)
+        return means @ transition.T, (transposed(half).reshape(-1, size) @ transition.T).reshape(half.shape) + noise
     moved = (transition @ means[..., None])[..., 0]
     return moved, transition @ covariances @ np.swapaxes(transition, -1, -2) + noise
 
@@ -26,9 +30,13 @@ def update(
 
 def mahalanobis(offsets: Floats, covariances: Floats) -> tuple[Floats, Floats]:
     """The squared distance (n,) of each of `offsets` (n, k), and the root (n,) of each covariance's determinant."""
-    roots = cholesky(covariances, offsets.shape[1])
-    white = whiten(roots, offsets[:, None])[:, 0]
-    return np.einsum("ni,ni->n", white, white), np.einsum("nii->ni", roots).prod(axis=1)
+    if offsets.shape[1] == 2:  # By hand it takes a third of the time.
+        (x, y), xx, xy, yy = offsets.T, covariances[:, 0, 0], covariances[:, 0, 1], covariances[:, 1, 1]
+        slopes = xy / xx
+        rest = np.maximum(yy - slopes * xy, PIVOT_FLOOR * yy)
+        return x * x / xx + (y - slopes * x) ** 2 / rest, np.sqrt(xx * rest)
+    pulls = np.linalg.solve(covariances, offsets[:, :, None])[:, :, 0]
+    return np.abs((pulls * offsets).sum(axis=1)), np.sqrt(np.abs(np.linalg.det(covariances)))
 
 
 def densities(points: Floats, noises: Floats, means: Floats, covariances: Floats) -> Floats:

@@ -40,8 +40,11 @@ class Solids:
         tops: Floats = np.where(over & (heights <= below), heights, 0.0).max(axis=0, initial=0.0)
         return tops
 
-    def hide(self, eye: Floats, points: Floats) -> Mask:
-        """Whether each of `points` (n, 3) is hidden from `eye` (3,). One without a height is level with each point."""
+    def hide(self, eye: Floats, points: Floats) -> tuple[Mask, Mask]:
+        """Whether each of `points` (n, 3) is hidden from `eye` (3,), and whether by a prism that it is within.
+
+        An eye without a height is level with each point.
+        """
         planes, ends = self._near(np.vstack([points[:, :2], eye[:2]])), points.T
         starts = (
             np.vstack([np.broadcast_to(eye[:2, None], (2, len(points))), ends[2]]) if len(eye) == 2 else eye[:, None]
@@ -53,8 +56,8 @@ class Solids:
         enters = np.where(first > 0, np.where(last > 0, np.inf, crossings), 0.0).max(axis=1)
         leaves = np.where((first <= 0) & (last > 0), crossings, 1.0).min(axis=1)
         # A sensor within a prism, as on a shelf, sees out of it.
-        hidden: Mask = ((enters > 0) & (enters <= leaves)).any(axis=0)
-        return hidden
+        hidden = (enters > 0) & (enters <= leaves)
+        return hidden.sum(axis=0) > 0, (hidden & (leaves == 1)).sum(axis=0) > 0
 
     def _near(self, points: Floats) -> Floats:
         low, high = points.min(axis=0, initial=np.inf), points.max(axis=0, initial=-np.inf)

@@ -1,6 +1,5 @@
 """The settings in force for one scan: those that the scene states, and the learned ones for the rest."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np

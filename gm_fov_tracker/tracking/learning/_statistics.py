@@ -35,6 +35,7 @@ class Statistics:
     real_scores: Floats  # (classes, 3): the sums of 1, logit and logit².
     false_scores: Floats  # (3,)
     lasting: Floats  # How many scored tracks have lasted, and how many of those were probably lookalikes.
+    sightlines: Floats  # To the objects that are known, how many have been tried, and how many of those are obstructed.
     real_tracks: Floats  # (2,): that nothing else had foretold, in old ground and in new.
     false_tracks: Floats  # (2,)
     false_seconds: float  # How long those lasted in all.
@@ -43,7 +44,7 @@ class Statistics:
     def none(cls, classes: int) -> "Statistics":
         two, three = np.zeros(2), np.zeros(3)
         return cls(
-            0.0, np.zeros(classes, bool), three, three, two, two, np.zeros((classes, 3)), three, two, two, two, 0.0
+            0.0, np.zeros(classes, bool), three, three, two, two, np.zeros((classes, 3)), three, two, two, two, two, 0.0
         )
 
     def count_frame(self) -> None:
@@ -75,7 +76,7 @@ class Statistics:
         """Learn from a track that has lasted, or has died young. The other values are those of its birth."""
         ground = np.array([1 - new_ground, new_ground])
         if real:
-            self.real_tracks = self.real_tracks + surprise * ground
+            self.real_tracks = self.real_tracks + surprise * (1 - lookalike) * ground
             self.lasting = self.lasting * (1 - _PRIOR / _MEMORY) + np.array([1, lookalike]) * (not math.isnan(logit))
             return
         self.false_tracks, self.false_seconds = self.false_tracks + ground, self.false_seconds + seconds
@@ -99,15 +100,25 @@ class Statistics:
         """The best estimate so far of each setting that can be learned, over all classes."""
         (seconds, squares), (errors, freedom) = self.gaps.tolist(), self.errors.tolist()
         scale = max(math.sqrt((errors + _PRIOR) / (freedom + _PRIOR)), _LEAST_SCALE)
-        usual, false = _USUAL.correlation_time, sum(self.false_tracks.tolist())
+        detection, false = self._detection(), sum(self.false_tracks.tolist())
+        # Until its streaks are known, a sensor that misses more is expected to miss for longer.
+        usual = (
+            _USUAL.correlation_time * (_USUAL.detection_probability / max(detection["detection_probability"], 0.3)) ** 2
+        )
+        clearing = math.sqrt((self.hits[0] + 1) / (self.looks[0] + 1))  # A blocked line clears at this over that time.
         return {
-            **self._detection(),
+            **detection,
             # Long runs do the harm, so each counts by its length.
-            "correlation_time": max((squares / 2 + _PRIOR_TRACKS * usual) / (seconds + _PRIOR_TRACKS), usual / 2),
+            "correlation_time": max(
+                (clearing * squares / 2 + _PRIOR_TRACKS * usual) / (seconds + _PRIOR_TRACKS),
+                _USUAL.correlation_time / 2,
+            ),
             "clutter_rate": self.clutter_rate,
             "clutter_time": (self.false_seconds + _PRIOR_TRACKS * _USUAL.clutter_time) / (false + _PRIOR_TRACKS),
             "noise_scale": scale,
             "position_sigma": scale * _USUAL.position_sigma,
+            "obstruction_probability": (self.sightlines[1] + _PRIOR * _USUAL.obstruction_probability)
+            / (self.sightlines[0] + _PRIOR),
             "lookalike_probability": (self.lasting[1] + _PRIOR_TRACKS * _USUAL.lookalike_probability)
             / (self.lasting[0] + _PRIOR_TRACKS),
             **self.scores(),
@@ -128,7 +139,7 @@ class Statistics:
     def _detection(self) -> dict[str, float]:
         """The rate p exp(-a range²) whose hits are as many, and as far, as those that were counted."""
         (looks, squares, fourths), (hits, hit_squares, hit_fourths) = self.looks.tolist(), self.hits.tolist()
-        rate = (hits + _PRIOR * _USUAL.detection_probability) / (looks + _PRIOR)
+        rate = (hits + _PRIOR_TRACKS * _USUAL.detection_probability) / (looks + _PRIOR_TRACKS)
         slope = mean = 0.0
         if hits > 1:
             mean, hit_mean = squares / looks, hit_squares / hits

@@ -7,7 +7,7 @@ import numpy as np
 from gm_fov_tracker._arrays import Floats, Indices
 from gm_fov_tracker.mixture._linalg import totals
 
-_MOST_ROUNDS = 50
+_MOST_ROUNDS = 30
 _SETTLED = 1e-2  # Relative change of every message in a round.
 
 
@@ -30,14 +30,13 @@ class Matching(NamedTuple):
 
         `odds` is the weight of each pair over that of leaving both alone. It is exact if the pairs form no loop.
         """
-        available = np.ones(len(odds))
+        claims = odds
         for _ in range(_MOST_ROUNDS):
-            claims = odds * available
             bids = odds / (1 + np.maximum(self.by_row(claims)[self.rows] - claims, 0.0))
-            available, before = 1 / (1 + np.maximum(self.by_column(bids)[self.columns] - bids, 0.0)), available
-            if (np.abs(available - before) <= _SETTLED * available).all():
+            claims, before = odds / (1 + np.maximum(self.by_column(bids)[self.columns] - bids, 0.0)), claims
+            if (np.abs(claims - before) <= _SETTLED * (claims + _SETTLED)).all():
                 break
-        return odds * available, bids
+        return claims, bids
 
     def marginals(self, odds: Floats) -> tuple[Floats, Floats, Floats]:
         """The probability of each pair, of each row that it is alone, and of each column that it is.

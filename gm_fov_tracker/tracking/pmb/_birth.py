@@ -44,12 +44,11 @@ def births_of(state: State, measurements: Measurements, columns: Indices) -> Bir
     weights = weights * np.maximum(look.usual_chances(look.ranges(points), own) ** 2, 1e-3)
     others = table.others
     absent = SURPRISE * (others[:, SOUGHT] + others[:, GONE] * (table.names >= 0)) / model.habitat.volume
-    sources = np.flatnonzero((others[:, DISPLACED] + absent > 0) & np.isin(table.classes, numbers))
+    sources = np.flatnonzero((others[:, DISPLACED] + absent > 0) & (table.classes[:, None] == numbers).any(axis=1))
     anonymous, claims = surprising, np.zeros((len(owners), 0))
     if grounded or len(sources) or state.undetected:
-        present, which = np.unique(own, return_inverse=True)
-        usual = weights * model.habitat.usual_densities(state.finds, present, points, noises)[each, which]
-        sought = weights[:, None] * slot_densities(state, model, points, noises, model.classes.groups[present])
+        usual = weights * model.habitat.usual_densities(state.finds, own, points, noises)
+        sought = weights[:, None] * slot_densities(state, model, points, noises, model.classes.groups[numbers])
         anonymous = (
             surprising + grounded * state.unseen[own, DISPLACED] * usual + state.unseen[own, SOUGHT] * sought[each, own]
         )

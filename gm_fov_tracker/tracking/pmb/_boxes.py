@@ -17,11 +17,13 @@ from gm_fov_tracker.mixture._linalg import transposed
 from gm_fov_tracker.sensing import BoxDetection, BoxScan
 from gm_fov_tracker.tracking.pmb._look import Look, hull_of
 from gm_fov_tracker.tracking.pmb._measurements import Measurements
+from gm_fov_tracker.tracking.pmb._parameters import UNLIKELY
 from gm_fov_tracker.tracking.pmb._state import SIZE, STATE, Components, Z
+from gm_fov_tracker.visibility._sightlines import ON_TOP
 
 _CENTRE_ERROR = 0.07  # Of a box's centre, as a share of its width or height.
 _SIZE_ERROR = 0.12  # Of the logarithm of its size.
-_ANGLE_ERROR = 0.003  # Radians, of the pose and the calibration.
+_ANGLE_ERROR = 0.006  # Radians, of the pose and the calibration.
 _CUT_ERROR = 0.3  # Of the logarithm of the extent of a box that the image's edge cuts.
 _RIM = 0.025  # Share of the image within which a box may be cut, since detectors stop short of the edge.
 _ERROR_TIME, _CUT_TIME = 0.1, 1.0  # Seconds for which the errors of a whole box, and of a cut one, stay much the same.
@@ -62,7 +64,8 @@ class Boxes(Measurements):
         # Of a box that the image's edge cuts, only the inner side is the object's. The rest follows from the shape.
         shares = pixels[:, (1, 3, 2, 4), (0, 1, 0, 1)].reshape(-1, 2, 2) / calibration.size
         low, high = shares[:, 0] < _RIM, shares[:, 1] > 1 - _RIM
-        self._cut = cut = low | high
+        cut = low | high
+        self.cut = cut[:, 0] | cut[:, 1]
         doubts = np.zeros((len(numbers), 3))
         if cut.any():
             whole = np.maximum(extents, shapes * (extents / shapes).max(axis=1, keepdims=True)) * (
@@ -73,7 +76,7 @@ class Boxes(Measurements):
             lacking = _CUT_ERROR * (cut + 2 * growth / extents)
             doubts[:, :2], doubts[:, 2] = extents * (lacking + lacking[:, ::-1] / 2) / 2, lacking.sum(axis=1)
         sizes = (trust * np.log(extents / shapes)).sum(axis=1)
-        self.persistence = np.where(cut[:, 0] | cut[:, 1], _CUT_TIME, _ERROR_TIME)
+        self.persistence = np.where(self.cut, _CUT_TIME, _ERROR_TIME)
         self._rays = centres @ self._rotation[:, :2].T + self._rotation[:, 2]  # Each reaches a depth of one.
         self._lengths = np.sqrt(1 + centres[:, 0] ** 2 + centres[:, 1] ** 2)
 
@@ -82,8 +85,8 @@ class Boxes(Measurements):
         count, size = len(numbers), 4 if any(depths) else 3
         self.values, own, fixed = np.zeros((3, count, size))
         self.values[:, :2], self.values[:, 2] = centres, sizes
-        own[:, :2], own[:, 2] = _CENTRE_ERROR * extents, _SIZE_ERROR
-        fixed[:, :3] = doubts + (_ANGLE_ERROR, _ANGLE_ERROR, 0.0)
+        own[:, :2], own[:, 2] = np.hypot(_CENTRE_ERROR * extents, _ANGLE_ERROR), _SIZE_ERROR
+        fixed[:, :3] = doubts
         self.volumes = np.full(count, self._frustum._outline.area * _LOG_SPAN ** (size - 2))
         if size == 4:
             # The middle lies behind the surface that was measured. A box without a depth says nothing of it.
@@ -134,6 +137,7 @@ class Boxes(Measurements):
             gaps = shapely.distance(model.surfaces.outlines[surfaces[raised] - 1], shapely.points(means[raised, :2]))
             weights[raised] = (1 - on_floor[raised]) * _ON_TOP / (1 - _ON_TOP) * (gaps < 0.05)
         weights *= depths**3 * np.where(standing, math.sqrt(math.tau) * _RANGE_STEP / 2, _RANGE_STEP)
+        weights *= np.where(self.look.furnished(means[:, :3] + (0, 0, ON_TOP))[0], UNLIKELY, 1.0)
         weights *= ceiling if model.scene.dimensions == 3 else 1.0
 
         # The usual size, the surface and the depth are each one more measurement. A vague one stands for none.
@@ -174,6 +178,11 @@ class Boxes(Measurements):
         roots[:, :3, :2] = self._rotation[:, :2] * (depths[:, None] * sigmas[:, :2])[:, None]
         roots[:, :3, 3], roots[:, SIZE, 2], roots[:, SIZE, 3] = offsets * _RANGE_STEP / 2, sigmas[:, 2], _RANGE_STEP / 2
         return means, covariances + roots @ transposed(roots)
+
+    def backgrounds(self, values: Floats, spreads: Floats) -> tuple[Indices, Indices, Floats]:
+        gaps = np.abs(self.values[:, 3] - values[:, 3:])
+        rows, columns = np.nonzero(gaps > 3 * np.sqrt(spreads[:, 3, 3:] + self.noises[:, 3, 3]))
+        return rows, columns, self.noises[columns] + np.diag([0.0, 0.0, 0.0, 0.5])
 
     def errors(self, means: Floats, columns: Indices) -> Floats:
         return np.exp(means[:, SIZE]) * self.look.model.classes.wideness[self.classes[columns]] / 2

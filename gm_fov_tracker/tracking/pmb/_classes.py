@@ -64,7 +64,7 @@ class Classes:
         """Whether a detector may take one class for the other: they move alike, and are of a size."""
         gaps = np.abs(np.log(self.sizes[first] / self.sizes[second]))
         alike: np.ndarray = self.speeds[first] == self.speeds[second]
-        return alike & (gaps <= 3 * (self.size_sigmas[first] + self.size_sigmas[second]))
+        return alike & (gaps <= 2 * (self.size_sigmas[first] + self.size_sigmas[second]))
 
     def states(self, classes: Indices, means: Floats, covariances: Floats) -> tuple[Floats, Floats]:
         """Whole states from positions (n, d), or positions and velocities (n, 2d). The rest is as usual."""

@@ -1,5 +1,6 @@
 """Weigh who made each detection, as a Poisson multi-Bernoulli filter does, and fold that into the tracks."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,16 +11,18 @@ from gm_fov_tracker.mixture import _kalman
 from gm_fov_tracker.mixture._linalg import totals
 from gm_fov_tracker.tracking.pmb._association import Matching
 from gm_fov_tracker.tracking.pmb._birth import Births, births_of
-from gm_fov_tracker.tracking.pmb._hypotheses import Hypotheses, hypotheses_of, picked_up
+from gm_fov_tracker.tracking.pmb._hypotheses import Hypotheses, hypotheses_of, with_faults
 from gm_fov_tracker.tracking.pmb._measurements import Measurements
 from gm_fov_tracker.tracking.pmb._missed_detection import Missed, miss_tracks
 from gm_fov_tracker.tracking.pmb._parameters import MOSTLY, NEGLIGIBLE, UNLIKELY
+from gm_fov_tracker.tracking.pmb._pose_jump import follow_jump
 from gm_fov_tracker.tracking.pmb._pruning import merge_components
 from gm_fov_tracker.tracking.pmb._sightings import record_sightings
 from gm_fov_tracker.tracking.pmb._state import CONTINUED, FALSE, GHOST, Components, Links, State
-from gm_fov_tracker.tracking.pmb._table import leaders
+from gm_fov_tracker.tracking.pmb._table import leaders, numbered
 
-_DECIDED = 0.6
+_FREQUENT = 0.3  # New objects a frame.
+_DECIDED = 0.6  # Probability at which a detection is left to the one track that has it.
 _VAGUE = 1.5  # A track's variance over a detection's, above which the detection all but replaces it.
 
 
@@ -35,26 +38,25 @@ class Association(NamedTuple):
 
 def update(state: State, measurements: Measurements) -> Indices:
     """Learn from a scan's detections, and that all else was missed. Return the row (m,) that made each, or -1."""
-    prior, clutter = state.components, measurements.clutter
-    hypotheses = hypotheses_of(state, prior, measurements)
-    if (lifted := picked_up(state, measurements, hypotheses)) is not None:
-        more = hypotheses_of(state, lifted, measurements)
-        more.rows += len(prior)
-        hypotheses, prior = hypotheses.join(more), prior.join(lifted)
-    # Births are weighed only where they could matter: against one new object in every frame, to begin with.
-    otherwise = clutter + 1 / measurements.volumes
+    hypotheses, clutter = hypotheses_of(state, state.components, measurements), measurements.clutter
+    if follow_jump(state, measurements, hypotheses):
+        hypotheses = hypotheses_of(state, state.components, measurements)
+    hypotheses, prior = with_faults(state, hypotheses, measurements)
+    # Births are weighed only where they could matter, so at first they are all taken to be frequent.
+    otherwise = clutter + _FREQUENT / measurements.volumes
     likely = totals(hypotheses.owners, hypotheses.real / otherwise[hypotheses.columns], len(state.bernoullis)) > 10
     missed = miss_tracks(state, measurements.look, likely)
-    association = _associate(hypotheses, otherwise, missed.evidence)
+    associate = _associator(hypotheses, len(measurements), missed.evidence)
+    association = associate(otherwise)
     pooled = _pooled(state, measurements, hypotheses, association)
-    doubt = association.unexplained + totals(hypotheses.columns, association.real * pooled, len(measurements))
-    columns = (doubt > UNLIKELY).nonzero()[0]
-    births = None
-    if len(columns):
-        births = births_of(state, measurements, columns)
+    doubts = association.unexplained + totals(hypotheses.columns, association.real * pooled, len(measurements))
+    columns, births = (doubts > 0.25).nonzero()[0], None
+    if association.unexplained.max() > UNLIKELY or len(columns):
         otherwise = clutter.copy()
-        otherwise[columns] += totals(births.components.owners, births.components.weights, len(columns))
-        association = _associate(hypotheses, otherwise, missed.evidence)
+        if len(columns):
+            births = births_of(state, measurements, columns)
+            otherwise[columns] += totals(births.components.owners, births.components.weights, len(columns))
+        association = associate(otherwise)
         pooled = _pooled(state, measurements, hypotheses, association)
 
     state.scale(association.missed[state.components.owners], association.missed[:, None])
@@ -66,14 +68,23 @@ def update(state: State, measurements: Measurements) -> Indices:
     return _correct(state, measurements, prior, hypotheses, association, owners, newcomers, missed)
 
 
-def _associate(hypotheses: Hypotheses, otherwise: Floats, evidence: Floats) -> Association:
-    """`otherwise` (m,) is the density of detections that no track made, and `evidence` (n,) the chance of each miss."""
-    keys, pair_of = np.unique(hypotheses.owners * len(otherwise) + hypotheses.columns, return_inverse=True)
-    matching = Matching(*np.divmod(keys, len(otherwise)), len(evidence), len(otherwise))
+def _associator(hypotheses: Hypotheses, count: int, evidence: Floats) -> Callable[[Floats], Association]:
+    """The association of `count` detections as a function of the density (m,) of those that no track made.
+
+    `evidence` (n,) is the chance of each Bernoulli's being missed.
+    """
+    keys, pair_of = numbered(hypotheses.owners * count + hypotheses.columns)
+    matching = Matching(keys // count, keys % count, len(evidence), count)
     weights = np.maximum(totals(pair_of, hypotheses.real + hypotheses.ghost, len(keys)), 1e-300)
-    pairs, missed, unexplained = matching.marginals(weights / (otherwise[matching.columns] * evidence[matching.rows]))
-    factors = (pairs / weights)[pair_of]
-    return Association(hypotheses.real * factors, hypotheses.ghost * factors, pairs[pair_of], missed, unexplained)
+
+    def associate(otherwise: Floats) -> Association:
+        pairs, missed, unexplained = matching.marginals(
+            weights / (otherwise[matching.columns] * evidence[matching.rows])
+        )
+        factors = (pairs / weights)[pair_of]
+        return Association(hypotheses.real * factors, hypotheses.ghost * factors, pairs[pair_of], missed, unexplained)
+
+    return associate
 
 
 def _pooled(state: State, measurements: Measurements, hypotheses: Hypotheses, association: Association) -> Mask:
@@ -163,7 +174,7 @@ def _link_to_pooled(
 ) -> None:
     """Let the new tracks, in `rows` (m,) and `real` (m,) with these probabilities, continue the vague walkers."""
     table, count = state.bernoullis, len(rows)
-    keys, pair_of = np.unique(hypotheses.owners[pooled] * count + hypotheses.columns[pooled], return_inverse=True)
+    keys, pair_of = numbered(hypotheses.owners[pooled] * count + hypotheses.columns[pooled])
     (parents, columns), chances = np.divmod(keys, count), totals(pair_of, association.real[pooled], len(keys))
     shares = chances / real[columns]
     state.links = state.links.join(Links(rows[columns], parents, shares * (1 - chances), shares))
@@ -195,10 +206,11 @@ def _correct(
     real = association.pairs * association.real / np.maximum(association.real + association.ghost, 1e-300)
     matters = (real > 2 * UNLIKELY * masses[owners]) | prior.carried[hypotheses.rows] | (owners != hypotheses.owners)
     kept = (matters & (association.real > NEGLIGIBLE * masses[owners])).nonzero()[0]
-    chosen, chances = hypotheses.take(kept), (association.real + association.ghost)[kept]
+    chosen = hypotheses.take(kept)
+    chances = (association.real + association.ghost)[kept] * ~chosen.background
     hits, columns = prior.take(chosen.rows), chosen.columns
     hits.weights, hits.owners, hits.streaks[:, look.sensor] = association.real[kept], owners[kept], chosen.streaks
-    before, noises = hits.spreads, measurements.noises[columns]
+    before, noises = hits.spreads, chosen.noises
     if measurements.boxed:
         # Of errors that persist, a frame brings only a part of a new one.
         repeats = np.where(

@@ -6,7 +6,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from gm_fov_tracker._arrays import Floats, Indices
-from gm_fov_tracker.regions import ConvexPolyhedron
+from gm_fov_tracker.mixture._linalg import outer
+from gm_fov_tracker.regions import ConvexPolyhedron, Polygon
 from gm_fov_tracker.splitting import split_library
 from gm_fov_tracker.splitting._refinement import Fragments, Verdict, refine
 from gm_fov_tracker.splitting._split import axes_across
@@ -25,25 +26,33 @@ class Bounded(Protocol):
 
 
 class Halfspaces:
-    """The points p with `normals` (f, 3) · p ≤ `offsets` (f,). It is a cheaper ConvexPolyhedron, exact from within."""
+    """The points p with `normals` (f, d) · p ≤ `offsets` (f,): a cheaper convex region, exact from within."""
 
     def __init__(self, normals: Floats, offsets: Floats, corners: Floats) -> None:
         self.normals, self.offsets, self.corners = normals, offsets, corners
         self.bounds = np.array([corners.min(axis=0), corners.max(axis=0)])
 
     @classmethod
-    def of(cls, solid: ConvexPolyhedron) -> "Halfspaces":
-        normals = solid._planes[:, :3]
-        return cls(normals, normals @ solid._origin - solid._planes[:, 3], solid.vertices)
+    def of(cls, region: ConvexPolyhedron | Polygon) -> "Halfspaces":
+        """A polygon must be convex."""
+        corners = region.vertices
+        if isinstance(region, ConvexPolyhedron):
+            normals = region._planes[:, :3]
+            return cls(normals, normals @ region._origin - region._planes[:, 3], corners)
+        steps = np.concatenate([corners[1:], corners[:1]]) - corners
+        normals = (
+            steps[:, ::-1] * ((1, -1) if region._counter_clockwise else (-1, 1)) / np.hypot(steps[:, :1], steps[:, 1:])
+        )
+        return cls(normals, (normals * corners).sum(axis=1), corners)
 
     def moved(self, rotation: Floats, translation: Floats) -> "Halfspaces":
         normals = self.normals @ rotation.T
         return Halfspaces(normals, self.offsets + normals @ translation, self.corners @ rotation.T + translation)
 
     def _boundary(self, means: Floats, covariances: Floats) -> tuple[Floats, Floats]:
-        normals = self.normals
-        variances = covariances[:, :3, :3].reshape(-1, 9) @ (normals[:, :, None] * normals[:, None]).reshape(-1, 9).T
-        depths = (self.offsets - means[:, :3] @ normals.T) / np.sqrt(np.maximum(variances, 1e-18))
+        normals, size = self.normals, self.normals.shape[1]
+        variances = covariances[:, :size, :size].reshape(-1, size**2) @ outer(normals, normals).reshape(-1, size**2).T
+        depths = (self.offsets - means[:, :size] @ normals.T) / np.sqrt(np.maximum(variances, 1e-18))
         return depths.min(axis=1), normals[depths.argmin(axis=1)]
 
 

@@ -53,6 +53,7 @@ class Habitat:
         usual = [kind.usually or self._tops(number) for number, kind in enumerate(classes.kinds)]
         usual += [named.usually or usual[classes.index[named.class_name]] for named in scene.objects.values()]
         self._places = list(dict.fromkeys(place for weights in usual for place in weights if place is not None))
+        self._of_classes: tuple[Floats, tuple[Floats, GaussianMixture, Floats]] | None = None
         self._shares = np.array([self._site_shares(weights) for weights in usual])
 
     def _tops(self, number: int) -> dict[str | None, float]:
@@ -141,9 +142,13 @@ class Habitat:
         return weighted_sum([(float(share[0]), self.anywhere), (1.0, sites)])
 
     def usual_densities(self, finds: Floats, classes: Indices, points: Floats, noises: Floats) -> Floats:
-        """The density (m, k) at each of `points` (m, d), blurred by `noises` (m, d, d), of objects of k `classes`."""
-        share, sites, weights = self.usual(finds, classes)
-        total: Floats = share / self.volume + densities(points, noises, sites.means, sites.covariances) @ weights
+        """The density (m,) of an object of each of `classes` at its point (m, d), blurred by its noise (m, d, d)."""
+        if self._of_classes is None or self._of_classes[0] is not finds:
+            self._of_classes = finds, self.usual(finds, np.arange(len(self._classes)))
+        share, sites, weights = self._of_classes[1]
+        total: Floats = share[classes] / self.volume
+        if len(sites):
+            total = total + (densities(points, noises, sites.means, sites.covariances) * weights.T[classes]).sum(axis=1)
         return total
 
     def holds(self, points: Floats) -> Mask:

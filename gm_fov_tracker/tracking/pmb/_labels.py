@@ -83,8 +83,8 @@ def name_shares(state: State, count: int) -> Floats:
     return total
 
 
-def successions(state: State) -> list[tuple[int, int]]:
-    """The pairs of a track and a nameless parent that are each the other's likeliest, oldest first."""
+def successions(state: State) -> list[int]:
+    """The links between a track and a nameless parent that are each the other's likeliest, oldest first."""
     table, links = state.bernoullis, state.links
     if not len(links.parents):
         return []
@@ -92,12 +92,13 @@ def successions(state: State) -> list[tuple[int, int]]:
     each = np.arange(len(chances))
     best = (chances > 1 / 3) & (leaders(links.children, chances, len(table))[links.children] == each)
     best &= leaders(links.parents, chances, len(table))[links.parents] == each
-    return sorted(zip(links.children[best].tolist(), links.parents[best].tolist(), strict=True))
+    return sorted(best.nonzero()[0].tolist(), key=links.children.__getitem__)
 
 
 def shown_ids(state: State) -> list[int]:
     """The id of each Bernoulli. It is only a label, so a track swaps ids with the parent that it succeeds."""
     ids: list[int] = state.bernoullis.ids.tolist()
-    for child, parent in successions(state):
+    for link in successions(state):
+        child, parent = state.links.children[link], state.links.parents[link]
         ids[child], ids[parent] = ids[parent], ids[child]
     return ids

@@ -42,11 +42,10 @@ class Look:
             least = 0.1
         else:
             view, self.origin = scan.view, scan.origin
-            self.view = Halfspaces.of(view) if isinstance(view, ConvexPolyhedron) else view
             if isinstance(view, ConvexPolyhedron) or (isinstance(view, Polygon) and view._convex):
-                self.outline = view.vertices[:, :2]
+                self.view, self.outline = Halfspaces.of(view), view.vertices[:, :2]
             else:
-                self.outline = shapely.get_coordinates(view.footprint)
+                self.view, self.outline = view, shapely.get_coordinates(view.footprint)
             (left, bottom, *_), (right, top, *_) = self.view.bounds.tolist()
             x = y = least = (right - left + top - bottom) / 10
             if self.origin is not None and len(self.outline):
@@ -95,15 +94,16 @@ class Look:
         points[:, Z] = np.where(heights < -ON_TOP, heights, np.maximum(heights, surfaces + 0.01))
         return points
 
-    def unobstructed(self, points: Floats, radii: Floats, furniture: bool = True) -> Floats:
-        """The chance (n,) that neither listed `furniture` nor anything in the depth image hides each of `points`."""
-        chances = np.ones(len(points))
-        if self.depth is not None:
-            assert isinstance(self.scan, BoxScan)
-            return self.depth.reaches((points - self.scan.pose.translation) @ self.scan.pose.rotation, radii)
-        if furniture and self.eye is not None and len(self.model.solids):
-            chances[self.model.solids.hide(self.eye, points)] = 0.0
-        return chances
+    def reached(self, points: Floats, radii: Floats) -> Floats:
+        """The chance (n,) that the depth image reaches objects of these `radii` at `points`."""
+        assert isinstance(self.scan, BoxScan) and self.depth is not None
+        return self.depth.reaches((points - self.scan.pose.translation) @ self.scan.pose.rotation, radii)
+
+    def furnished(self, points: Floats) -> tuple[Mask, Mask]:
+        """Whether listed furniture hides each of `points`, and whether that is because it is inside."""
+        if self.eye is None or not len(self.model.solids):
+            return np.zeros(len(points), bool), np.zeros(len(points), bool)
+        return self.model.solids.hide(self.eye, points)
 
     def walled(self, points: Floats, margin: float = ON_TOP) -> Mask:
         """Whether a mapped wall hides each of `points` in view, and the place `margin` metres before it."""

@@ -2,6 +2,9 @@
 
 Such a thing is really there, so it does not fade as a ghost does. It is detected less often, with the scores of false
 alarms, and may have any size. Each of these is a trait of the whole track, so no number of frames makes one certain.
+
+A row of `Bernoullis.traits` has the sums over scored detections of 1, of the logit, of the detections that were due and
+of the seconds in view. Then come the latest detection probability, and the squared deviation from the usual size.
 """
 
 import numpy as np
@@ -11,36 +14,44 @@ from gm_fov_tracker.tracking.pmb._look import Look
 from gm_fov_tracker.tracking.pmb._state import SIZE, State
 
 # The mean and deviation of the logarithm of an object's detection rate over its sensor's, and of a lookalike's.
-_RATE, _LOOKALIKE_RATE = (0.0, 0.5), (-1.5, 1.0)
-_STEADY = 0.5
+_RATE, _LOOKALIKE_RATE = (0.0, 0.7), (-2.0, 1.0)
+_STEADY = 0.5  # The most that a high rate adds, since a lookalike that has lasted has one too.
+_OPEN = 2.0  # Correlation times.
 _SCORES = 2.0  # How many independent scores a long track is worth.
 _STRONGEST = 6.0  # The most that one trait adds to the logarithm of the odds.
 
 
-def weigh_lookalikes(state: State, look: Look, rows: Indices, means: Floats, logits: Floats, exposures: Floats) -> None:
-    """Weigh afresh the tracks in `rows`, just detected at `means` with scores of these `logits`.
+def note_traits(state: State, look: Look, rows: Indices, means: Floats, logits: Floats) -> None:
+    """Note that the tracks in `rows` were just detected at `means`, with scores of these `logits`."""
+    table, classes, scored = state.bernoullis, look.model.classes, logits == logits
+    rows, means = rows[scored], means[scored]
+    numbers, exposures = table.classes[rows], table.exposures[rows, look.sensor]
+    usual = look.usual_chances(look.ranges(means), numbers) ** 2
+    oddness = ((means[:, SIZE] - np.log(classes.sizes[numbers])) / classes.size_sigmas[numbers]) ** 2
+    traits = table.traits[rows]
+    traits[:, :4] += np.array(
+        [np.ones(len(rows)), logits[scored], np.maximum(exposures[:, 0], 1.0) * usual, exposures[:, 3]]
+    ).T
+    traits[:, 4], traits[:, 5] = usual, oddness
+    table.traits[rows] = traits
 
-    `exposures` (k, 4) are their looks since their previous detections. Without a score there is no lookalike.
-    """
-    table, settings, classes = state.bernoullis, look.settings, look.model.classes
-    numbers = table.classes[rows]
-    priors = settings.lookalike_probability[numbers] * (logits == logits) * (table.names[rows] < 0)
-    if not priors.all():
-        rows, numbers, means, logits, exposures, priors = (
-            a[priors > 0] for a in (rows, numbers, means, logits, exposures, priors)
-        )
-        if not len(rows):
-            return
-    looks = np.maximum(exposures[:, 0], 1.0)
-    expected = looks * look.usual_chances(look.ranges(means), numbers) ** 2
-    table.traits[rows] += np.column_stack([np.ones(len(rows)), logits, expected, exposures[:, 3]])
-    hits, logits, expected, seconds = table.traits[rows].T
 
+def weigh_lookalikes(state: State, look: Look) -> None:
+    """Weigh afresh the tracks that the sensor has just looked at or found. Without a score there is no lookalike."""
+    table, settings = state.bernoullis, look.settings
+    looks, seconds = table.exposures[:, look.sensor, ::3].T
+    rows = ((table.traits[:, 0] > 0) & (table.names < 0) & ((looks > 0) | (table.last_seen == state.time))).nonzero()[0]
+    if not len(rows):
+        return
+    numbers, (hits, logits, expected, watched, usual, oddness) = table.classes[rows], table.traits[rows].T
+    # Of a run of misses that is still open only the start counts, since the object may have gone.
+    counted = np.minimum(_OPEN * settings.correlation_time[numbers] / (seconds[rows] + 1e-9), 1.0)
+    expected, seconds = expected + counted * looks[rows] * usual, watched + counted * seconds[rows]
+    priors = settings.lookalike_probability[numbers]
     streaks = 1 + seconds / (settings.correlation_time[numbers] + 1e-3)
     by_score = look.worth(logits / hits, numbers) * (_SCORES - (_SCORES - 1) / streaks)
     rates = np.minimum(np.log(hits / (expected + 1e-9)), 0.0)
     by_rate = np.minimum(_log_normal(rates, *_RATE, streaks) - _log_normal(rates, *_LOOKALIKE_RATE, streaks), _STEADY)
-    oddness = ((means[:, SIZE] - np.log(classes.sizes[numbers])) / classes.size_sigmas[numbers]) ** 2
     by_size = np.minimum(1 - oddness / 2, 0.0)
     evidence = np.minimum(np.maximum([by_score, by_rate, by_size], -_STRONGEST), _STRONGEST).sum(axis=0)
     before = table.lookalike.copy()

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from gm_fov_tracker._arrays import Floats, Indices, Mask
+from gm_fov_tracker.mixture._linalg import outer
 from gm_fov_tracker.models import Detection, Scan, Sensor
 from gm_fov_tracker.sensing import BoxDetection
 from gm_fov_tracker.tracking.pmb._look import Look, hull_of, logit
@@ -14,7 +15,8 @@ from gm_fov_tracker.tracking.pmb._state import STATE, Components
 
 _LEAST_NOISE = 1e-3  # Metres.
 _LEAST_CLUTTER = 1e-6  # False alarms a frame.
-PERSISTENT = 0.25  # Share of a detection's error that the next ones have too, unless a bias is stated.
+_WIDER = 1.25  # Errors from new sides are that much larger than those learned, and a track at rest must outlast them.
+PERSISTENT = 0.2  # Share of a detection's error that the next ones have too, unless a bias is stated.
 
 
 class Measurements(ABC):
@@ -26,6 +28,7 @@ class Measurements(ABC):
     biases: Floats  # (m, k, k): the part that the sensor's other detections share.
     scales: Floats  # (m,): that scale.
     volumes: Floats  # (m,): the measure of the space over which false alarms are spread.
+    cut: Mask  # (m,): whether only a part of the object was in view.
     persistence: Floats  # (m,): of boxes, the seconds for which the error stays much the same.
     boxed = False
 
@@ -34,6 +37,7 @@ class Measurements(ABC):
         self.classes = np.array([classes.index[each.class_name] for each in detections])
         self.names = np.array([classes.object_index.get(each.name or "", -1) for each in detections])
         scores = np.array([np.nan if each.score is None else each.score for each in detections])
+        self.cut = np.zeros(len(scores), bool)
         self.logits = logit(scores)
         self.worth = np.where(scores == scores, look.worth(self.logits, self.classes), 0.0)
 
@@ -56,6 +60,10 @@ class Measurements(ABC):
 
         A weight turns the density of objects at that position into one of measurements.
         """
+
+    @abstractmethod
+    def backgrounds(self, values: Floats, spreads: Floats) -> tuple[Indices, Indices, Floats]:
+        """The pairs of a predicted measurement and a detection whose depth is far off, and the noise to allow for that."""
 
     @abstractmethod
     def errors(self, means: Floats, columns: Indices) -> Floats:
@@ -96,7 +104,8 @@ class Points(Measurements):
         # The last term outweighs what rounding may have made negative in a huge covariance.
         self.biases = biases[:, None, None] ** 2 * identity
         floors = self._sides + _LEAST_NOISE**2 + 1e-5 * self._variances
-        self.noises = self.scaled + self.biases + floors[:, None, None] * identity
+        widened = np.where(classes.walks[numbers] | (least == 0), 1.0, _WIDER**2)[:, None, None]
+        self.noises = widened * self.scaled + self.biases + floors[:, None, None] * identity
         view = look.scan.view
         self.volumes = np.full(len(numbers), max(view.measure * (scene.ceiling if view.dimension < size else 1.0), 1.0))
 
@@ -106,6 +115,16 @@ class Points(Measurements):
     def newcomers(self, columns: Indices) -> Components:
         states = self.look.model.classes.states(self.classes[columns], self.values[columns], self.noises[columns])
         return Components.of(np.ones(len(columns)), *states, np.arange(len(columns)), 0)
+
+    def backgrounds(self, values: Floats, spreads: Floats) -> tuple[Indices, Indices, Floats]:
+        assert self.look.eye is not None
+        size = values.shape[1]
+        eye = np.append(self.look.eye, self.values[:, -1].mean())[:size]
+        ranges, nearer = np.linalg.norm(self.values - eye, axis=1), np.linalg.norm(values - eye, axis=1)
+        gaps = ranges - nearer[:, None]
+        rows, columns = np.nonzero(gaps > 4 * np.sqrt(spreads.trace(0, 1, 2)[:, None] + self.noises.trace(0, 1, 2)))
+        rays = (self.values[columns] - eye) / ranges[columns, None]
+        return rows, columns, self.noises[columns] + (nearer[rows] ** 2)[:, None, None] * outer(rays, rays)
 
     def errors(self, means: Floats, columns: Indices) -> Floats:
         return np.sqrt(self._variances[columns] + self._sides[columns] / PERSISTENT**2 / 2)

@@ -92,7 +92,11 @@ def miss_tracks(state: State, look: Look, unsplit: Mask | None = None) -> Missed
     opened = 1.0 if sightlines is None else sightlines.chances
     found = totals(owners, shares * opened * clear * hit, count)
     if look.record.blind:
-        hit = hit * _sighted(look, 1 - tracked * found)[owners]
+        sighted = _sighted(look, 1 - tracked * found)[owners]
+        if look.depth is not None:
+            # Whatever ails the detector, nothing is there if the depth shows what lies behind.
+            sighted += (1 - sighted) * look.reached(points, -np.exp(components.means[rows, SIZE]) / 2)
+        hit = hit * sighted
         found = totals(owners, shares * opened * clear * hit, count)
     exposure, squares = shares * plain * opened, ranges * ranges
     exposures = np.zeros((count, 4))
@@ -195,14 +199,16 @@ def _visibility(
         return np.ones(len(rows)), np.zeros(len(rows), bool), None
     table, owners = state.bernoullis, state.components.owners[rows]
     numbers = table.classes[owners]
-    visible = look.unobstructed(points, np.exp(state.components.means[rows, SIZE]) / 2)
     if look.depth is not None:
-        return visible, np.zeros(len(rows), bool), None
-    by_walkers, hidden = _behind_bodies(state, look, points, owners)
-    hidden |= look.walled(points)
+        return look.reached(points, np.exp(state.components.means[rows, SIZE]) / 2), np.zeros(len(rows), bool), None
+    (by_walkers, by_bodies), (by_furniture, shut_in) = (
+        _behind_bodies(state, look, points, owners),
+        look.furnished(points),
+    )
+    hidden, visible = by_bodies | by_furniture | look.walled(points), 1.0 * ~(by_walkers | shut_in)
     resting = ~look.model.classes.walks[numbers]
     if not resting.any():
-        return visible * ~(by_walkers | hidden), hidden, None
+        return visible * ~hidden, hidden, None
 
     directions = directions_of(look, points, table.bearings[owners])
     around = owners[:, None], (directions[:, None] + np.arange(-1, 2)) % DIRECTIONS
@@ -215,7 +221,16 @@ def _visibility(
     chances = np.where(usual < 1, np.where(tried[:, 1] < 0, guess, tried[:, 1]), 1.0)
     # What was seen through a wall or past a body, as in a mirror or over a low cupboard, can be missed so too.
     excused = hidden & ~(known[:, 1] & (table.seen_hidden[owners] > 0.5))
-    return visible * ~(by_walkers | excused), hidden, _Sightlines(directions, known[:, 1], chances)
+    return visible * ~excused, hidden, _Sightlines(directions, known[:, 1], chances)
+
+
+def count_sightlines(state: State) -> Floats:
+    """How many sightlines to known objects have been tried, and how many of those are probably obstructed."""
+    table = state.bernoullis
+    weights = state.tracked * table.established * (1 - table.lookalike)
+    seen = table.seen_ranges > 0
+    tried = ~seen & (table.sightlines >= 0)
+    return np.array([weights @ (seen | tried).sum(axis=1), weights @ (tried * (1 - table.sightlines)).sum(axis=1)])
 
 
 def bodies_of(state: State, look: Look) -> tuple[Indices, Floats]:
@@ -286,7 +301,10 @@ def _miss_density(state: State, look: Look, density: Undetected, since: float) -
         points = look.points(fragments.means[seen], number, solid)
         # One Gaussian stands for objects all over it, so it is in sight only as far as its whole breadth is.
         radii = np.sqrt(fragments.covariances[seen, 0, 0] + fragments.covariances[seen, 1, 1]) / 2
-        hit[seen] *= look.unobstructed(points, radii, solid) * ~np.logical_or(*_behind_bodies(state, look, points))
+        if look.depth is not None:
+            hit[seen] *= look.reached(points, radii)
+        else:
+            hit[seen] *= ~(np.logical_or(*_behind_bodies(state, look, points)) | (solid and look.furnished(points)[0]))
     hit *= usual * (1 - look.record.blind)
 
     shares = np.ones(len(density.means))

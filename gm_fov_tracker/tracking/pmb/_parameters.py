@@ -18,9 +18,10 @@ NOMINAL_AREA = 100.0  # Square metres, assumed of a scene without a workspace.
 REACH = 0.5  # Metres by which an object may lie beyond the workspace or the map's free space.
 
 # Detections.
-FREEDOM = 8.0  # Degrees of freedom of Student's law, which errors follow.
+FREEDOM = 4.0  # Degrees of freedom of Student's law, which errors follow.
 SHARED_BIAS = 0.5  # Correlation of two sensors' biases: they are localised in one map.
-WRONG_LABEL = 0.1  # Detections' worth of belief that an object gets a label that it has not had.
+BACKGROUND = 0.05  # Share of depths that fall on something else than the object.
+WRONG_LABEL = 0.03  # Detections' worth of belief that an object gets a label that it has not had.
 WRONG_NAME = 1e-3  # Likelihood that a detector gives an object another's name.
 
 # Misses.

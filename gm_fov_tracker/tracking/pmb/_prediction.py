@@ -11,6 +11,7 @@ from gm_fov_tracker.mixture._kalman import predict as kalman_predict
 from gm_fov_tracker.mixture._linalg import totals
 from gm_fov_tracker.models import Motion
 from gm_fov_tracker.tracking.pmb import _undetected
+from gm_fov_tracker.tracking.pmb._labels import name_shares
 from gm_fov_tracker.tracking.pmb._model import Model
 from gm_fov_tracker.tracking.pmb._parameters import CARRY_TIME, TICK
 from gm_fov_tracker.tracking.pmb._state import (
@@ -29,7 +30,7 @@ from gm_fov_tracker.tracking.pmb._trials import note_finds
 
 # Standard deviations of a track, in metres. Beyond the first it is no longer trusted beside a wall, nor beyond the
 # second anywhere on the ground. Without ground it is followed up to the third.
-_BESIDE_WALL, _ON_GROUND, _ANYWHERE = 0.3, 3.0, 30.0
+_BESIDE_WALL, _ON_GROUND, _ANYWHERE = 0.3, 3.0, 10.0
 _COASTING = 0.3  # Seconds without a detection, until which a track may go where the map has a wall.
 _PLANE = np.array([0, 1, 3, 4])
 
@@ -113,7 +114,14 @@ def _hand_over(state: State, model: Model, lost: Components) -> None:
         _undetected.give_slots(state, model, np.unique(lost.owners[classes.walks[table.classes[lost.owners]]]))
     numbers, slots = table.classes[lost.owners], table.slots[lost.owners]
     sought = classes.walks[numbers] & (slots >= 0) & bool(model.habitat.region)
-    table.others[:, DISPLACED] += totals(lost.owners, lost.weights * ~sought, len(table))
+    # Without ground, a stranger who has walked far has left.
+    left = (
+        classes.walks[numbers]
+        & (name_shares(state, len(model.scene.objects)).sum(axis=1) == 0)[lost.owners]
+        & (not model.habitat.region)
+    )
+    table.others[:, GONE] += totals(lost.owners, lost.weights * left, len(table))
+    table.others[:, DISPLACED] += totals(lost.owners, lost.weights * ~(sought | left), len(table))
     for group in np.unique(classes.groups[numbers[sought]]).tolist():
         own = np.flatnonzero(sought & (classes.groups[numbers] == group))
         weights = np.zeros((len(own), model.slot_count))

@@ -1,5 +1,7 @@
 """Keep the state small: merge Gaussians and duplicates, and marginalise out what is spent."""
 
+import math
+
 import numpy as np
 
 from gm_fov_tracker._arrays import Mask
@@ -7,21 +9,23 @@ from gm_fov_tracker.mixture._kalman import mahalanobis
 from gm_fov_tracker.mixture._linalg import totals
 from gm_fov_tracker.mixture._reduction import merge_labels
 from gm_fov_tracker.tracking.pmb import _undetected
-from gm_fov_tracker.tracking.pmb._labels import successions
+from gm_fov_tracker.tracking.pmb._labels import name_shares, successions
 from gm_fov_tracker.tracking.pmb._model import Model
 from gm_fov_tracker.tracking.pmb._parameters import MOST_SOUGHT, NEGLIGIBLE, TRACK_COMPONENTS, UNLIKELY
 from gm_fov_tracker.tracking.pmb._state import (
     CONTINUED,
     DISPLACED,
+    FALSE,
     GHOST,
     GONE,
     SOUGHT,
     Links,
     State,
 )
-from gm_fov_tracker.tracking.pmb._table import leaders
+from gm_fov_tracker.tracking.pmb._table import leaders, numbered
 from gm_fov_tracker.tracking.pmb._trials import end_trials
 
+_APART = 1.5  # Radii, within which two boxed objects would overlap.
 _ALIKE = 4.0  # Squared Mahalanobis distance within which a detected track's components merge.
 
 
@@ -41,7 +45,7 @@ def merge_components(state: State, detected: Mask) -> None:
         rows = rows[mahalanobis(offsets, components.covariances[heaviest[rows]])[0] < _ALIKE]
         targets[rows] = heaviest[rows]
     components = components.take(kept)
-    state.components = components.merged(np.unique(targets[kept], return_inverse=True)[1]) if len(rows) else components
+    state.components = components.merged(numbered(targets[kept])[1]) if len(rows) else components
     state.components.weights *= (masses / np.maximum(state.tracked, 1e-300))[state.components.owners]
 
 
@@ -49,7 +53,10 @@ def merge_duplicates(state: State, model: Model, detected: Mask) -> None:
     """Two bodies do not share a spot. Of two sharp tracks that do, the better known one stays."""
     components, table, tracked, classes = state.components, state.bernoullis, state.tracked, model.classes
     numbers = table.classes[components.owners]
-    spacings = np.maximum(classes.spacings[numbers], classes.radii[numbers] * table.boxed[components.owners])
+    spacings = np.maximum(
+        classes.spacings[numbers],
+        _APART * classes.radii[numbers] * (table.boxed[components.owners] & ~classes.walks[numbers]),
+    )
     sharp = ((components.weights > tracked[components.owners] / 2) & (components.spreads < 2 * spacings**2)).nonzero()[
         0
     ]
@@ -65,7 +72,9 @@ def merge_duplicates(state: State, model: Model, detected: Mask) -> None:
     for first, second in zip(fresh[close.nonzero()[0]].tolist(), close.nonzero()[1].tolist(), strict=True):
         winner, loser = sorted(owners[[first, second]], key=lambda row: (table.names[row] < 0, -table.hits[row], row))
         has_heights = model.scene.dimensions == 3 or (table.boxed[winner] and table.boxed[loser])
-        apart = has_heights and abs(points[first, 2] - points[second, 2]) > 2 * min(spacings[first], spacings[second])
+        numbers = table.classes[[winner, loser]]
+        spacing = spacings[first] if numbers[0] == numbers[1] else classes.spacings[numbers].min()
+        apart = math.dist(points[first, : 2 + has_heights], points[second, : 2 + has_heights]) > spacing
         if winner == loser or apart or absorbed[[winner, loser]].any() or table.names[loser] >= 0:
             continue
         if classes.confusable(table.classes[winner], table.classes[loser]):
@@ -104,7 +113,7 @@ def prune(state: State, model: Model) -> None:
         if (lost & (own < UNLIKELY)).any():
             dissolve(state, model, lost & (own < UNLIKELY))
     if len(state.links.parents):
-        _prune_links(state)
+        _prune_links(state, model)
     table = state.bernoullis
     if table.slots.max(initial=-1) >= 0:
         found = table.others[:, SOUGHT] < UNLIKELY * NEGLIGIBLE * (state.tracked + table.others[:, CONTINUED])
@@ -122,21 +131,43 @@ def _limit_components(state: State) -> None:
         chosen = (3 * sizes > 2 * limits)[components.owners]
         part = components.take(chosen)
         labels = merge_labels(
-            part.weights, part.means, part.covariances, 2 * part.owners + part.carried, limits.repeat(2) * 5 // 12
+            part.weights,
+            part.means[:, :2],
+            part.covariances[:, :2, :2],
+            2 * part.owners + part.carried,
+            limits.repeat(2) * 5 // 12,
         )
         state.components = components.take(~chosen).join(part.merged(labels))
 
 
-def _prune_links(state: State) -> None:
-    """Drop the links that would not matter even if their parent were found to have left its track."""
+def _prune_links(state: State, model: Model) -> None:
+    """Drop the links that would not matter even if their parent were found to have left its track.
+
+    Those from a walker that can have no name go too once the child is sure, since no later miss could change them much.
+    """
     links, table = state.links, state.bernoullis
-    elsewhere = table.others[:, : CONTINUED + 1].sum(axis=1)[links.parents]
-    faint = (links.shares < UNLIKELY) & (
-        links.weights < UNLIKELY * elsewhere * np.where(table.names[links.parents] < 0, 1.0, UNLIKELY)
-    )
-    if faint.any():
-        table.anonymous = table.anonymous + totals(links.children, links.shares * faint, len(table))
-        state.links = links.take(~faint)
+    elsewhere = table.others[:, : CONTINUED + 1].sum(axis=1) * np.where(table.names < 0, 1.0, UNLIKELY)
+    faint = (links.shares < UNLIKELY) & (links.weights < UNLIKELY * elsewhere[links.parents])
+    real = 1 - table.others[links.children, GHOST] - table.others[links.children, FALSE]
+    settled = model.classes.walks[table.classes[links.parents]] & (real > 0.5)
+    if settled.any():
+        settled &= name_shares(state, len(model.scene.objects)).sum(axis=1)[links.parents] < UNLIKELY
+        _pass_on_ids(state, settled)
+        passed = totals(links.parents, links.shares * real * settled, len(table))
+        table.others[:, GONE] += np.minimum(passed, table.others[:, CONTINUED])
+        table.others[:, CONTINUED] = np.maximum(table.others[:, CONTINUED] - passed, 0.0)
+    if (dropped := faint | settled).any():
+        table.anonymous = table.anonymous + totals(links.children, links.shares * dropped, len(table))
+        state.links = links.take(~dropped)
+
+
+def _pass_on_ids(state: State, ending: Mask) -> None:
+    """Make lasting the swaps of ids that some links, which are `ending`, have shown."""
+    links, ids = state.links, state.bernoullis.ids
+    for link in successions(state):
+        if ending[link]:
+            child, parent = links.children[link], links.parents[link]
+            ids[child], ids[parent] = ids[parent], ids[child]
 
 
 def dissolve(state: State, model: Model, chosen: Mask) -> None:
@@ -145,9 +176,7 @@ def dissolve(state: State, model: Model, chosen: Mask) -> None:
     # One generation at a time.
     chosen = chosen.copy()
     chosen[links.children[chosen[links.parents]]] = False
-    for child, parent in successions(state):
-        if chosen[parent]:
-            table.ids[child], table.ids[parent] = table.ids[parent], table.ids[child]
+    _pass_on_ids(state, chosen[links.parents])
 
     inward = links.take(chosen[links.children])
     rows = chosen.nonzero()[0]
@@ -192,7 +221,7 @@ def _released(state: State, chosen: Mask) -> Mask:
 
 
 def _distinct(links: Links, count: int) -> Links:
-    keys, which = np.unique(links.children * count + links.parents, return_inverse=True)
+    keys, which = numbered(links.children * count + links.parents)
     return Links(
         keys // count, keys % count, totals(which, links.weights, len(keys)), totals(which, links.shares, len(keys))
     )

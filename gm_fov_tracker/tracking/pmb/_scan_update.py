@@ -11,9 +11,11 @@ from gm_fov_tracker.tracking.pmb import _detection_update
 from gm_fov_tracker.tracking.pmb._boxes import Boxes
 from gm_fov_tracker.tracking.pmb._labels import resolve_links
 from gm_fov_tracker.tracking.pmb._look import Look
+from gm_fov_tracker.tracking.pmb._lookalikes import weigh_lookalikes
 from gm_fov_tracker.tracking.pmb._measurements import Measurements, Points
-from gm_fov_tracker.tracking.pmb._missed_detection import begin_scan, miss_tracks, miss_undetected
+from gm_fov_tracker.tracking.pmb._missed_detection import begin_scan, count_sightlines, miss_tracks, miss_undetected
 from gm_fov_tracker.tracking.pmb._model import Model
+from gm_fov_tracker.tracking.pmb._pose_jump import note_jolt
 from gm_fov_tracker.tracking.pmb._pruning import merge_duplicates, prune
 from gm_fov_tracker.tracking.pmb._state import SensorRecord, State
 from gm_fov_tracker.tracking.pmb._tags import recognise
@@ -26,6 +28,7 @@ def update(state: State, model: Model, scan: Scan | BoxScan) -> Look:
     """Learn from a scan, in a state that has been predicted to its time."""
     look = _look(state, model, scan)
     measurements = _measurements(look)
+    note_jolt(look)
     begin_scan(state, look, measurements is not None)
     if measurements is None:
         miss_tracks(state, look)
@@ -37,11 +40,12 @@ def update(state: State, model: Model, scan: Scan | BoxScan) -> Look:
         detected = np.zeros(len(state.bernoullis) + 1, bool)
         detected[makers] = True
         merge_duplicates(state, model, detected[:-1])
-        judge_tracks(state)
+    weigh_lookalikes(state, look)
+    judge_tracks(state)
     miss_undetected(state, look)
     resolve_links(state)
     prune(state, model)
-    _remember(look, measurements)
+    _remember(state, look, measurements)
     return look
 
 
@@ -63,7 +67,7 @@ def _measurements(look: Look) -> Measurements | None:
     return (Boxes if isinstance(scan, BoxScan) else Points)(detections, look) if detections else None
 
 
-def _remember(look: Look, measurements: Measurements | None) -> None:
+def _remember(state: State, look: Look, measurements: Measurements | None) -> None:
     record, statistics = look.record, look.record.statistics
     x, y = (np.nan, np.nan) if look.origin is None else look.origin[:2].tolist()
     record.time, record.outline = look.scan.time, look.outline
@@ -73,4 +77,5 @@ def _remember(look: Look, measurements: Measurements | None) -> None:
         statistics.labels = statistics.labels | np.isin(np.arange(len(statistics.labels)), measurements.classes)
     record.scans += 1
     if record.scans % _RELEARNED == 0:
+        statistics.sightlines = count_sightlines(state)
         record.learned = learned_table(statistics)

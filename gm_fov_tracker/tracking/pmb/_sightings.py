@@ -5,13 +5,14 @@ import numpy as np
 from gm_fov_tracker._arrays import Floats, Indices
 from gm_fov_tracker.mixture._linalg import totals
 from gm_fov_tracker.tracking.pmb._hypotheses import Hypotheses
-from gm_fov_tracker.tracking.pmb._lookalikes import weigh_lookalikes
+from gm_fov_tracker.tracking.pmb._lookalikes import note_traits
 from gm_fov_tracker.tracking.pmb._measurements import PERSISTENT, Measurements
 from gm_fov_tracker.tracking.pmb._missed_detection import Missed, directions_of
 from gm_fov_tracker.tracking.pmb._parameters import FREEDOM, MOSTLY
 from gm_fov_tracker.tracking.pmb._state import Components, State
 from gm_fov_tracker.tracking.pmb._table import leaders
 
+_WELL_KNOWN = 300.0  # Degrees of freedom.
 _LABEL_MEMORY = 50.0  # Detections, after which a label has faded to a third.
 
 
@@ -60,14 +61,17 @@ def record_sightings(
             table.bearings[rows] = np.where(rows < len(missed.evidence), table.bearings[rows], look.bearings(means))
         seen = rows, directions_of(look, means, table.bearings[rows])
         table.seen_ranges[seen] = np.maximum(table.seen_ranges[seen], ranges)
-    weigh_lookalikes(state, look, rows, means, measurements.logits[columns], table.exposures[rows, sensor])
+    if not np.isnan(measurements.logits).all():
+        note_traits(state, look, rows, means, measurements.logits[columns])
     old = (rows < len(missed.evidence)).nonzero()[0]
     rows, best, columns = rows[old], best[old], columns[old]
     table.seen_hidden[rows] += (missed.hidden[rows] - table.seen_hidden[rows]) / np.minimum(table.hits[rows], 10)
     teaching = (table.established[rows] & (detected[rows] > MOSTLY)).nonzero()[0]
     if len(teaching):
         teachers, columns = rows[teaching], columns[teaching]
-        errors = _errors(hypotheses.take(best[teaching]), measurements)
+        # Once the scale is well known, a few frames keep it so.
+        due = look.record.statistics.errors[1] < _WELL_KNOWN or look.record.scans % 8 == 0
+        errors = _errors(hypotheses.take(best[teaching]), measurements) if due else np.zeros(2)
         exposures = table.exposures[teachers, sensor]
         look.record.statistics.count_hits(exposures, missed.exposures[teachers], errors)
         scored = ~np.isnan(logits := measurements.logits[columns])
@@ -80,7 +84,7 @@ def record_sightings(
 def _errors(hypotheses: Hypotheses, measurements: Measurements) -> Floats:
     """The squared errors in unscaled deviations, and their degrees of freedom: MacKay's step for a variance."""
     columns = hypotheses.columns
-    inverses = np.linalg.inv(hypotheses.spreads + measurements.noises[columns] - measurements.biases[columns])
+    inverses = np.linalg.inv(hypotheses.spreads + hypotheses.noises - measurements.biases[columns])
     pulls, scaled = np.einsum("nij,nj->ni", inverses, hypotheses.innovations), measurements.scaled[columns]
     # Outliers count for less, and normal errors come out as they are.
     robust = (FREEDOM + pulls.shape[1] + 2) / (FREEDOM + hypotheses.distances) * measurements.scales[columns] ** 2

@@ -36,6 +36,14 @@ def leaders(groups: Indices, values: Floats, count: int) -> Indices:
     return best
 
 
+def numbered(keys: Indices) -> tuple[Indices, Indices]:
+    """The distinct `keys` in order, and the place of each key among them. It is np.unique without its overhead."""
+    ordered = np.sort(keys)
+    fresh = np.ones(len(keys), bool)
+    fresh[1:] = ordered[1:] != ordered[:-1]
+    return ordered[fresh], ordered[fresh].searchsorted(keys)
+
+
 def summed_rows(labels: Indices, rows: Floats) -> Floats:
     """The sum (k, m) of the `rows` (n, m) that bear each of the `labels` 0..k-1."""
     order = labels.argsort(kind="stable")
