@@ -28,7 +28,7 @@ from gm_fov_tracker.tracking.pmb._table import Table
 
 _WALKING_GATE = 25.0
 _GATE = 200.0  # Squared Mahalanobis distance.
-_GOOD_FIT = 11.0
+_BACKGROUND_GATE = 11.0
 _MOST_PAIRS = 200_000
 _RELIABLE = 0.6
 _BACKGROUND_TIME = 3.0  # Seconds, the longest that an object's depth stays on the background.
@@ -54,7 +54,7 @@ class Hypotheses(Table):
 
     @property
     def good(self) -> Mask:
-        return self.distances < _GOOD_FIT
+        return self.distances < 2 * self.innovations.shape[1] + 3  # Of true pairs, 97% are.
 
 
 def hypotheses_of(
@@ -91,7 +91,7 @@ def hypotheses_of(
 
     innovations, spreads = measurements.values[columns] - values[rows], spreads[rows]
     distances, scales = _kalman.mahalanobis(innovations, spreads + noises)
-    kept = ((distances < (_GOOD_FIT if background else gates[rows])) & (fits > 0)).nonzero()[0]
+    kept = ((distances < (_BACKGROUND_GATE if background else gates[rows])) & (fits > 0)).nonzero()[0]
     rows, columns, owners, numbers, distances = rows[kept], columns[kept], owners[kept], numbers[kept], distances[kept]
     # A walker's next step absorbs an outlier. The track of what rests is too sharp to, and needs Student's tails.
     kernels = np.where(
@@ -140,7 +140,7 @@ def _near_pairs(values: Floats, spreads: Floats, gates: Floats, measurements: Me
 def with_faults(state: State, hypotheses: Hypotheses, measurements: Measurements) -> tuple[Hypotheses, Components]:
     """Add what may have become of the objects at rest that were just now in sight, but have no good fit.
 
-    One may have been picked up, or its depth have fallen on the background. Either is too unlikely to try on the others.
+    One may have been picked up, or its depth have fallen on the background. Both are too rare to try on the others.
     The components that the hypotheses' rows count along come too.
     """
     look, table, components = measurements.look, state.bernoullis, state.components

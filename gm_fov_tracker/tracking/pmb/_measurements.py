@@ -63,7 +63,7 @@ class Measurements(ABC):
 
     @abstractmethod
     def backgrounds(self, values: Floats, spreads: Floats) -> tuple[Indices, Indices, Floats]:
-        """The pairs of a predicted measurement and a detection whose depth is far off, and the noise to allow for that."""
+        """The pairs of a prediction and a detection whose depth is far off, and the noise that allows for that."""
 
     @abstractmethod
     def errors(self, means: Floats, columns: Indices) -> Floats:

@@ -205,7 +205,7 @@ def _visibility(
         _behind_bodies(state, look, points, owners),
         look.furnished(points),
     )
-    hidden, visible = by_bodies | by_furniture | look.walled(points), 1.0 * ~(by_walkers | shut_in)
+    hidden, visible = by_bodies | by_furniture | look.walled(points), np.where(by_walkers | shut_in, 0.0, 1.0)
     resting = ~look.model.classes.walks[numbers]
     if not resting.any():
         return visible * ~hidden, hidden, None
