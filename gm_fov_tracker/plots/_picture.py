@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
 from os import PathLike
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -98,7 +98,7 @@ def add_legend(figure: Figure, panels: Sequence[Axes]) -> None:
     labels = [label for label in named if label and not label.startswith("_")][: _LEGEND_ROWS * _LEGEND_COLUMNS]
     if labels:
         handles = [named[label] for label in labels]
-        place = {"loc": "upper center", "bbox_to_anchor": (0.5, _LEGEND_TOP / figure.get_figheight())}
+        place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, _LEGEND_TOP / figure.get_figheight())}
         legend = figure.legend(handles, labels, ncol=_LEGEND_COLUMNS, frameon=False, fontsize=8, **place)
         for text in legend.get_texts():
             text.set(parse_math=False, color=INK)
