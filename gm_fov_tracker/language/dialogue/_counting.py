@@ -28,7 +28,8 @@ def how_many(recall: Recall, region: Region | None, form: str) -> str:
     present = sorted(recall.candidates, key=lambda each: -each.within(region))[:count]
     is_seen = all(each.age is not None and not each.is_hearsay for each in present)
     if form == "count":
-        is_all = is_searched and everything.pmf[0, count] >= LIKELY
+        is_closed = recall.is_complete and recall.unseen is None  # The scene names all that there are.
+        is_all = (is_searched or is_closed) and everything.pmf[0, count] >= LIKELY
         is_fact = is_seen and (everything.pmf[0, count] if is_all else known.pmf[0, count:].sum()) >= SURE
         words = f"{'' if is_fact else 'probably '}{'' if is_all else 'at least '}{wording.counted(subject, count)}"
         return f"{words}{as_of(present)}."

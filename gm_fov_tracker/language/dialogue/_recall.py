@@ -22,6 +22,7 @@ _LEAST_DUE = 1e-3
 _NEARLY_ALL = 0.9
 _SHARP = 0.35  # Metres. A sighting has a smaller standard deviation, and most reports a larger one.
 _FRESH = 5.0  # Seconds for which even a blurred sighting is one.
+_LATENCY = 2.0  # Seconds by which a live belief may trail the present.
 _TYPICAL_AREA = 4.0  # Square metres, of the spots that an answer names.
 
 
@@ -106,7 +107,7 @@ class Recall:
         self.subject, self._prior, self.was_denied = subject, prior, subject.name in hearsay.denied
         class_name = scene.objects[subject.name].class_name if subject.kind is Kind.OBJECT else subject.name
         # A belief that has not been brought up to now is that much less sure.
-        lag = 0.0 if belief.time is None else now - belief.time
+        lag = 0.0 if belief.time is None else max(now - belief.time - _LATENCY, 0.0)
         kept = persistence(scene.classes[class_name].motion, lag, _TYPICAL_AREA)
         # With no workspace or map there is no undetected intensity, and so no account of those not yet seen.
         is_complete = class_name in belief.unseen or not scene.classes[class_name].expected_count
@@ -161,10 +162,8 @@ class Recall:
         if left is None or left >= _SEARCHED:
             return False
         absent, at_first = (sum(1 - each.existence for each in objects) for objects in (self._named, self._at_first))
-        is_unreported = absent > FAVOURED * at_first > 0 and not any(
-            each.is_hearsay or each.age is not None for each in self.candidates
-        )
-        return is_unreported or left < _SEARCHED * self._runner_up
+        has_news = any(each.is_hearsay or each.age is not None for each in self.candidates)
+        return (absent > FAVOURED * at_first > 0 and not has_news) or left < _SEARCHED * self._runner_up
 
     def _left(self, region: Region | None) -> float | None:
         """The share of its due that `region` holds of the named objects, if they are not where they were seen."""

@@ -176,9 +176,14 @@ class _Discourse:
         return True
 
     def _may_lack_verb(self, cursor: Cursor, statement: Statement) -> bool:
-        """Whether "mug on table" states, and is not the next step of an order: "then the mug on the table"."""
-        if cursor.word in ("then", "next", "finally") or cursor.words[cursor.at : cursor.at + 2] == ("and", "then"):
+        """Whether "mug on table" states. "Then the mug on the table" and "empty mug in sink" may be orders."""
+        if cursor.word == "and" and not self._previous:
             return False
+        ahead = cursor.fork()
+        while ahead.word and not (ahead.name or ahead.sees(english.DETERMINERS, english.PREPOSITIONS)):
+            if ahead.sees(english.STEPS) or (ahead.sees(english.REQUESTS) and not ahead.fork(1).at_pause):
+                return False
+            ahead.at += 1
         is_expected = self._antecedents.sought or self._antecedents.polarity or len(self._names.classes) == 1
         return bool(is_expected) or not any(noun.pronoun for noun in statement.subjects)
 

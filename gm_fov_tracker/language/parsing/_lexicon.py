@@ -347,8 +347,9 @@ REQUESTS = Phrases(
     | switch | plug | unplug | connect | disconnect | lift | hold | grasp | catch | deliver | collect | gather
     | retrieve
     | hang | lay | wipe | dry | fold | dump | clear | start | begin | walk | approach | enter | inspect | shut | push
-    | pull | locate | read | send | release | touch"""
+    | pull | locate | read | send | release | touch | light"""
 )
+STEPS = Phrases("then | next | now | finally | remember")  # These open the next step of an order.
 FETCHING = Phrases(
     "find | locate | get | fetch | grab | take | bring (me|us) | pick up | retrieve | (look|search) for | need | want"
 )

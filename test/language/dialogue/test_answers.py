@@ -74,6 +74,11 @@ def test_a_belief_that_has_not_been_brought_up_to_date_is_less_sure(home):
     assert ask(home, "where is my mug", mug, time=4600.0) == "Probably on the table; I saw it an hour ago."
 
 
+def test_a_live_beliefs_latency_casts_no_doubt_on_a_walker(home):
+    tom = known("person", {OPEN_FLOOR: 1.0}, name="Tom", seen=1000.0)
+    assert ask(home, "where is Tom", tom, time=1001.0) == "In the bathroom; I saw Tom just now."
+
+
 @pytest.mark.parametrize(("height", "words"), [(0.8, "On"), (0.1, "Under"), (1.9, "Above")])
 def test_a_height_tells_on_from_under(home, height, words):
     assert ask(home, "where are the keys", known("keys", {TABLE: 0.99}, height=height)).startswith(f"{words} the table")
@@ -125,6 +130,12 @@ def test_a_count_is_exact_only_where_none_can_be_undetected(home):
     assert ask(home, "how many people are in the kitchen", *people, unseen=cleared) == "Two people, as of just now."
     doubtful = known("person", {(2, 7.6): 0.3})
     assert ask(home, "how many people are in the kitchen", *people, doubtful, unseen=cleared).startswith("Probably two")
+
+
+def test_a_count_is_exact_if_the_scene_names_all_that_there_are(home):
+    scene = replace(home, classes=home.classes | {"mug": replace(home.classes["mug"], expected_count=0)})
+    mug = known("mug", {TABLE: 0.99}, name="my mug")
+    assert ask(scene, "how many mugs are in the kitchen", mug) == "One mug, as of four minutes ago."
 
 
 def test_nobody_is_said_only_of_a_room_that_was_searched(home):
