@@ -76,7 +76,7 @@ def draw_panels(rows: Sequence[Sequence[Panel]], extent: Floats) -> Figure:
 def draw_placement(intensity: GaussianMixture, ticks: Floats, variances: Floats, best: Region, pmf: Floats) -> Figure:
     """The objects, the count's `variances` (len(ticks), len(ticks)) by the view's centre, and the `best` view's pmf."""
     figure = _figure(11, 3.6)
-    objects, places, counts = figure.subplots(1, 3, width_ratios=[1, 1, 0.7])
+    objects, places, counts = figure.subplots(1, 3, gridspec_kw={"width_ratios": [1, 1, 0.7]})
     extent = np.array([[ticks[0] - 0.5] * 2, [ticks[-1] + 0.5] * 2])
     _style(objects, "Intensity, object means and the best view")
     cells = _cells(intensity, extent)
@@ -145,9 +145,7 @@ def draw_airport(
 
 
 def _figure(width: float, height: float) -> Figure:
-    figure = new_figure(width, height)
-    figure.set_layout_engine("constrained")
-    return figure
+    return new_figure(width, height, constrained=True)
 
 
 def _style(axes: Axes, title: str) -> None:

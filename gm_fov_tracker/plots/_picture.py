@@ -74,9 +74,9 @@ def picture_of(moment: Moment, *, class_name: str | None = None, extent: Floats 
     return figure
 
 
-def new_figure(width: float, height: float) -> Figure:
+def new_figure(width: float, height: float, *, constrained: bool = False) -> Figure:
     """A figure of that many inches. It needs no display, and pyplot does not keep it alive."""
-    figure = Figure((width, height), facecolor="white")
+    figure = Figure((width, height), facecolor="white", constrained_layout=constrained)
     FigureCanvasAgg(figure)
     return figure
 

@@ -38,7 +38,8 @@ def belief(known):
 
 def mass(mixture, low=(0, 0), high=(2, 2)):
     normal = multivariate_normal(mixture.means[0, :2], mixture.covariances[0, :2, :2])
-    return mixture.weights[0] * normal.cdf(high, lower_limit=low)
+    corners = [high, (low[0], high[1]), (high[0], low[1]), low]
+    return mixture.weights[0] * normal.cdf(corners) @ [1, -1, -1, 1]
 
 
 def enumerated(chances, rate, length):
