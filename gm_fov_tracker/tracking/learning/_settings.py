@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker._arrays import Floats, Mask
 from gm_fov_tracker.models import Scene, Sensor, is_stated
 from gm_fov_tracker.tracking.learning._statistics import Statistics
 
@@ -59,11 +59,14 @@ class StatedSettings:
         return self._tables[sensor]
 
 
-def learned_table(statistics: Statistics) -> Floats:
+def learned_table(statistics: Statistics, walks: Mask) -> Floats:
     """Each setting (settings, classes) as it has been learned so far, or else its default."""
     learned = statistics.settings()
     values = np.array([learned.get(name, getattr(_USUAL, name)) for name in Settings._fields])
     table = values[:, None].repeat(len(statistics.labels), axis=1)
+    # A walker that is given up too soon is soon found again. What rests may not be.
+    streaks = table[Settings._fields.index("correlation_time")]
+    streaks[~walks] = np.maximum(streaks[~walks], _USUAL.correlation_time / 2)
     for number in statistics.labels.nonzero()[0].tolist():
         for name, value in statistics.scores(number).items():
             table[Settings._fields.index(name), number] = value

@@ -36,6 +36,7 @@ class Statistics:
     false_scores: Floats  # (3,)
     lasting: Floats  # How many scored tracks have lasted, and how many of those were probably lookalikes.
     sightlines: Floats  # To the objects that are known, how many have been tried, and how many of those are obstructed.
+    shadowed: Floats  # Of walkers behind other bodies, how many detections were due, and how many were made.
     real_tracks: Floats  # (2,): that nothing else had foretold, in old ground and in new.
     false_tracks: Floats  # (2,)
     false_seconds: float  # How long those lasted in all.
@@ -44,7 +45,20 @@ class Statistics:
     def none(cls, classes: int) -> "Statistics":
         two, three = np.zeros(2), np.zeros(3)
         return cls(
-            0.0, np.zeros(classes, bool), three, three, two, two, np.zeros((classes, 3)), three, two, two, two, two, 0.0
+            0.0,
+            np.zeros(classes, bool),
+            three,
+            three,
+            two,
+            two,
+            np.zeros((classes, 3)),
+            three,
+            two,
+            two,
+            two,
+            two,
+            two,
+            0.0,
         )
 
     def count_frame(self) -> None:
@@ -90,6 +104,12 @@ class Statistics:
             (sum(self.false_tracks.tolist()) / classes + _PRIOR * _USUAL.clutter_rate) / (self.frames + _PRIOR)
         )
 
+    @property
+    def transparency(self) -> float:
+        """How little of one walker another body hides, as from a camera that looks down on them."""
+        due, made = self.shadowed.tolist()
+        return float(min(made / (due + _PRIOR), 1.0))
+
     def birth_rates(self, foretold: bool) -> Floats:
         """Real objects a frame and a class that no intensity has `foretold`, in a view of old ground and of new."""
         prior = np.array([_RARE_BIRTH, _RARE_BIRTH if foretold else 1.0])
@@ -109,10 +129,7 @@ class Statistics:
         return {
             **detection,
             # Long runs do the harm, so each counts by its length.
-            "correlation_time": max(
-                (clearing * squares / 2 + _PRIOR_TRACKS * usual) / (seconds + _PRIOR_TRACKS),
-                _USUAL.correlation_time / 2,
-            ),
+            "correlation_time": (clearing * squares / 2 + _PRIOR_TRACKS * usual) / (seconds + _PRIOR_TRACKS),
             "clutter_rate": self.clutter_rate,
             "clutter_time": (self.false_seconds + _PRIOR_TRACKS * _USUAL.clutter_time) / (false + _PRIOR_TRACKS),
             "noise_scale": scale,

@@ -13,18 +13,20 @@ from scipy.special import ndtr
 
 from gm_fov_tracker._arrays import Floats, Indices, Mask
 from gm_fov_tracker.mixture import _kalman
-from gm_fov_tracker.mixture._linalg import transposed
+from gm_fov_tracker.mixture._linalg import outer, transposed
 from gm_fov_tracker.sensing import BoxDetection, BoxScan
 from gm_fov_tracker.tracking.pmb._look import Look, hull_of
 from gm_fov_tracker.tracking.pmb._measurements import Measurements
-from gm_fov_tracker.tracking.pmb._parameters import UNLIKELY
+from gm_fov_tracker.tracking.pmb._parameters import NEGLIGIBLE, UNLIKELY
 from gm_fov_tracker.tracking.pmb._state import SIZE, STATE, Components, Z
 from gm_fov_tracker.visibility._sightlines import ON_TOP
 
 _CENTRE_ERROR = 0.07  # Of a box's centre, as a share of its width or height.
-_SIZE_ERROR = 0.12  # Of the logarithm of its size.
-_ANGLE_ERROR = 0.006  # Radians, of the pose and the calibration.
+_SIZE_ERROR = 0.15  # Of the logarithm of its size.
+_ANGLE_ERROR, _POSE_ERROR = 0.003, 0.003  # Radians, of a camera that is still, and what moving adds.
 _CUT_ERROR = 0.3  # Of the logarithm of the extent of a box that the image's edge cuts.
+_STANCE = 0.02  # How a walker's height wanders, as a share, and the ground's, in metres. Both per root second.
+_FOOT = 0.1  # How far its feet may be off the floor, as a share of half its height.
 _RIM = 0.025  # Share of the image within which a box may be cut, since detectors stop short of the edge.
 _ERROR_TIME, _CUT_TIME = 0.1, 1.0  # Seconds for which the errors of a whole box, and of a cut one, stay much the same.
 _LOG_SPAN = 3.0  # Over how many factors of e the sizes, and the depths, of false alarms are spread.
@@ -76,7 +78,6 @@ class Boxes(Measurements):
             lacking = _CUT_ERROR * (cut + 2 * growth / extents)
             doubts[:, :2], doubts[:, 2] = extents * (lacking + lacking[:, ::-1] / 2) / 2, lacking.sum(axis=1)
         sizes = (trust * np.log(extents / shapes)).sum(axis=1)
-        self.persistence = np.where(self.cut, _CUT_TIME, _ERROR_TIME)
         self._rays = centres @ self._rotation[:, :2].T + self._rotation[:, 2]  # Each reaches a depth of one.
         self._lengths = np.sqrt(1 + centres[:, 0] ** 2 + centres[:, 1] ** 2)
 
@@ -85,7 +86,7 @@ class Boxes(Measurements):
         count, size = len(numbers), 4 if any(depths) else 3
         self.values, own, fixed = np.zeros((3, count, size))
         self.values[:, :2], self.values[:, 2] = centres, sizes
-        own[:, :2], own[:, 2] = np.hypot(_CENTRE_ERROR * extents, _ANGLE_ERROR), _SIZE_ERROR
+        own[:, :2], own[:, 2] = np.hypot(_CENTRE_ERROR * extents, _ANGLE_ERROR + _POSE_ERROR * look.motion), _SIZE_ERROR
         fixed[:, :3] = doubts
         self.volumes = np.full(count, self._frustum._outline.area * _LOG_SPAN ** (size - 2))
         if size == 4:
@@ -113,6 +114,36 @@ class Boxes(Measurements):
             values[:, 3:], jacobians[:, 3, :3] = np.log(depths), axes[2] / depths
         return values, jacobians
 
+    def correct(
+        self,
+        hits: Components,
+        classes: Indices,
+        columns: Indices,
+        jacobians: Floats,
+        innovations: Floats,
+        noises: Floats,
+    ) -> None:
+        kinds, since = self.look.model.classes, min(max(self.look.since, 1e-3), 1.0)
+        # Of errors that persist, a frame brings only a part of a new one. What moves forgets them by itself.
+        walks = kinds.walks[classes]
+        repeats = 1 + np.where(self.cut[columns], _CUT_TIME, _ERROR_TIME) / since * ~(walks | hits.carried)
+        noises = noises * repeats[:, None, None]
+        standing = walks & (kinds.on_floor[classes] > 0)
+        if standing.any():
+            # A walker changes its stance, but keeps its feet on the floor. That is one more measurement.
+            halves = np.exp(hits.means[:, SIZE]) * kinds.tallness[classes] / 2
+            stretches, feet = np.zeros((2, len(halves), STATE))
+            stretches[:, Z], stretches[:, SIZE], feet[:, Z], feet[:, SIZE] = halves, 1.0, 1.0, -halves
+            gaps, size = halves - hits.means[:, Z], noises.shape[1]
+            hits.covariances += (outer(stretches, stretches) + np.diag(np.arange(STATE) == Z)) * (
+                _STANCE**2 * since * standing
+            )[:, None, None]
+            jacobians, innovations = np.hstack([jacobians, feet[:, None]]), np.column_stack([innovations, gaps])
+            noises, flat = np.zeros((len(halves), size + 1, size + 1)), noises
+            noises[:, :size, :size] = flat
+            noises[:, size, size] = np.where(standing & (np.abs(gaps) < halves), (_FOOT * halves) ** 2, 1e6)
+        super().correct(hits, classes, columns, jacobians, innovations, noises)
+
     def newcomers(self, columns: Indices) -> Components:
         """Hypotheses at even steps of range along each ray, and one on each surface that the ray comes down to."""
         model, classes, far = self.look.model, self.look.model.classes, 2 * self._frustum.max_range
@@ -130,7 +161,9 @@ class Boxes(Measurements):
 
         # The prior over height: a share of the objects on each surface, and the rest anywhere up to the ceiling.
         standing, ceiling = surfaces >= 0, model.scene.ceiling
-        on_floor = np.where(classes.on_floor[numbers] > 0, _ON_FLOOR, 0.1)
+        on_floor = np.where(
+            classes.on_floor[numbers] > 0, np.where(classes.walks[numbers], 1 - NEGLIGIBLE, _ON_FLOOR), 0.1
+        )
         within = ndtr(means[:, Z] / 0.1) * ndtr((np.maximum(ceiling, 2 * classes.sizes[numbers]) - means[:, Z]) / 0.5)
         weights = np.where(standing, on_floor, (1 - on_floor) * np.maximum(within, 0.02) / ceiling)
         if (raised := np.flatnonzero(surfaces > 0)).size:

@@ -13,7 +13,7 @@ from gm_fov_tracker.tracking.pmb._parameters import CARRIED, SMALL
 from gm_fov_tracker.tracking.pmb._state import SIZE, STATE, STILL, Z
 
 # Standard deviations of the logarithm of the size, in a class whose size is known and in any other.
-_KNOWN_SIZE, _ANY_SIZE = 0.25, 0.8
+_KNOWN_SIZE, ANY_SIZE = 0.25, 0.8
 
 
 class Classes:
@@ -41,7 +41,7 @@ class Classes:
         self.sides = self.radii / math.sqrt(3) * ~self.walks * (self.radii > SMALL / 4)
         shapes = np.array([_shape(kind, usual_of(name, kind)) for name, kind in scene.classes.items()])
         self.sizes, self.size_sigmas, self.tallness, self.wideness, self.on_floor = shapes.T
-        self.has_size = self.size_sigmas < _ANY_SIZE
+        self.has_size = self.size_sigmas < ANY_SIZE
         # A row's name is -1 if it has none, so the last entry is for those.
         self.existences = np.array([*(min(named.existence, 0.999) for named in scene.objects.values()), 0.0])
 
@@ -102,7 +102,7 @@ def _shape(kind: ObjectClass, usual: Usual | None) -> tuple[float, ...]:
     """Size, its spread, height and width over size, and whether it stands on the floor."""
     if usual is None:
         size = kind.size or 2 * max(kind.radius, kind.height) or 0.3
-        return size, _KNOWN_SIZE if kind.size else _ANY_SIZE, 1.0, 1.0, kind.motion.speed > 0
+        return size, _KNOWN_SIZE if kind.size else ANY_SIZE, 1.0, 1.0, kind.motion.speed > 0
     return kind.size or usual.size, _KNOWN_SIZE, usual.height / usual.size, usual.width / usual.size, usual.on_floor
 
 

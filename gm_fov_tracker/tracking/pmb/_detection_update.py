@@ -7,7 +7,6 @@ import numpy as np
 
 from gm_fov_tracker._arrays import Floats, Indices, Mask
 from gm_fov_tracker._limits import MAX_OBJECTS
-from gm_fov_tracker.mixture import _kalman
 from gm_fov_tracker.mixture._linalg import totals
 from gm_fov_tracker.tracking.pmb._association import Matching
 from gm_fov_tracker.tracking.pmb._birth import Births, births_of
@@ -210,18 +209,8 @@ def _correct(
     chances = (association.real + association.ghost)[kept] * ~chosen.background
     hits, columns = prior.take(chosen.rows), chosen.columns
     hits.weights, hits.owners, hits.streaks[:, look.sensor] = association.real[kept], owners[kept], chosen.streaks
-    before, noises = hits.spreads, chosen.noises
-    if measurements.boxed:
-        # Of errors that persist, a frame brings only a part of a new one.
-        repeats = np.where(
-            look.model.classes.walks[table.classes[hits.owners]] | hits.carried,
-            1.0,
-            1 + measurements.persistence[columns] / max(look.since, 1e-3),
-        )
-        noises = noises * repeats[:, None, None]
-    hits.means, hits.covariances = _kalman.update(
-        hits.means, hits.covariances, chosen.jacobians, chosen.innovations, noises
-    )
+    before, numbers = hits.spreads, table.classes[hits.owners]
+    measurements.correct(hits, numbers, columns, chosen.jacobians, chosen.innovations, chosen.noises)
     gains = 1 - hits.spreads / before
     if newborn is not None:
         newcomers, detections = newborn

@@ -57,6 +57,15 @@ class Look:
         if self.origin is not None and math.hypot(x, y) > least:
             self.heading = math.atan2(y, x)
 
+    @property
+    def motion(self) -> float:
+        """How far the sensor is moving: 0 if it is still, and 1 from a tenth of a metre or a radian a second."""
+        _, x, y, heading = self.record.poses[1].tolist()
+        if self.origin is None or not 0 < self.since < math.inf:
+            return 1.0
+        step = math.hypot(self.origin[0] - x, self.origin[1] - y) + np.nan_to_num(abs(self.heading - heading))
+        return min(10 * float(step) / self.since, 1.0)
+
     def ranges(self, points: Floats) -> Floats:
         """Distances (n,) from the sensor, or zeros if its origin is not known."""
         if self.origin is None:

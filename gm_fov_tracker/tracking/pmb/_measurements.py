@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from gm_fov_tracker._arrays import Floats, Indices, Mask
+from gm_fov_tracker.mixture import _kalman
 from gm_fov_tracker.mixture._linalg import outer
 from gm_fov_tracker.models import Detection, Scan, Sensor
 from gm_fov_tracker.sensing import BoxDetection
@@ -29,7 +30,6 @@ class Measurements(ABC):
     scales: Floats  # (m,): that scale.
     volumes: Floats  # (m,): the measure of the space over which false alarms are spread.
     cut: Mask  # (m,): whether only a part of the object was in view.
-    persistence: Floats  # (m,): of boxes, the seconds for which the error stays much the same.
     boxed = False
 
     def __init__(self, detections: Sequence[Detection] | Sequence[BoxDetection], look: Look) -> None:
@@ -49,6 +49,18 @@ class Measurements(ABC):
         """The density (m,) of new false alarms with such a score, over that of real detections' scores."""
         rates = np.maximum(self.look.settings.clutter_rate[self.classes], _LEAST_CLUTTER)
         return rates / self.volumes * np.exp(-self.worth)
+
+    def correct(
+        self,
+        hits: Components,
+        classes: Indices,
+        columns: Indices,
+        jacobians: Floats,
+        innovations: Floats,
+        noises: Floats,
+    ) -> None:
+        """Narrow each of `hits`, an object of one of `classes`, by its detection."""
+        hits.means, hits.covariances = _kalman.update(hits.means, hits.covariances, jacobians, innovations, noises)
 
     @abstractmethod
     def predicted(self, means: Floats) -> tuple[Floats, Floats]:

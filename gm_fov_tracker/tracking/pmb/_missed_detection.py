@@ -84,11 +84,16 @@ def miss_tracks(state: State, look: Look, unsplit: Mask | None = None) -> Missed
     owners = components.owners[rows]
     numbers, ranges, tracked = table.classes[owners], look.ranges(points), state.tracked
     shares = components.weights[rows] / np.maximum(tracked, 1e-300)[owners]
-    visible, hidden, sightlines = _visibility(state, look, rows, points, ranges)
+    visible, hidden, shadowed, sightlines = _visibility(state, look, rows, points, ranges)
     plain = inside * visible
 
     usual = look.usual_chances(ranges, numbers)
     clear, hit = _clear(components.streaks[rows, look.sensor], usual), usual * plain
+    if shadowed.any():
+        # Only those that were found last time are surely where they seem to be.
+        due = shares * shadowed * inside * (table.last_seen[owners] == look.record.time)
+        made = 0.0 if unsplit is None else due @ unsplit[owners]
+        look.record.statistics.shadowed = look.record.statistics.shadowed + (due @ usual**2, made)
     opened = 1.0 if sightlines is None else sightlines.chances
     found = totals(owners, shares * opened * clear * hit, count)
     if look.record.blind:
@@ -193,22 +198,24 @@ def directions_of(look: Look, points: Floats, bearings: Floats) -> Indices:
 
 def _visibility(
     state: State, look: Look, rows: Indices, points: Floats, ranges: Floats
-) -> tuple[Floats, Mask, _Sightlines | None]:
-    """The chance that nothing known hides each component, whether something at rest seems to, and its sightline."""
+) -> tuple[Floats, Mask, Mask, _Sightlines | None]:
+    """The chance that nothing known hides each component, whether a thing or a walker seems to, and its sightline."""
+    nothing = np.zeros(len(rows), bool)
     if look.eye is None:
-        return np.ones(len(rows)), np.zeros(len(rows), bool), None
+        return np.ones(len(rows)), nothing, nothing, None
     table, owners = state.bernoullis, state.components.owners[rows]
     numbers = table.classes[owners]
     if look.depth is not None:
-        return look.reached(points, np.exp(state.components.means[rows, SIZE]) / 2), np.zeros(len(rows), bool), None
+        return look.reached(points, np.exp(state.components.means[rows, SIZE]) / 2), nothing, nothing, None
     (by_walkers, by_bodies), (by_furniture, shut_in) = (
         _behind_bodies(state, look, points, owners),
         look.furnished(points),
     )
-    hidden, visible = by_bodies | by_furniture | look.walled(points), np.where(by_walkers | shut_in, 0.0, 1.0)
-    resting = ~look.model.classes.walks[numbers]
+    resting, statistics = ~look.model.classes.walks[numbers], look.record.statistics
+    hidden = by_bodies | by_furniture | look.walled(points)
+    visible = np.where(shut_in, 0.0, np.where(by_walkers, statistics.transparency * ~resting, 1.0))
     if not resting.any():
-        return visible * ~hidden, hidden, None
+        return visible * ~hidden, hidden, by_walkers, None
 
     directions = directions_of(look, points, table.bearings[owners])
     around = owners[:, None], (directions[:, None] + np.arange(-1, 2)) % DIRECTIONS
@@ -221,7 +228,7 @@ def _visibility(
     chances = np.where(usual < 1, np.where(tried[:, 1] < 0, guess, tried[:, 1]), 1.0)
     # What was seen through a wall or past a body, as in a mirror or over a low cupboard, can be missed so too.
     excused = hidden & ~(known[:, 1] & (table.seen_hidden[owners] > 0.5))
-    return visible * ~excused, hidden, _Sightlines(directions, known[:, 1], chances)
+    return visible * ~excused, hidden, by_walkers & ~resting, _Sightlines(directions, known[:, 1], chances)
 
 
 def count_sightlines(state: State) -> Floats:

@@ -73,7 +73,9 @@ def keep_lessons(state: State, model: Model, earlier: State) -> None:
         record.statistics.labels = np.isin(model.classes.names, np.compress(record.statistics.labels, names))
         scores = dict(zip(names, record.statistics.real_scores, strict=True))
         record.statistics.real_scores = np.array([scores.get(name, np.zeros(3)) for name in model.classes.names])
-        state.add_sensor(SensorRecord(record.name, record.statistics, learned_table(record.statistics)))
+        state.add_sensor(
+            SensorRecord(record.name, record.statistics, learned_table(record.statistics, model.classes.walks))
+        )
     numbers = np.array([model.classes.index.get(name, -1) for name in names])[earlier.finds[:, 0].astype(int)]
     if dimensions == model.scene.dimensions:
         state.finds = np.column_stack([numbers, earlier.finds[:, 1:]])[numbers >= 0]

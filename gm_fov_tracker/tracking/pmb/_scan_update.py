@@ -53,7 +53,7 @@ def _look(state: State, model: Model, scan: Scan | BoxScan) -> Look:
     names = [record.name for record in state.sensors]
     if scan.sensor not in names:
         statistics = Statistics.none(len(model.classes))
-        state.add_sensor(SensorRecord(scan.sensor, statistics, learned_table(statistics)))
+        state.add_sensor(SensorRecord(scan.sensor, statistics, learned_table(statistics, model.classes.walks)))
     sensor = [*names, scan.sensor].index(scan.sensor)
     return Look(scan, model, sensor, state.sensors[sensor])
 
@@ -78,4 +78,4 @@ def _remember(state: State, look: Look, measurements: Measurements | None) -> No
     record.scans += 1
     if record.scans % _RELEARNED == 0:
         statistics.sightlines = count_sightlines(state)
-        record.learned = learned_table(statistics)
+        record.learned = learned_table(statistics, look.model.classes.walks)

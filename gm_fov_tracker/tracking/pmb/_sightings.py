@@ -38,7 +38,8 @@ def record_sightings(
     if not len(rows):
         return
     best = leaders(hits.owners, chances, len(table))[rows]
-    columns, means, gains, sensor = columns[best], hits.means[best], gains[best], look.sensor
+    hits = hits.take(best)
+    columns, means, gains, sensor = columns[best], hits.means, gains[best], look.sensor
     labels, ranges = measurements.classes[columns], look.ranges(means)
     table.last_seen[rows] = look.scan.time
     table.hits[rows] += 1
@@ -62,7 +63,7 @@ def record_sightings(
         seen = rows, directions_of(look, means, table.bearings[rows])
         table.seen_ranges[seen] = np.maximum(table.seen_ranges[seen], ranges)
     if not np.isnan(measurements.logits).all():
-        note_traits(state, look, rows, means, measurements.logits[columns])
+        note_traits(state, look, rows, hits, measurements.logits[columns])
     old = (rows < len(missed.evidence)).nonzero()[0]
     rows, best, columns = rows[old], best[old], columns[old]
     table.seen_hidden[rows] += (missed.hidden[rows] - table.seen_hidden[rows]) / np.minimum(table.hits[rows], 10)

@@ -74,7 +74,7 @@ class Bernoullis(Table):
     others: Floats  # (n, 6): DISPLACED to FALSE. With the weights of its components they sum to one.
     anonymous: Floats  # The probability, if it is real, that it continues no other Bernoulli.
     lookalike: Floats  # The probability, if it has no name, that it is of no listed class.
-    traits: Floats  # (n, 6): see _lookalikes.
+    traits: Floats  # (n, 7): see _lookalikes.
     slots: Indices  # Its column of the undetected densities, or -1.
     sensors: Indices  # That which first saw it, or -1.
     first_seen: Floats
@@ -103,7 +103,7 @@ class Bernoullis(Table):
             others=np.zeros((count, FALSE + 1)),
             anonymous=np.ones(count),
             lookalike=np.zeros(count),
-            traits=np.zeros((count, 6)),
+            traits=np.zeros((count, 7)),
             slots=np.full(count, -1),
             sensors=np.full(count, -1),
             first_seen=np.full(count, -np.inf),
