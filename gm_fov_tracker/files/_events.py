@@ -1,8 +1,6 @@
 """The lines of an event log, to and from what they stand for."""
 
 from collections.abc import Callable, Collection, Mapping
-from functools import lru_cache
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -11,9 +9,10 @@ from gm_fov_tracker._limits import MAX_DETECTIONS, MAX_FRINGES, MAX_SENSORS
 from gm_fov_tracker._names import fold, quote
 from gm_fov_tracker.files._beliefs import belief_data, read_belief
 from gm_fov_tracker.files._cameras import CAMERA_KEYS, boxes_data, read_depth, read_frustum, read_pose
-from gm_fov_tracker.files._entry import MAX_NAME, Entry
+from gm_fov_tracker.files._entry import Entry
 from gm_fov_tracker.files._errors import FileError, FilePath, newer_version
 from gm_fov_tracker.files._grids import grid_data, read_grid
+from gm_fov_tracker.files._plain import is_plain_box, is_plain_boxes, is_plain_detection, is_plain_scan
 from gm_fov_tracker.files._regions import read_region, region_data
 from gm_fov_tracker.regions import OccupancyMap, Region
 from gm_fov_tracker.regions._occupancy import MAX_MAP_CELLS
@@ -37,11 +36,6 @@ _KEYS = {  # By type of line: the keys that it needs, and those that it may have
     "belief": (("belief",), ()),
     "header": (("version",), ()),
 }
-_SCAN_KEYS = frozenset(("type", *chain(*_KEYS["scan"])))
-_DETECTION_KEYS = dict.fromkeys(("class", "position", "covariance", "score", "name")).keys()
-_BOXES_KEYS = frozenset(("type", *chain(*_KEYS["boxes"])))
-_BOX_KEYS = dict.fromkeys(("class", "box", "score", "name", "depth", "depth_sigma")).keys()
-_ONLY_FLOATS, _ONLY_LISTS = frozenset((float,)), frozenset((list,))
 
 
 def record_data(record: Record) -> dict[str, Any]:
@@ -103,11 +97,11 @@ class RecordDecoder:
         """The record on a line, or None if the line is a header or a camera, or nothing in it is usable."""
         kind = "scan"
         try:
-            if _is_plain_scan(data):  # As nearly every line is. It needs no conversions, and is read twice as fast.
+            if is_plain_scan(data):  # As nearly every line is. It needs no conversions, and is read twice as fast.
                 view = self._screen.outline(data["fov"]["polygon"])
                 rows = self._rows(data["detections"], line)
                 return self._screen.scan(data["t"], data["sensor"], view, rows, data.get("origin"))
-            if _is_plain_boxes(data):
+            if is_plain_boxes(data):
                 kind = "boxes"
                 return self._box_scan(data, line)
             entry = Entry(self._path, data, line)
@@ -163,7 +157,7 @@ class RecordDecoder:
     def _rows(self, detections: list[Any], line: int | None) -> list[RawDetection]:
         rows: list[RawDetection] = []
         for index, data in enumerate(_not_too_many(detections)):
-            if _is_plain_detection(data):
+            if is_plain_detection(data):
                 rows.append((data["class"], data["position"], data.get("covariance"), data.get("score"), None))
             elif row := self._detection(Entry(self._path, data, line, f"detections[{index}]"), "position", _EXTRAS):
                 rows.append(row)
@@ -190,7 +184,7 @@ class RecordDecoder:
         pose = read_pose(tuple(data["position"]), tuple(data["orientation"]))
         rows: list[RawBox] = []
         for index, box in enumerate(_not_too_many(data["detections"])):
-            if _is_plain_box(box):
+            if is_plain_box(box):
                 rows.append(
                     (box["class"], box["box"], box.get("score"), None, box.get("depth"), box.get("depth_sigma"))
                 )
@@ -255,79 +249,6 @@ def _not_too_many(detections: list[Any]) -> list[Any]:
     if len(detections) > MAX_DETECTIONS:
         raise ValueError(f"a scan holds at most {MAX_DETECTIONS} detections, not {len(detections)}")
     return detections
-
-
-def _is_plain_scan(data: Any) -> bool:
-    return (
-        type(data) is dict
-        and data.get("type") == "scan"
-        and data.keys() <= _SCAN_KEYS
-        and type(data.get("t")) is float
-        and _is_plain_name(data.get("sensor"))
-        and type(data.get("detections")) is list
-        and _is_vector(data.get("origin", []))
-        and type(view := data.get("fov")) is dict
-        and len(view) == 1
-        and _is_matrix(view.get("polygon"))
-    )
-
-
-def _is_plain_detection(data: Any) -> bool:
-    return (
-        type(data) is dict
-        and data.keys() <= _DETECTION_KEYS
-        and "name" not in data
-        and _is_plain_name(data.get("class"))
-        and _is_vector(data.get("position"))
-        and _is_matrix(data.get("covariance", []))
-        and type(data.get("score", 0.0)) is float
-    )
-
-
-def _is_plain_boxes(data: Any) -> bool:
-    return (
-        type(data) is dict
-        and data.get("type") == "boxes"
-        and data.keys() <= _BOXES_KEYS
-        and type(data.get("t")) is float
-        and _is_plain_name(data.get("sensor"))
-        and type(data.get("detections")) is list
-        and _is_vector(data.get("position"))
-        and _is_vector(data.get("orientation"))
-    )
-
-
-def _is_plain_box(data: Any) -> bool:
-    return (
-        type(data) is dict
-        and data.keys() <= _BOX_KEYS
-        and "name" not in data
-        and _is_plain_name(data.get("class"))
-        and _is_vector(data.get("box"))
-        and type(data.get("score", 0.0)) is type(data.get("depth", 0.0)) is type(data.get("depth_sigma", 0.0)) is float
-    )
-
-
-def _is_plain_name(value: Any) -> bool:
-    return type(value) is str and _is_tidy(value[: MAX_NAME + 1])
-
-
-@lru_cache(maxsize=1024)
-def _is_tidy(name: str) -> bool:
-    return 0 < len(name) <= MAX_NAME and name.isprintable() and name == " ".join(name.split())
-
-
-def _is_vector(value: Any) -> bool:
-    return type(value) is list and _ONLY_FLOATS.issuperset(map(type, value))
-
-
-def _is_matrix(value: Any) -> bool:
-    return (
-        type(value) is list
-        and _ONLY_LISTS.issuperset(map(type, value))
-        and _ONLY_FLOATS.issuperset(map(type, chain(*value)))
-        and len(set(map(len, value))) <= 1
-    )
 
 
 def _matrix(entry: Entry) -> Any:
