@@ -26,6 +26,7 @@ from gm_fov_tracker.simulation import TIME_LIMIT, Film, add_arguments, greet, li
 from gm_fov_tracker.tracking import Scene
 
 _PACKAGE = "gm_fov_tracker"
+_SIGNS_OF_LIFE = ("belief", "speech_feedback", "search_status")
 _PATIENCE = 60.0  # Seconds without a new belief after which the demo gives up.
 
 
@@ -89,6 +90,10 @@ class Onlooker(Node):
         self.create_timer(0.2, self._supervise)
 
     def _supervise(self) -> None:
+        # The story begins when the robot can hear, answer and search.
+        if "simulator" not in self._nodes.running and all(map(self.count_publishers, _SIGNS_OF_LIFE)):
+            speed, seed = self._options.speed, self._options.seed
+            self._nodes.start("simulator", f"speed:={speed}", f"seed:={seed}", "listeners:=2")
         for name in self._nodes.revive():
             self._film.tell(f"The {name} node was killed, and starts again.")
         if not self._hears_typing and self._view and self._speech.get_subscription_count() > 1:
@@ -141,7 +146,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         for name in ("tracker", "speech"):
             nodes.start(name, "use_sim_time:=true")
         nodes.start("planner", "use_sim_time:=true", "autostart:=false")
-        nodes.start("simulator", f"speed:={options.speed}", f"seed:={options.seed}", "listeners:=2")
         return Onlooker(namespace, scene, film, nodes, options)
 
     try:
