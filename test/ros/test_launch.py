@@ -13,7 +13,6 @@ from launch import LaunchDescription
 from launch.actions import IncludeLaunchDescription, RegisterEventHandler
 from launch.event_handlers import OnProcessExit
 from rcl_interfaces.srv import GetParameters
-from rclpy.parameter import parameter_value_to_python
 from std_msgs.msg import String
 from vision_msgs.msg import Detection3D, Detection3DArray, ObjectHypothesisWithPose
 
@@ -133,7 +132,7 @@ def searcher(ros, exit_codes):
 def test_the_planner_takes_its_launch_arguments(ros):
     request = GetParameters.Request(names=["max_range", "speed", "subject", "autostart"])
     values = ros.call(GetParameters, "planner/get_parameters", request).values
-    assert [parameter_value_to_python(value) for value in values] == [2, 0.25, "mug", False]
+    assert [value.string_value for value in values] == ["2", "0.25", "mug", "false"]
 
 
 @needs_ros2

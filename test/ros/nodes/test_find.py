@@ -8,9 +8,12 @@ import pytest
 from action_msgs.msg import GoalStatus
 from geometry_msgs.msg import PoseStamped
 from rclpy.action import ActionClient
-from std_msgs.msg import String
 
 from gm_fov_tracker.action import Find
+from gm_fov_tracker.files import read_scene
+from gm_fov_tracker.msg import RegionReport
+from gm_fov_tracker.ros.conversions import report_to_message
+from gm_fov_tracker.tracking import Report
 
 ON_TABLE = (9.6, 5.2)
 
@@ -103,12 +106,11 @@ def test_through_nav2_it_waits_for_the_server_and_gets_round_a_blocked_door(ros,
     text = scene.read_text().replace("places:\n", boxes)
     true_scene.write_text(text.replace("demo_map.yaml", str(scene.with_name("demo_map.yaml"))))
     simulator = flat.start("simulator", scene=true_scene, speed=4, story=False, navigate_action="navigate_to_pose")
-    speech = flat.start("speech", use_sim_time=True)
-    sentences = ros.publisher(String, "speech")
-    timer = ros.node.create_timer(1.0, lambda: sentences.publish(String(data="the mug is on the desk")))
+    hint = report_to_message(Report(time=0, subject="mug", region=read_scene(scene).places["desk"].region), "map")
+    reports = ros.publisher(RegionReport, "reports")
+    timer = ros.node.create_timer(1.0, lambda: reports.publish(hint))
     ros.wait_for(lambda: "Aborted a goal: there is no way" in simulator.output, "a goal that fails")
     ros.node.destroy_timer(timer)
-    speech.stop()
 
     status, result = flat.end_of(goal)
     assert (status, result.found, result.place) == (GoalStatus.STATUS_SUCCEEDED, True, "table")

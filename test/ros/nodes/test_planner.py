@@ -7,15 +7,19 @@ import pytest
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import OccupancyGrid
 from rcl_interfaces.srv import SetParameters
+from rclpy.action import ActionClient
 from rclpy.parameter import Parameter
 from std_msgs.msg import String
 
 from gm_fov_tracker import msg
+from gm_fov_tracker.action import Find
 from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.planning import PlannerSettings
 from gm_fov_tracker.regions import OccupancyMap
+from gm_fov_tracker.ros.conversions import box_scan_to_message
 from gm_fov_tracker.ros.conversions._messages import belief_to_message, make_header
 from gm_fov_tracker.ros.conversions._navigation import map_from_message, map_to_message, planar_pose
+from gm_fov_tracker.sensing import BoxScan, Calibration, Frustum, Pose
 from gm_fov_tracker.tracking import Belief, ObjectBelief
 
 
@@ -139,6 +143,24 @@ def test_a_keep_out_mask_moves_the_goal(ros, tmp_path):
     mask = map_to_message(OccupancyMap([[100]], 1.0, (x - 0.5, y - 0.5, 0)), make_header(None, "map"))
     ros.publisher(OccupancyGrid, "keepout_filter_mask", latched=True).publish(mask)
     ros.wait_for(lambda: math.dist(planar_pose(goals[-1].pose)[:2], (x, y)) > 0.69, "a goal outside the mask")
+
+
+@pytest.mark.parametrize(("pitch", "status"), [(0.5, "searching for keys"), (-0.6, "exhausted the search for keys")])
+def test_frames_of_boxes_tell_it_whether_the_camera_can_see_the_floor(ros, tmp_path, pitch, status):
+    counts = ros.publisher(msg.FovCardinality, "fov_cardinality", connected=False)
+    planner = ros.start("planner", scene=room_scene(tmp_path), autostart=False)
+    ros.wait_for(counts.get_subscription_count, "the planner")
+    statuses, boxes = ros.listen(String, "search_status", latched=True), ros.publisher(msg.BoxScan, "boxes")
+    ros.publisher(msg.Belief, "belief", latched=True).publish(believing(1.0, 0.6))
+    lens = Calibration(width=640, height=480, matrix=[[500, 0, 320], [0, 500, 240], [0, 0, 1]])
+    scan = BoxScan(time=1.0, sensor="head", frustum=Frustum(lens), pose=Pose.from_angles((1, 1, 1), 0, pitch).optical())
+    ros.node.create_timer(0.2, lambda: boxes.publish(box_scan_to_message(scan, make_header(1.0, "map"))))
+    client = ActionClient(ros.node, Find, "find")
+    ros.wait_for(client.server_is_ready, "the action")
+    client.send_goal_async(Find.Goal(subject="keys"))
+    assert ros.wait_for(lambda: statuses, "a status")[0].data == status
+    assert planner.stop() == 0
+    assert "Traceback" not in planner.output
 
 
 def room_scene(folder):
