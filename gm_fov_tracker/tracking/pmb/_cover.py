@@ -9,6 +9,7 @@ from gm_fov_tracker.regions import Polygon
 from gm_fov_tracker.splitting import partition
 
 _OVERLAP = 0.55  # Standard deviation over spacing, at which a lattice of Gaussians is flat to 1%.
+_DETAILED = 300  # Corners from which an outline is simplified.
 
 
 def cover(shape: shapely.Geometry, count: int) -> GaussianMixture:
@@ -28,6 +29,10 @@ def cover(shape: shapely.Geometry, count: int) -> GaussianMixture:
     points = origin + (np.indices(cells + 4).reshape(2, -1).T - 1.5) @ steps
     covariances = np.tile(_OVERLAP**2 * steps.T @ steps, (len(points), 1, 1))
     lattice = GaussianMixture._unchecked(np.ones(len(points)), points, covariances)
+    if shapely.get_num_coordinates(shape) > _DETAILED:
+        # Each edge costs as much as any other, and a map has thousands that no component could show.
+        plain = shapely.simplify(shape, spacing / 25, preserve_topology=False)
+        shape = plain if plain.is_valid and abs(plain.area - shape.area) < 0.05 * shape.area else shape
     inside = partition(lattice, Polygon.from_shapely(shape), tolerance=0.01 * shape.area / lengths.prod() / count)[0]
     mixture = reduce(inside, count)
     return GaussianMixture._unchecked(

@@ -26,3 +26,11 @@ def test_it_stays_inside(region):
 def test_parts_get_their_share_by_area():
     part = Polygon([(-1, -1), (5.3, -1), (5.3, 2.2), (-1, 2.2)])
     assert part.mass(cover(Polygon(ELL).footprint, 100)) == pytest.approx(5.3 * 2.2 / 36, abs=0.01)
+
+
+def test_a_ragged_outline_is_covered_as_well_as_a_smooth_one():
+    angles = np.linspace(0, 2 * np.pi, 2000, endpoint=False)
+    ragged = Polygon((5 + 0.01 * (-1) ** np.arange(2000))[:, None] * np.column_stack([np.cos(angles), np.sin(angles)]))
+    mixture = cover(ragged.footprint, 100)
+    assert Disc([0, 0], 5).mass(mixture) > 0.95
+    assert Disc([0, 0], 2.5).mass(mixture) == pytest.approx(0.25, abs=0.01)
