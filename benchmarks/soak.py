@@ -1,4 +1,4 @@
-"""Hours of a turning camera among mugs and people that come and go: step time, memory and size, hour by hour."""
+"""Hours of a turning camera among mugs and people that come and go: step time, memory and size as they pass."""
 
 import argparse
 import resource
@@ -7,7 +7,17 @@ import time
 import numpy as np
 
 from gm_fov_tracker.regions import Disc, Polygon
-from gm_fov_tracker.tracking import MOTIONS, Detection, NamedObject, ObjectClass, Report, Scan, Scene, Tracker
+from gm_fov_tracker.tracking import (
+    MOTIONS,
+    Detection,
+    NamedObject,
+    ObjectClass,
+    Report,
+    Scan,
+    Scene,
+    Tracker,
+    state_text,
+)
 
 SIZE = np.array([12.0, 9.0])
 KINDS = np.array(["mug"] * 12 + ["person"] * 6)
@@ -45,25 +55,47 @@ def events(rate, random):
             )
 
 
+def check(belief):
+    """Stop at the first number that no belief can hold."""
+    for each in belief.objects:
+        if not (0 <= each.existence <= 1 and np.isfinite([each.position, *each.covariance]).all()):
+            raise SystemExit(f"object {each.id} is unsound at t = {belief.time}")
+    for mixture in mixtures_of(belief):
+        finite = all(np.isfinite(part).all() for part in (mixture.weights, mixture.means, mixture.covariances))
+        if not (finite and (mixture.weights >= 0).all() and (np.linalg.eigvalsh(mixture.covariances) > 0).all()):
+            raise SystemExit(f"a mixture is unsound at t = {belief.time}")
+
+
+def mixtures_of(belief):
+    return [*(each.mixture for each in belief.objects), *belief.unseen.values()]
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--hours", type=int, default=8)
+    parser.add_argument("--hours", type=float, default=2)
+    parser.add_argument("--rows", type=int, default=8, help="equal spans of time to report")
     parser.add_argument("--rate", type=float, default=2.0, help="scans a second")
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     tracker, source = Tracker(SCENE), events(arguments.rate, np.random.default_rng(arguments.seed))
-    print("| hour | median ms | 99th percentile ms | peak MiB | objects | components |\n|---|---|---|---|---|---|")
-    for hour in range(1, arguments.hours + 1):
+    print("| hour | median ms | 99th percentile ms | peak MiB | likely objects | all | components | state KiB |")
+    print("|--:" * 8 + "|")
+    for hour in np.linspace(0, arguments.hours, arguments.rows + 1)[1:]:
         seconds = []
         while (tracker.time or 0) < 3600 * hour:
             event, start = next(source), time.process_time()
             tracker.update(event)
             seconds.append(time.process_time() - start)
+            if len(seconds) % 100 == 0:
+                check(tracker.belief())
         belief, (median, slow) = tracker.belief(), 1e3 * np.percentile(seconds, [50, 99])
-        components = sum(map(len, [*(o.mixture for o in belief.objects), *belief.unseen.values()]))
+        components = sum(map(len, mixtures_of(belief)))
+        likely, stored = sum(each.existence >= 0.5 for each in belief.objects), len(state_text(belief)) / 1024
         memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
         print(
-            f"| {hour} | {median:.1f} | {slow:.1f} | {memory:.0f} | {len(belief.objects)} | {components} |", flush=True
+            f"| {hour:g} | {median:.1f} | {slow:.1f} | {memory:.0f} "
+            f"| {likely} | {len(belief.objects)} | {components} | {stored:.0f} |",
+            flush=True,
         )
 
 

@@ -93,7 +93,11 @@ def median_steps(trackers, source, side, publish):
 def all_in_view(random):
     source = frames(100, 20.0, 0.0, 0.3, random)
     start = next(source)[0]
-    trackers = {"ours": Ours("walking"), "LMB": Lmb(start, 20.0, 1e-4), "LMB, pruned hard": Lmb(start, 20.0, 1e-2)}
+    trackers = {"ours": Ours("walking")}
+    try:
+        trackers |= {"LMB": Lmb(start, 20.0, 1e-4), "LMB, pruned hard": Lmb(start, 20.0, 1e-2)}
+    except ImportError:
+        print("The LMB peer is left out. It needs Python 3.12 and `pip install multisensor-lmb-filters-rs`.")
     times, truth = median_steps(trackers.values(), source, 20.0, publish=True)
     for (name, tracker), milliseconds in zip(trackers.items(), times, strict=True):
         errors = np.linalg.norm(truth[:, None] - tracker.positions(), axis=2).min(axis=1)
@@ -117,12 +121,9 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=0)
     random = np.random.default_rng(parser.parse_args().seed)
-    for motion in MOTIONS:
+    for motion in ("fixed", "movable", "walking"):
         remembered(motion, random)
-    try:
-        all_in_view(random)
-    except ImportError:
-        print("The LMB peer is left out. It needs Python 3.12 and `pip install multisensor-lmb-filters-rs`.")
+    all_in_view(random)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,8 @@
-"""Accuracy and CPU time on public recordings: this tracker, the same with one idea switched off, and Stone Soup."""
+"""Accuracy and CPU time on public recordings: this tracker untuned, tuned and with one idea off, and Stone Soup."""
 
 import argparse
 import dataclasses
+import gc
 import time
 from pathlib import Path
 
@@ -10,15 +11,23 @@ import recordings
 from scipy.optimize import linear_sum_assignment
 
 from gm_fov_tracker.files import LogWriter, read_scene
-from gm_fov_tracker.tracking import Tracker, Tuning
+from gm_fov_tracker.tracking import MOTIONS, ObjectClass, Scene, Tracker, Tuning
 
 CONFIG = Path(__file__).resolve().parents[1] / "config"
 CUTOFF = 0.5  # Metres. A missed object and a false one each cost half of it.
 SHARP = 0.3  # RMS error within which an estimate counts as a claim: about where claiming starts to pay.
 CHI_SQUARE_95 = 5.991
 LOGS = ("team", "team-changes", "solo", "solo-changes", "crowd")
-METHODS = ("ours", "no-negative", "no-splitting", "independent", "stone-soup", "stone-soup-timeout")
+METHODS = ("plain", "tuned", "no-negative", "no-splitting", "independent", "stone-soup", "stone-soup-timeout")
 BEST_TIMEOUTS = {"team": 60, "solo": 120}  # Seconds, for landmarks in the changing logs.
+# What a newcomer would write for all the logs. It says nothing of the sensors.
+PLAIN = Scene(
+    classes={
+        "landmark": ObjectClass(motion=MOTIONS["movable"], expected_count=15),
+        "robot": ObjectClass(motion=dataclasses.replace(MOTIONS["walking"], speed=0.06), expected_count=5),
+        "person": ObjectClass(motion=MOTIONS["walking"]),
+    }
+)
 
 
 class Ours:
@@ -46,7 +55,8 @@ def trackers_for(method, scene, log):
             tunings["landmark"] = dataclasses.replace(tunings["landmark"], timeout=BEST_TIMEOUTS[log.split("-")[0]])
         return [NearestNeighbour(name, tuning) for name, tuning in tunings.items()]
     changes = {
-        "ours": {},
+        "plain": {},
+        "tuned": {},
         "no-negative": {"tuning": Tuning(negative_information=False)},
         "no-splitting": {"tuning": Tuning(splitting=False)},
         "independent": {"sensors": {name: independent(sensor) for name, sensor in scene.sensors.items()}},
@@ -56,6 +66,8 @@ def trackers_for(method, scene, log):
 
 def run(trackers, recording):
     """The estimates at each second of the truth, and the CPU seconds that they took."""
+    gc.collect()
+    gc.freeze()  # Or the collector would charge the tracker for walking the recording.
     waiting, estimates, start = recording.scans[::-1], {}, time.process_time()
     for second in recording.truth:
         while waiting and waiting[-1].time <= second:
@@ -63,7 +75,9 @@ def run(trackers, recording):
             for tracker in trackers:
                 tracker.update(scan)
         estimates[second] = [each for tracker in trackers for each in tracker.estimates(second)]
-    return estimates, time.process_time() - start
+    seconds = time.process_time() - start
+    gc.unfreeze()
+    return estimates, seconds
 
 
 def judge(truth, estimates):
@@ -85,6 +99,12 @@ def judge(truth, estimates):
     return total / len(truth), np.mean(inside), switches
 
 
+def scene_for(method, log, arguments):
+    if method == "plain":
+        return PLAIN
+    return read_scene(arguments.scene or CONFIG / ("crowd.yaml" if log == "crowd" else "mrclam.yaml"))
+
+
 def load(log, arguments):
     if log == "crowd":
         return recordings.crowd(arguments.crowd, arguments.seed)
@@ -100,24 +120,30 @@ def main():
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=METHODS)
     parser.add_argument("--robot", type=int, choices=recordings.ROBOTS, default=3, help="whose camera is solo")
     parser.add_argument("--seed", type=int, default=0, help="of the changes, and of the crowd's camera")
-    parser.add_argument("--scene", type=Path, help="in place of the one in config/")
+    parser.add_argument("--scene", type=Path, help="in place of the tuned one in config/")
     parser.add_argument("--save", type=Path, metavar="FOLDER", help="also write each event log there")
     arguments = parser.parse_args()
     possible = [log for log in LOGS if (arguments.crowd if log == "crowd" else arguments.mrclam)]
     if not possible or not set(arguments.logs or ()) <= set(possible):
         parser.error("the crowd log needs --crowd, and the others need --mrclam")
-    print("| log | method | GOSPA | inside 95% | id switches | CPU s |\n|---|---|---|---|---|---|")
+    print("| log | method | GOSPA | inside 95% | id switches | CPU s |\n|---|---|--:|--:|--:|--:|")
+    ratios = []
     for log in arguments.logs or possible:
         recording = load(log, arguments)
-        scene = read_scene(arguments.scene or CONFIG / ("crowd.yaml" if log == "crowd" else "mrclam.yaml"))
         if arguments.save:
             with LogWriter(arguments.save / f"{log}.jsonl", append=False) as writer:
                 for scan in recording.scans:
                     writer.write(scan)
+        spent = {}
         for method in arguments.methods:
-            estimates, seconds = run(trackers_for(method, scene, log), recording)
+            estimates, spent[method] = run(trackers_for(method, scene_for(method, log, arguments), log), recording)
             gospa, inside, switches = judge(recording.truth, estimates)
-            print(f"| {log} | {method} | {gospa:.3f} | {inside:.1%} | {switches} | {seconds:.1f} |", flush=True)
+            print(f"| {log} | {method} | {gospa:.3f} | {inside:.1%} | {switches} | {spent[method]:.1f} |", flush=True)
+        if "stone-soup" in spent:
+            ours = [method for method in ("plain", "tuned") if method in spent]
+            ratios += [f"{log}, {name}: {spent['stone-soup'] / spent[name]:.1f} times as fast" for name in ours]
+    if ratios:
+        print("\nBeside Stone Soup:", *ratios, sep="\n")
 
 
 if __name__ == "__main__":
