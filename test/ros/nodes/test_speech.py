@@ -181,7 +181,10 @@ def test_a_view_in_another_frame(ros, flat):
 
 
 @pytest.mark.parametrize(("use_sim_time", "speaks_first"), [(True, False), (False, False), (False, True)])
-def test_the_tracker_takes_reports_on_the_clock_of_a_recording(ros, flat, use_sim_time, speaks_first):
+def test_the_tracker_takes_reports_on_the_clock_of_a_recording(ros, flat, tmp_path, use_sim_time, speaks_first):
+    # Tom stands still, or a busy machine would give him time to walk off. He leaves if 5000 s are taken to pass.
+    text, flat = flat.read_text(encoding="utf-8"), tmp_path / "scene.yaml"
+    flat.write_text(text.replace("motion: walking", "motion: {lifetime: 600}"), encoding="utf-8")
     ros.start("tracker", scene=flat, use_sim_time=use_sim_time, max_lag=1000)
     talker = Talker(ros, flat, use_sim_time=use_sim_time)
     beliefs = ros.listen(msg.Belief, "belief", latched=True)
@@ -197,7 +200,8 @@ def test_the_tracker_takes_reports_on_the_clock_of_a_recording(ros, flat, use_si
 
     def believed():
         objects = belief_from_message(beliefs[-1]).objects if beliefs else []
-        return any(known.name == "Tom" and Disc((10, 1.5), 2.6).mass(known.mixture) > 0.7 for known in objects)
+        study = Disc((10, 1.5), 2.6)
+        return any(known.name == "Tom" and known.existence * study.mass(known.mixture) > 0.7 for known in objects)
 
     if not speaks_first:
         ros.wait_for(scan, "a belief on the recording's clock")
