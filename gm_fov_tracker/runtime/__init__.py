@@ -64,7 +64,6 @@ from gm_fov_tracker.runtime._sequencer import (
     Evidence as Evidence,
     Jump as Jump,
     Sequencer as Sequencer,
-    in_order as in_order,
 )
 from gm_fov_tracker.runtime._slow_topic import SlowTopic as SlowTopic
 from gm_fov_tracker.runtime._snapshots import Snapshot as Snapshot

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_right, insort
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
@@ -217,15 +217,6 @@ class Sequencer(Generic[Event]):
 
     def _reject(self, event: Event, present: float) -> None:
         self._on_drop(event, AHEAD if event.time > present else LATE)
-
-
-def in_order(events: Iterable[Event], on_drop: Callable[[Event, str], None]) -> Iterator[Event | Jump]:
-    """The events of a log in order of time, read as a stream."""
-    sequencer = Sequencer(LOG_WINDOW, on_drop)
-    for event in events:
-        sequencer.push(event)
-        yield from sequencer.pop()
-    yield from sequencer.flush()
 
 
 def _source(event: Evidence) -> str | None:

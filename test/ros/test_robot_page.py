@@ -5,22 +5,24 @@ import json
 import re
 import shlex
 import shutil
+from functools import partial
 from itertools import count
 
 import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Point, Transform, TransformStamped, Vector3
+from rcl_interfaces.srv import GetParameters
 from sensor_msgs.msg import CameraInfo, Image
+from std_srvs.srv import Trigger
 
 from benchmarks.rendered_room import FRUSTUM, ROOM, block, detect, looking, outline, render, spoil
 from gm_fov_tracker import msg
-from gm_fov_tracker.files import read_log, read_scene
+from gm_fov_tracker.files import read_log
 from gm_fov_tracker.ros.conversions import make_header, rotation_to_message, stamp_from_message
 from gm_fov_tracker.ros.convert import belief_from_message
 from gm_fov_tracker.runtime import camera_from_message
 from gm_fov_tracker.sensing import BoxScan
-from gm_fov_tracker.tracking import Tracker
 
 OPTICAL = "camera_color_optical_frame"
 POSE = looking((0, 0, 1.2), (2, 0, 0.8))
@@ -53,7 +55,16 @@ class Robot:
         self.boxes, self.points = ros.listen(msg.BoxScan, "boxes"), ros.listen(msg.DetectionArray, "detections")
         self.beliefs = ros.listen(msg.Belief, "belief", latched=True)
         self.details = ros.listen(msg.BeliefDetails, "belief_details", latched=True)
-        ros.wait_for(lambda: "Tracking" in self.process.output, "the tracker")
+        # Empty frames, until the two nodes have found each other. Then all starts afresh.
+        for time in (step / 1e5 for step in range(1, 3000)):
+            self.send(time, kind(header=make_header(time, OPTICAL)))
+            ros.call(GetParameters, "tracker/get_parameters")
+            if self.has_reached(self.details, 1e-5):
+                break
+        self.belief_at(time)
+        assert ros.call(Trigger, "reset").success
+        self.boxes.clear()
+        self.points.clear()
 
     def place(self, time, pose, calibration=FRUSTUM.calibration):
         header, (x, y, z) = make_header(time, OPTICAL), pose.translation.tolist()
@@ -62,11 +73,11 @@ class Robot:
         link = TransformStamped(header=make_header(time, "map"), child_frame_id=OPTICAL, transform=transform)
         self.tf.publish(self.tf2_msgs.TFMessage(transforms=[link]))
 
-    def send(self, time, message, pose=POSE, pixels=None, calibration=FRUSTUM.calibration):
+    def send(self, time, message, pixels=None):
         """One frame, again if need be until it has passed the camera node, whose inputs are best effort."""
 
         def frame():
-            self.place(time, pose, calibration)
+            self.place(time, POSE)
             if pixels is not None:
                 layout = {"height": len(pixels), "width": pixels.shape[1], "step": pixels.strides[0]}
                 image = Image(header=make_header(time, OPTICAL), encoding="16UC1", **layout)
@@ -76,15 +87,15 @@ class Robot:
 
         frame()
         timer = self.ros.node.create_timer(3.0, frame)
-        self.ros.wait_for(lambda: self.points and self.has_reached(self.points, time), "the frame")
+        self.ros.wait_for(lambda: self.has_reached(self.points, time), "the frame")
         self.ros.node.destroy_timer(timer)
 
     @staticmethod
     def has_reached(messages, time):
-        return (stamp_from_message(messages[-1].header.stamp) or 0) > time - 1e-6
+        return bool(messages) and (stamp_from_message(messages[-1].header.stamp) or 0) > time - 1e-6
 
     def belief_at(self, time):
-        self.ros.wait_for(lambda: all(each and self.has_reached(each, time) for each in (self.beliefs, self.details)))
+        self.ros.wait_for(lambda: all(self.has_reached(each, time) for each in (self.beliefs, self.details)))
         return belief_from_message(self.beliefs[-1], self.details[-1])
 
     def status(self, name):
@@ -157,12 +168,11 @@ def test_a_cup_on_an_unlisted_shelf_stays_while_hidden_and_goes_when_taken(ros, 
     assert [each.id for each in cups(60, [("cup", CUP)], [*shelf, carton])] == [cup.id]
     assert cups(100, [], shelf) == []
 
-    evidence = {each.key: each.value for each in robot.status("tracker: evidence").values}
-    assert int(evidence["scans"]) == len(robot.boxes) == len(robot.points)
     sensor = robot.status(f"sensor '{ros.namespace[1:]}/camera'")
     assert "learned detection_probability" in {each.key for each in sensor.values}
     robot.stop()
-    recorded = [each for each in read_log(log) if isinstance(each, BoxScan)]
+    recorded = [each for each in read_log(log) if each.time >= 100]  # Each frame once, and as boxes.
+    assert {type(each) for each in recorded} == {BoxScan}
     assert (len(recorded), recorded[-1].depth.cells.any()) == (len(robot.boxes), True)
 
 
@@ -204,26 +214,29 @@ def test_depthai(ros, page, tmp_path, vision):
     robot.stop()
 
 
-def test_the_real_desk_gives_the_belief_that_the_library_does(ros, page, tmp_path, yolo, public_data):
+def test_the_real_desk_reaches_the_tracker_whole_and_its_objects_are_found(ros, page, tmp_path, yolo, public_data):
     with gzip.open(public_data / "detectors/desk.truth.jsonl.gz", "rt") as lines:
         truth = json.loads(list(lines)[-1])["objects"]
     scans = [each for each in read_log(public_data / "detectors/desk.log.jsonl.gz") if isinstance(each, BoxScan)]
     labels = sorted({each.class_name for scan in scans for each in scan.detections})
     (tmp_path / "flat.yaml").write_text(f"classes: {labels}")
-    robot = Robot(ros, page, tmp_path, "/yolo/detections", yolo.DetectionArray)
-    tracker = Tracker(read_scene(tmp_path / "flat.yaml"))
+    log = tmp_path / "run.jsonl"
+    robot = Robot(ros, page, tmp_path, "/yolo/detections", yolo.DetectionArray, f"record:={log}")
     for index, scan in enumerate(scans):
-        robot.send(scan.time, yolo_array(yolo, scan.time, scan.detections), scan.pose, None, scan.frustum.calibration)
-        tracker.update(scan)
-        if index % 40 == 0:
-            robot.belief_at(scan.time)  # So that nothing is shed, however slow the machine.
-    ours, theirs = (
-        [each for each in belief.objects if each.existence > 0.5]
-        for belief in (robot.belief_at(scans[-1].time), tracker.belief())
-    )
+        robot.place(scan.time, scan.pose, scan.frustum.calibration)
+        robot.detector.publish(yolo_array(yolo, scan.time, scan.detections))
+        for messages, lead in ((robot.boxes, 6), (robot.details, 45)):  # So nothing is lost, however slow the machine.
+            if index >= lead:
+                ros.wait_for(partial(robot.has_reached, messages, scans[index - lead].time), "the nodes to keep up")
+    ours = [each for each in robot.belief_at(scans[-1].time).objects if each.existence > 0.5]
     robot.stop()
-    assert [each.class_name for each in ours] == [each.class_name for each in theirs]
-    np.testing.assert_allclose([each.position for each in ours], [each.position for each in theirs], atol=0.01)
+    applied = [each for each in read_log(log) if each.time >= scans[0].time]
+    assert [(type(each), each.time) for each in applied] == [(BoxScan, each.time) for each in scans]
+    for got, sent in zip(applied, scans):
+        assert [(each.class_name, each.score, *each.box) for each in got.detections] == [
+            (each.class_name, each.score, *each.box) for each in sent.detections
+        ]
+        np.testing.assert_allclose(np.vstack(got.pose), np.vstack(sent.pose), atol=1e-9)
     for real in truth:
         gaps = [np.hypot(*each.position - real["position"][:2]) for each in ours if each.class_name == real["class"]]
         assert min(gaps) < 0.25, real

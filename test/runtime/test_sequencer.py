@@ -4,11 +4,20 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 from gm_fov_tracker.regions import Disc
-from gm_fov_tracker.runtime._sequencer import AHEAD, LATE, Jump, Sequencer, in_order
+from gm_fov_tracker.runtime._sequencer import AHEAD, LATE, LOG_WINDOW, Jump, Sequencer
 from gm_fov_tracker.tracking import Scan, Speech
 
 VIEW = Disc([0, 0], 1)
 YEARS = 1e8
+
+
+def in_order(events, on_drop):
+    """The events of a log in order of time, read as a stream."""
+    sequencer = Sequencer(LOG_WINDOW, on_drop)
+    for event in events:
+        sequencer.push(event)
+        yield from sequencer.pop()
+    yield from sequencer.flush()
 
 
 def scan(time, sensor="a"):

@@ -7,7 +7,7 @@ from nav_msgs.msg import MapMetaData, OccupancyGrid
 from std_msgs.msg import Header
 
 from gm_fov_tracker._names import quote
-from gm_fov_tracker.planning._settings import Pose
+from gm_fov_tracker.planning import Pose
 from gm_fov_tracker.regions import OccupancyMap
 from gm_fov_tracker.ros.conversions._messages import point_to_message, yaw_to_message
 from gm_fov_tracker.runtime import map_from_message as map_from_message, planar_pose as planar_pose

@@ -14,9 +14,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import String
 
 from gm_fov_tracker import msg
-from gm_fov_tracker.files import read_scene
-from gm_fov_tracker.files._errors import FileError
-from gm_fov_tracker.files._log import LogReader
+from gm_fov_tracker.files import FileError, LogReader, read_scene
 from gm_fov_tracker.regions import OccupancyMap
 from gm_fov_tracker.ros import _parameters as parameters
 from gm_fov_tracker.ros._run import run

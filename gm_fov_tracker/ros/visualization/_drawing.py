@@ -28,7 +28,7 @@ _VIEW, _OBJECT = (0.3, 0.8, 1.0, 1.0), (0.3, 1.0, 0.45)
 _CLAIM, _DENIAL = (1.0, 0.5, 0.9, 1.0), (1.0, 0.3, 0.25, 1.0)
 _LEAST_EXISTENCE = 0.1
 _ELLIPSE_SIGMAS = 2.4477  # Holds 95% in the plane.
-_LOST = 5.0  # Metres. The middle of a longer ellipse says little.
+_LOST = 5.0  # Metres. A longer ellipse says less than the heat map.
 _MOST_VERTICES = 500  # Of one outline.
 _MOST_LEGS = 8
 _LONGEST_LABEL = 100
@@ -89,12 +89,12 @@ def _draw_object(known: ObjectBelief, centre: Floats, letters: float) -> Iterato
     number, (x, y, z) = known.id % 2**31, centre.tolist()
     variances, axes = np.linalg.eigh(known.covariance[:2, :2])
     width, length = np.maximum(2 * _ELLIPSE_SIGMAS * np.sqrt(variances.clip(0)), _THIN).tolist()
-    # A wide ellipse fades, so that a lost object does not hide the heat map that says where it may be.
+    # A wide ellipse fades, so that it does not hide the heat map that says where it may be.
     color = (*_OBJECT, max(0.5 * known.existence / max(length * width, 1.0), 0.05))
     at, yaw = np.array([[x, y, max(z, _LIFT)]]), math.atan2(axes[1, 1], axes[0, 1])
-    yield Figure("ellipses", number, ELLIPSE, at, (length, width, _THIN), color, yaw=yaw)
     ball = min(known.size or _BALL, _LARGEST_BALL)
     if length <= _LOST:
+        yield Figure("ellipses", number, ELLIPSE, at, (length, width, _THIN), color, yaw=yaw)
         yield Figure("objects", number, BALL, at, (ball, ball, ball), (*_OBJECT, max(known.existence, 0.05)))
         if z > ball:  # Or nothing would tell the eye how high it is.
             yield Figure("stems", number, LINES, np.array([[x, y, 0.0], centre]), (0.006, 0.0, 0.0), (*_OBJECT, 0.4))
@@ -158,7 +158,7 @@ def draw_report(report: Report) -> Iterator[Figure]:
     color, shape = _DENIAL if report.negated else _CLAIM, report.region.footprint
     text = report.text.strip() or f"{report.subject} is {'not ' * report.negated}here"
     yield from _outline("report", 0, shape, 2 * _LIFT, color, 0.03)
-    yield from _caption("report", 1, shape, 1.2, text, color)
+    yield from _caption("report", 1, shape, 2.2, text, color)  # Above the label of its subject.
 
 
 def _simplified(shape: shapely.Geometry) -> shapely.Geometry:

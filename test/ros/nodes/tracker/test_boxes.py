@@ -4,8 +4,7 @@ from tracker_rig import assert_same, positions, replayed, scan
 
 from benchmarks.rendered_room import ROOM, block, detect, looking, render
 from gm_fov_tracker import msg
-from gm_fov_tracker.files import LogWriter
-from gm_fov_tracker.files._log import LogReader
+from gm_fov_tracker.files import LogReader, LogWriter
 from gm_fov_tracker.regions import OccupancyMap
 from gm_fov_tracker.ros.conversions import box_scan_to_message, make_header
 from gm_fov_tracker.sensing import BoxScan, DepthImage
