@@ -1,9 +1,9 @@
 # The robots' cameras in the UTIAS MRCLAM data set. docs/benchmarks/tracking.md has the results.
 classes:
   landmark:
-    motion: {lifetime: 1800}  # It never moves, but may be taken away.
+    motion: {lifetime: 1200}  # It never moves, but may be taken away.
     expected_count: 15
-    spacing: 0.12
+    spacing: 0.1
   robot:
     motion: {speed: 0.052, turn_time: 40}
     expected_count: 5
@@ -25,6 +25,7 @@ sensors:
     correlation_time: 10
     classes: {landmark: {noise_scale: 2}}
   robot2:  # Overestimates depth.
+    correlation_time: 3
     bias_per_metre: 0.009
   robot3:  # The most precise.
     bias_per_metre: 0.0033
@@ -32,3 +33,5 @@ sensors:
   robot4:  # Is nearly blind on its right.
     detection_probability: 0.2
     correlation_time: 15
+  robot5:
+    correlation_time: 3

@@ -21,7 +21,7 @@ from gm_fov_tracker.tracking.pmb._state import CONTINUED, FALSE, GHOST, Componen
 from gm_fov_tracker.tracking.pmb._table import leaders, numbered
 
 _FREQUENT = 0.3  # New objects a frame.
-_DECIDED = 0.6  # Probability at which a detection is left to the one track that has it.
+_DECIDED = 0.8  # Probability at which a detection is left to the one track that has it.
 _VAGUE = 1.5  # A track's variance over a detection's, above which the detection all but replaces it.
 
 

@@ -16,7 +16,7 @@ from gm_fov_tracker.tracking.pmb._state import STATE, Components
 
 _LEAST_NOISE = 1e-3  # Metres.
 _LEAST_CLUTTER = 1e-6  # False alarms a frame.
-_WIDER = 1.25  # Errors from new sides are that much larger than those learned, and a track at rest must outlast them.
+_WIDER = 1.25  # How much larger errors from new sides are than those that were learned.
 PERSISTENT = 0.2  # Share of a detection's error that the next ones have too, unless a bias is stated.
 
 
@@ -105,9 +105,11 @@ class Points(Measurements):
         stated = np.array(
             [identity if each.covariance is None else each.covariance[:size, :size] for each in detections]
         )
-        # A detector's own covariance is never learned to be smaller, since errors that persist do not show.
-        least = 1.0 * ("noise_scale" in look.model.stated.open(look.record.name))
-        scale = np.where(given, np.maximum(settings.noise_scale[numbers], least), settings.position_sigma[numbers])
+        # Errors that persist do not show in the residuals, and a track at rest has to outlast them.
+        cautious = ~classes.walks[numbers] & ("noise_scale" in look.model.stated.open(look.record.name))
+        scale = np.where(
+            given, np.maximum(settings.noise_scale[numbers], 1.0 * cautious), settings.position_sigma[numbers]
+        )
         self.scales = scale / np.where(given, 1.0, Sensor.position_sigma)
         self.scaled = scale[:, None, None] ** 2 * stated
         self._sides = classes.sides[numbers] ** 2
@@ -116,7 +118,7 @@ class Points(Measurements):
         # The last term outweighs what rounding may have made negative in a huge covariance.
         self.biases = biases[:, None, None] ** 2 * identity
         floors = self._sides + _LEAST_NOISE**2 + 1e-5 * self._variances
-        widened = np.where(classes.walks[numbers] | (least == 0), 1.0, _WIDER**2)[:, None, None]
+        widened = np.where(cautious, _WIDER**2, 1.0)[:, None, None]
         self.noises = widened * self.scaled + self.biases + floors[:, None, None] * identity
         view = look.scan.view
         self.volumes = np.full(len(numbers), max(view.measure * (scene.ceiling if view.dimension < size else 1.0), 1.0))
