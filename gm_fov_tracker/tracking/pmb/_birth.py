@@ -12,6 +12,7 @@ from gm_fov_tracker.tracking.pmb._state import DISPLACED, GONE, SOUGHT, Componen
 from gm_fov_tracker.tracking.pmb._undetected import slot_densities
 
 _MOST_PARENTS = 8
+_UNSEARCHED = 0.2  # Without ground no miss is recorded of what is displaced, and this share is taken to be left.
 
 
 class Births(NamedTuple):
@@ -52,7 +53,9 @@ def births_of(state: State, measurements: Measurements, columns: Indices) -> Bir
         anonymous = (
             surprising + grounded * state.unseen[own, DISPLACED] * usual + state.unseen[own, SOUGHT] * sought[each, own]
         )
-        claims = usual[:, None] * others[sources, DISPLACED] + weights[:, None] * absent[sources]
+        claims = (1.0 if grounded else _UNSEARCHED) * usual[:, None] * others[sources, DISPLACED] + weights[
+            :, None
+        ] * absent[sources]
         claims += sought[:, table.slots[sources]] * others[sources, SOUGHT]
         claims *= (own[:, None] == table.classes[sources]) * (1 - table.lookalike[sources])
     newcomers.weights = anonymous + claims.sum(axis=1)

@@ -13,13 +13,14 @@ from gm_fov_tracker.tracking.pmb._birth import Births, births_of
 from gm_fov_tracker.tracking.pmb._hypotheses import Hypotheses, hypotheses_of, with_faults
 from gm_fov_tracker.tracking.pmb._measurements import Measurements
 from gm_fov_tracker.tracking.pmb._missed_detection import Missed, miss_tracks
-from gm_fov_tracker.tracking.pmb._parameters import MOSTLY, NEGLIGIBLE, UNLIKELY
+from gm_fov_tracker.tracking.pmb._parameters import MOSTLY, NEGLIGIBLE, TICK, UNLIKELY
 from gm_fov_tracker.tracking.pmb._pose_jump import follow_jump
 from gm_fov_tracker.tracking.pmb._pruning import merge_components
 from gm_fov_tracker.tracking.pmb._sightings import record_sightings
 from gm_fov_tracker.tracking.pmb._state import CONTINUED, FALSE, GHOST, Components, Links, State
 from gm_fov_tracker.tracking.pmb._table import leaders, numbered
 
+_LOST = 0.6  # Seconds without a detection, after which a walker may be vague.
 _FREQUENT = 0.3  # New objects a frame.
 _DECIDED = 0.8  # Probability at which a detection is left to the one track that has it.
 _VAGUE = 1.5  # A track's variance over a detection's, above which the detection all but replaces it.
@@ -96,7 +97,8 @@ def _pooled(state: State, measurements: Measurements, hypotheses: Hypotheses, as
     decided = np.bincount(hypotheses.columns[association.pairs >= _DECIDED], minlength=len(measurements)) > 0
     spreads, noises = hypotheses.spreads[:, :2, :2].trace(0, 1, 2), measurements.noises[:, :2, :2].trace(0, 1, 2)
     walks = measurements.look.model.classes.walks[state.bernoullis.classes[hypotheses.owners]]
-    pooled: Mask = walks & ~decided[hypotheses.columns] & (spreads > _VAGUE * noises[hypotheses.columns])
+    lost = measurements.look.scan.time - state.bernoullis.last_seen[hypotheses.owners] > _LOST + TICK
+    pooled: Mask = walks & lost & ~decided[hypotheses.columns] & (spreads > _VAGUE * noises[hypotheses.columns])
     return pooled
 
 

@@ -17,7 +17,7 @@ from gm_fov_tracker.tracking.pmb._state import STATE, Components
 _LEAST_NOISE = 1e-3  # Metres.
 _LEAST_CLUTTER = 1e-6  # False alarms a frame.
 _WIDER = 1.25  # How much larger errors from new sides are than those that were learned.
-PERSISTENT = 0.2  # Share of a detection's error that the next ones have too, unless a bias is stated.
+PERSISTENT = 0.17  # Share of a detection's error that the next ones have too, unless a bias is stated.
 
 
 class Measurements(ABC):
