@@ -13,9 +13,10 @@ sensors:
     detection_probability: 0.5
     half_range: 5
     edge_width: 0.3
-    correlation_time: 2
+    correlation_time: 2.5
     clutter_rate: 0.005
     clutter_time: 0.3
+    blind_probability: 0.1
     bias: 0.01
     bias_per_metre: 0.0035
     # Errors come in streaks. A robot's track can move with them, but a landmark's must outlast them.

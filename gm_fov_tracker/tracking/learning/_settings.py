@@ -9,7 +9,6 @@ from gm_fov_tracker.models import Scene, Sensor, is_stated
 from gm_fov_tracker.tracking.learning._statistics import Statistics
 
 _USUAL = Sensor()
-_RESTING = 2.0  # The longest runs of misses end in no hit, so they are never counted. This allows for them.
 
 
 class Settings(NamedTuple):
@@ -67,7 +66,7 @@ def learned_table(statistics: Statistics, walks: Mask) -> Floats:
     table = values[:, None].repeat(len(statistics.labels), axis=1)
     # A walker that is given up too soon is soon found again. What rests may not be.
     streaks = table[Settings._fields.index("correlation_time")]
-    streaks[~walks] = np.maximum(_RESTING * streaks[~walks], _USUAL.correlation_time / 2)
+    streaks[~walks] = np.maximum(streaks[~walks], _USUAL.correlation_time / 2)
     for number in statistics.labels.nonzero()[0].tolist():
         for name, value in statistics.scores(number).items():
             table[Settings._fields.index(name), number] = value

@@ -12,7 +12,7 @@ from gm_fov_tracker.tracking.pmb._state import DISPLACED, GONE, SOUGHT, Componen
 from gm_fov_tracker.tracking.pmb._undetected import slot_densities
 
 _MOST_PARENTS = 8
-_UNSEARCHED = 0.2  # Without ground no miss is recorded of what is displaced, and this share is taken to be left.
+_UNSEARCHED = 0.4  # Without ground no miss is recorded of what is displaced, and this share is taken to be left.
 
 
 class Births(NamedTuple):
