@@ -26,6 +26,17 @@ def test_the_version_1_scene_still_reads(fixtures):
     assert scene.tuning.max_components == 60
 
 
+def test_the_version_2_scene_still_reads(fixtures):
+    scene = read_scene(fixtures / "scene_v2.yaml")
+    mug, trolley, front = scene.classes["mug"], scene.classes["trolley"], scene.sensor("front", "mug")
+    assert (mug.motion, mug.usually) == (MOTIONS["movable"], {"table": 3, "shelf": 1})
+    assert 0.05 < mug.size < 0.2
+    assert (trolley.motion, trolley.size) == (MOTIONS["vehicle"], 1.1)
+    assert scene.objects["my mug"].usually == {"shelf": 1}
+    assert (front.min_score, front.even_score, front.score_weight) == (0.2, 0.6, 1.5)
+    assert (front.blind_probability, front.obstruction_probability, front.lookalike_probability) == (0.1, 0.3, 0.1)
+
+
 def test_a_scene_needs_only_classes(saved):
     assert read_scene(saved(MUG)).classes == {"mug": ObjectClass()}
 

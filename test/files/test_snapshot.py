@@ -10,7 +10,8 @@ import pytest
 
 from gm_fov_tracker.files import FileError, read_scene, read_snapshot, write_snapshot
 from gm_fov_tracker.mixture import GaussianMixture
-from gm_fov_tracker.tracking import Belief, ObjectBelief, Tracker
+from gm_fov_tracker.regions import Disc
+from gm_fov_tracker.tracking import Belief, ObjectBelief, Report, Tracker
 
 
 def random_belief(components=3, seed=0):
@@ -59,6 +60,20 @@ def test_the_version_1_snapshot_still_opens_and_resumes(fixtures):
     assert found["mug"].position == pytest.approx([8, 2], abs=0.1)
     assert found["mug"].existence > 0.9
     assert belief.unseen["mug"].weights.sum() > 1
+
+
+def test_the_version_2_snapshot_still_opens_with_what_was_learned_and_which_mug_may_be_whose(fixtures):
+    snapshot = read_snapshot(fixtures / "snapshot_v2.json")
+    assert (snapshot.saved_at, snapshot.frame, snapshot.belief.time) == (1_800_000_000, "map", 2.9)
+    tracker = Tracker(read_scene(fixtures / "scene_v2.yaml"), snapshot.belief)
+    assert [(o.id, round(o.existence, 2)) for o in tracker.belief().objects] == [(1, 0.98), (2, 0.66), (3, 0.52)]
+    assert tracker.learned["front"]["noise_scale"] == pytest.approx(0.821, abs=0.001)
+    # Only the stored links can tell that the left mug is now the named one, and the right one is not.
+    tracker.update(Report(time=4, subject="my mug", region=Disc([1.8, 1], 0.2), reliability=0.99))
+    mine, other = (known for known in tracker.belief().objects if known.existence > 0.5)
+    assert (mine.name, other.id) == ("my mug", 3)
+    assert (*mine.position, *other.position) == pytest.approx([1.8, 1, 2.2, 1], abs=0.01)
+    assert other.existence > 0.95
 
 
 def test_a_snapshot_survives_being_laid_out_afresh(path):
