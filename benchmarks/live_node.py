@@ -216,7 +216,7 @@ def measure(case: str, scene: Path, count: int, rate: float, seconds: float) -> 
     share = spent * rate / (int(probe.counters["scans"]) - first)  # What all frames would take, had any been shed.
     stamps, arrivals = zip(*probe.beliefs, (np.inf, np.inf))
     latencies = [arrivals[bisect_left(stamps, scan.time - 1e-6)] - at for scan, at in zip(scans, sent)][first:]
-    median, worst = 1e3 * np.percentile(latencies, [50, 99])
+    median, worst = (1e3 * sorted(latencies)[int(part * len(latencies))] for part in (0.5, 0.99))  # Some may be inf.
     beliefs = sum(at > sent[first] for at in probe.whole_beliefs) / seconds
     name = f"{case} ({probe.answers} answered)" if candidates else case
     return (

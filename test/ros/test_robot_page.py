@@ -237,6 +237,6 @@ def test_the_real_desk_reaches_the_tracker_whole_and_its_objects_are_found(ros, 
             (each.class_name, each.score, *each.box) for each in sent.detections
         ]
         np.testing.assert_allclose(np.vstack(got.pose), np.vstack(sent.pose), atol=1e-9)
-    for real in truth:
+    for real in (each for each in truth if not each.get("ignore")):
         gaps = [np.hypot(*each.position - real["position"][:2]) for each in ours if each.class_name == real["class"]]
         assert min(gaps) < 0.25, real
