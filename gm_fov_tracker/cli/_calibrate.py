@@ -14,11 +14,10 @@ import yaml
 from gm_fov_tracker._names import fold
 from gm_fov_tracker.cli._common import with_progress
 from gm_fov_tracker.cli._recordings import add_bag_arguments, open_recording
-from gm_fov_tracker.files import FileError, Recording, is_bag
-from gm_fov_tracker.files._log import LogReader
+from gm_fov_tracker.files import FileError, LogReader, Recording, is_bag
 from gm_fov_tracker.models import coco_name, usual_class
 from gm_fov_tracker.regions import OccupancyMap
-from gm_fov_tracker.runtime._screening import Screen
+from gm_fov_tracker.runtime import Screen
 from gm_fov_tracker.sensing import BoxScan
 from gm_fov_tracker.tracking import Belief, Calibrated, ObjectClass, Run, Scan, Scene, calibrated, guessed_motions
 

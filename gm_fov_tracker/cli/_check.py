@@ -9,8 +9,7 @@ import shapely
 
 from gm_fov_tracker._names import fold, printable, quote
 from gm_fov_tracker.cli._common import picture_kind, refuse_to_overwrite
-from gm_fov_tracker.files import read_scene
-from gm_fov_tracker.files._atomic import replacing
+from gm_fov_tracker.files import read_scene, replacing
 from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.regions import OccupancyMap
 from gm_fov_tracker.tracking import Scene, Tracker
@@ -39,7 +38,7 @@ def run(arguments: argparse.Namespace) -> None:
         _logger.warning("%s", printable(f"{arguments.scene}: {doubt}"))
     if arguments.no_picture:
         return
-    from gm_fov_tracker.plots._picture import Moment, picture_of, save_picture
+    from gm_fov_tracker.plots import Moment, picture_of, save_picture
 
     with replacing(out) as file:
         save_picture(

@@ -10,7 +10,7 @@ placement  where a unit square's count of 100 possible objects is least certain
 import argparse
 
 from gm_fov_tracker.cli._common import picture_kind, with_progress
-from gm_fov_tracker.files._atomic import replacing
+from gm_fov_tracker.files import replacing
 
 MAX_SEEDS = 10_000
 
@@ -33,18 +33,11 @@ def run(arguments: argparse.Namespace) -> None:
         raise ValueError(f"--seeds must lie between 1 and {MAX_SEEDS}, not {arguments.seeds}")
 
     # Not at the top, so that --help does not wait for Matplotlib.
-    from gm_fov_tracker.plots._picture import save_picture
-    from gm_fov_tracker.simulation._examples import _airport, _crossing, _mug, _placement, _split
+    from gm_fov_tracker.plots import save_picture
+    from gm_fov_tracker.simulation import run_example
 
-    examples = {
-        "split": _split.run,
-        "mug": _mug.run,
-        "crossing": lambda: _crossing.run(seed),
-        "airport": lambda: _airport.run(with_progress(range(seed, seed + arguments.seeds), "airport")),
-        "placement": lambda: _placement.run(seed),
-    }
     # Opened first, so that a path that cannot be written fails before the work.
     with replacing(path) as out:
-        outcome = examples[arguments.name]()
+        outcome = run_example(arguments.name, seed, with_progress(range(seed, seed + arguments.seeds), "airport"))
         save_picture(outcome.figure, out, kind=kind, dpi=110)
     print(f"{outcome.text}\nWrote {path}")

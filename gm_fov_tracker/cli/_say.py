@@ -15,8 +15,7 @@ from typing import Any, BinaryIO, cast
 from gm_fov_tracker._limits import MAX_SENTENCE
 from gm_fov_tracker._names import printable
 from gm_fov_tracker.cli._common import saved_belief
-from gm_fov_tracker.files import read_scene
-from gm_fov_tracker.files._text import _UNDECODED, _decoded
+from gm_fov_tracker.files import UNDECODED, decoded_text, read_scene
 from gm_fov_tracker.language import Dialogue, Interpreter, Understanding
 
 
@@ -60,12 +59,12 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _lines(data: BinaryIO) -> Iterator[str]:
     """Each line without its ending. Of one that is too long, only enough is kept to have it refused."""
-    stream = _decoded(cast(io.BufferedReader, data))
+    stream = decoded_text(cast(io.BufferedReader, data))
     while line := stream.readline(MAX_SENTENCE + 1):
         rest = line
         while rest and not rest.endswith("\n"):
             rest = stream.readline(io.DEFAULT_BUFFER_SIZE)
-        if _UNDECODED.search(line):
+        if UNDECODED.search(line):
             line = line.encode(errors="surrogateescape").decode("cp1252", errors="replace")
         yield line.removesuffix("\n").removeprefix("\ufeff")
 

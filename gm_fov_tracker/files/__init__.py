@@ -19,6 +19,7 @@ from gm_fov_tracker.files._snapshot import (
     read_snapshot,
     write_snapshot,
 )
+from gm_fov_tracker.files._text import UNDECODED as UNDECODED, decoded_text as decoded_text
 from gm_fov_tracker.files.bags import BagOptions as BagOptions, BagReader as BagReader, is_bag as is_bag
 
 __all__ = [

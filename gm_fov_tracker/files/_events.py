@@ -14,8 +14,7 @@ from gm_fov_tracker.files._errors import FileError, FilePath, newer_version
 from gm_fov_tracker.files._grids import grid_data, read_grid
 from gm_fov_tracker.files._plain import is_plain_box, is_plain_boxes, is_plain_detection, is_plain_scan
 from gm_fov_tracker.files._regions import read_region, region_data
-from gm_fov_tracker.regions import OccupancyMap, Region
-from gm_fov_tracker.regions._occupancy import MAX_MAP_CELLS
+from gm_fov_tracker.regions import MAX_MAP_CELLS, OccupancyMap, Region
 from gm_fov_tracker.runtime import RawBox, RawDetection, Screen
 from gm_fov_tracker.sensing import BoxScan, Frustum
 from gm_fov_tracker.tracking import Belief, Detection, Report, Scan, Speech

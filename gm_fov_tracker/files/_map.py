@@ -13,8 +13,7 @@ from gm_fov_tracker._names import fold, printable, quote
 from gm_fov_tracker.files._entry import Entry
 from gm_fov_tracker.files._errors import FileError, FilePath, explained
 from gm_fov_tracker.files._yaml import read_yaml
-from gm_fov_tracker.regions import OccupancyMap
-from gm_fov_tracker.regions._occupancy import MAX_MAP_CELLS
+from gm_fov_tracker.regions import MAX_MAP_CELLS, OccupancyMap
 
 _KEYS = ("image", "resolution", "origin", "mode", "negate", "occupied_thresh", "free_thresh")
 _FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF")  # Pillow's PPM includes PGM and PBM.

@@ -13,8 +13,7 @@ from gm_fov_tracker.files._entry import Entry
 from gm_fov_tracker.files._errors import FileError, FilePath
 from gm_fov_tracker.files._regions import FLAT_SHAPES, read_flat_region, read_mixture
 from gm_fov_tracker.files._yaml import read_yaml
-from gm_fov_tracker.models import COCO, coco_name, usual_class
-from gm_fov_tracker.models._scene import PLACE_KINDS
+from gm_fov_tracker.models import COCO, PLACE_KINDS, coco_name, usual_class
 from gm_fov_tracker.regions import OccupancyMap
 from gm_fov_tracker.tracking import MOTIONS, Motion, NamedObject, ObjectClass, Place, Scene, Sensor, Tuning
 

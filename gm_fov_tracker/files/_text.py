@@ -22,7 +22,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
-_UNDECODED = re.compile("[\udc80-\udcff]")
+UNDECODED = re.compile("[\udc80-\udcff]")
 # A word of another alphabet, or a byte that is rare in Windows-1252 but a letter on a Mac, in DOS or in Japanese.
 _UNLIKE_WESTERN_TEXT = re.compile("[\udc80-\udcff]{4}|[\udc81-\udc83\udc86-\udc89\udc8d-\udc90\udc9d\udc9f]")
 _CUT_LETTER = re.compile(r"[\udc80-\udcff]{1,3}\Z")
@@ -68,7 +68,7 @@ class TextLines:
         if "\0" in os.fspath(self.path):
             raise FileError(self.path, "is not a file name")
         try:
-            with explained(self.path, "be read"), open(self.path, "rb") as self._file, _decoded(self._file) as text:
+            with explained(self.path, "be read"), open(self.path, "rb") as self._file, decoded_text(self._file) as text:
                 while line := text.readline(self._max_length + 1):
                     self.number += 1
                     if len(line) > self._max_length:
@@ -85,10 +85,10 @@ class TextLines:
         line = line.lstrip("\ufeff")
         if self._may_be_cut:
             line = _CUT_LETTER.sub("", line)
-        if undecoded := _UNDECODED.search(line):
+        if undecoded := UNDECODED.search(line):
             if _UNLIKE_WESTERN_TEXT.search(line):
                 raise FileError(self.path, "this is neither UTF-8 nor Windows-1252 text; save it as UTF-8", self.number)
-            line = _UNDECODED.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252"), line)
+            line = UNDECODED.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252"), line)
             if not self._has_warned:
                 self._has_warned = True
                 sample = quote(line[max(0, undecoded.start() - 12) : undecoded.end() + 12].strip())
@@ -97,7 +97,7 @@ class TextLines:
         return unicodedata.normalize("NFC", line)
 
 
-def _decoded(file: io.BufferedReader) -> io.TextIOWrapper:
+def decoded_text(file: io.BufferedReader) -> io.TextIOWrapper:
     data = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
     encoding = _encoding(data.peek(4)[:4])
     return io.TextIOWrapper(data, encoding, errors="surrogateescape" if encoding == "utf-8" else "replace")

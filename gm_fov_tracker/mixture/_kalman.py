@@ -6,7 +6,7 @@ from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker.mixture._linalg import PIVOT_FLOOR, blocks, transposed
 
 
-def predict(means: Floats, covariances: Floats, transition: Floats, noise: Floats) -> tuple[Floats, Floats]:
+def kalman_predict(means: Floats, covariances: Floats, transition: Floats, noise: Floats) -> tuple[Floats, Floats]:
     """Move `means` (n, D) and `covariances` (n, D, D) by F and Q, each (D, D) or (n, D, D)."""
     if transition.ndim == 2:  # Two plain products are several times faster than a stack of small ones.
         size = len(transition)
@@ -16,7 +16,7 @@ def predict(means: Floats, covariances: Floats, transition: Floats, noise: Float
     return moved, transition @ covariances @ np.swapaxes(transition, -1, -2) + noise
 
 
-def update(
+def kalman_update(
     means: Floats, covariances: Floats, jacobians: Floats, innovations: Floats, noises: Floats
 ) -> tuple[Floats, Floats]:
     """Correct each Gaussian by its own innovation (n, k), given H (n, k, D) or (k, D), and R (n, k, k)."""

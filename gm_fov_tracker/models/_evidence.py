@@ -26,7 +26,7 @@ class Detection:
     name: str | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "position", _point(self.position, "position"))
+        object.__setattr__(self, "position", as_point(self.position, "position"))
         if self.covariance is not None:
             object.__setattr__(self, "covariance", _covariance(self.covariance, len(self.position)))
         if self.score is not None and not 0 <= self.score <= 1:
@@ -47,11 +47,11 @@ class Scan:
     origin: Floats | None = None
 
     def __post_init__(self) -> None:
-        _check_time(self.time)
+        check_time(self.time)
         if len(self.detections) > MAX_DETECTIONS:
             raise ValueError(f"a scan holds at most {MAX_DETECTIONS} detections, not {len(self.detections)}")
         if self.origin is not None:
-            object.__setattr__(self, "origin", _point(self.origin, "origin"))
+            object.__setattr__(self, "origin", as_point(self.origin, "origin"))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -77,7 +77,7 @@ class Report:
     concealed: bool = False
 
     def __post_init__(self) -> None:
-        _check_time(self.time)
+        check_time(self.time)
         if not 0 <= self.reliability <= 1:
             raise ValueError(f"reliability must lie between 0 and 1, not {self.reliability}")
         if len(self.fringes) > MAX_FRINGES:
@@ -94,15 +94,15 @@ class Speech:
     text: str
 
     def __post_init__(self) -> None:
-        _check_time(self.time)
+        check_time(self.time)
 
 
-def _check_time(time: float) -> None:
+def check_time(time: float) -> None:
     if not abs(time) <= MAX_TIME:
         raise ValueError(f"time must be finite seconds, at most {MAX_TIME:g}, not {time}")
 
 
-def _point(values: ArrayLike, name: str) -> Floats:
+def as_point(values: ArrayLike, name: str) -> Floats:
     point = np.array(values, dtype=float)
     if point.shape not in ((2,), (3,)):
         raise ValueError(f"{name} must have 2 or 3 coordinates")

@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gm_fov_tracker._arrays import Floats
-from gm_fov_tracker.models import Belief, Scene
-from gm_fov_tracker.models._evidence import _point
+from gm_fov_tracker.models import Belief, Scene, as_point
 from gm_fov_tracker.planning._choices import Choice, Outlook
 from gm_fov_tracker.planning._goal import Goal
 from gm_fov_tracker.planning._history import History
@@ -110,7 +109,7 @@ class Planner:
 
         Without a heading, the robot is given the time to turn. Without a position, it is taken to be at its last goal.
         """
-        here = None if position is None else _point(position, "position")[:2]
+        here = None if position is None else as_point(position, "position")[:2]
         if heading is not None and not math.isfinite(heading):
             raise ValueError(f"heading must be finite, not {heading}")
         if self._time is not None and (belief.time is None or belief.time < self._time):

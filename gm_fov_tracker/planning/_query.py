@@ -9,14 +9,12 @@ import numpy as np
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker._limits import MAX_CANDIDATES, MAX_TIME
 from gm_fov_tracker._names import quote, unknown
-from gm_fov_tracker.models import body_radius
-from gm_fov_tracker.models._evidence import _point
+from gm_fov_tracker.models import as_point, body_radius
 from gm_fov_tracker.planning._targets import Targets
 from gm_fov_tracker.regions import Region
 from gm_fov_tracker.rfs import Counts
 from gm_fov_tracker.tracking import Belief, Scene, Tracker, independent_objects
-from gm_fov_tracker.visibility._occlusion import Occlusion
-from gm_fov_tracker.visibility._sightlines import is_screen
+from gm_fov_tracker.visibility import Occlusion, is_screen
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +27,7 @@ class View:
 
     def __post_init__(self) -> None:
         if self.origin is not None:
-            object.__setattr__(self, "origin", _point(self.origin, "origin"))
+            object.__setattr__(self, "origin", as_point(self.origin, "origin"))
 
 
 class Cardinality(Counts):

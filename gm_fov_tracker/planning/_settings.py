@@ -8,7 +8,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from gm_fov_tracker._arrays import Floats
-from gm_fov_tracker.models._settings import check_settings, setting
+from gm_fov_tracker.models import check_settings, setting
 from gm_fov_tracker.regions import ConvexPolyhedron, Polygon, Region
 
 Pose = tuple[float, float, float]  # x and y in metres, yaw in radians.

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gm_fov_tracker._arrays import Floats, Indices
-from gm_fov_tracker.regions import Polygon, Region
-from gm_fov_tracker.regions._polygon import masses_in_polygons
+from gm_fov_tracker.regions import Polygon, Region, masses_in_polygons
 from gm_fov_tracker.tracking import Belief, Scene, Sensor, independent_objects
 
 _MOST_PAIRS = 2_000_000  # Of regions and components in one array, so that a large query stays small.

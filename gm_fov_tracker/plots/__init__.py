@@ -2,11 +2,20 @@
 
 from gm_fov_tracker.plots._animation import write_gif as write_gif
 from gm_fov_tracker.plots._belief import draw_belief
+from gm_fov_tracker.plots._examples import (
+    Panel as Panel,
+    Track as Track,
+    draw_airport as draw_airport,
+    draw_panels as draw_panels,
+    draw_placement as draw_placement,
+)
 from gm_fov_tracker.plots._picture import (
     Moment as Moment,
     common_extent as common_extent,
+    new_figure as new_figure,
     picture_of as picture_of,
     save_picture as save_picture,
 )
+from gm_fov_tracker.plots._style import HEAT as HEAT, INK as INK, MUTED as MUTED, shortened as shortened
 
 __all__ = ["draw_belief"]

@@ -10,8 +10,7 @@ from scipy.special import ndtr
 
 from gm_fov_tracker._arrays import Floats, Mask
 from gm_fov_tracker._limits import MAX_COORDINATE
-from gm_fov_tracker.mixture._checks import as_floats, as_number
-from gm_fov_tracker.mixture._linalg import PIVOT_FLOOR, blocks, totals
+from gm_fov_tracker.mixture import PIVOT_FLOOR, as_floats, as_number, blocks, totals
 from gm_fov_tracker.regions._edges import Points, Whitening, as_complex, as_pairs, second_moments
 from gm_fov_tracker.regions._interval import normal_mass
 from gm_fov_tracker.regions._quadrature import CUBATURE_ORDER, rule, unit_rule

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from gm_fov_tracker._arrays import Floats, Indices, Mask
-from gm_fov_tracker.mixture._linalg import BLOCK_SIZE, blocks, totals
+from gm_fov_tracker.mixture import BLOCK_SIZE, blocks, totals
 from gm_fov_tracker.regions._edges import Edges, Points, Whitening, as_pairs, second_moments
 from gm_fov_tracker.regions._region import REACH, Moments, no_moments, settled
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy.special import ndtr, owens_t
 
 from gm_fov_tracker._arrays import Floats, Indices
-from gm_fov_tracker.mixture._linalg import PIVOT_FLOOR
+from gm_fov_tracker.mixture import PIVOT_FLOOR
 
 Points = NDArray[np.complex128]
 

@@ -5,7 +5,7 @@ import shapely
 from scipy.special import ndtr
 
 from gm_fov_tracker._arrays import Floats, Mask
-from gm_fov_tracker.mixture._checks import as_number
+from gm_fov_tracker.mixture import as_number
 from gm_fov_tracker.regions._quadrature import CUBATURE_ORDER, unit_rule
 from gm_fov_tracker.regions._region import Moments, Region, normal_density
 

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker._limits import MAX_COORDINATE
-from gm_fov_tracker.mixture._checks import as_floats
+from gm_fov_tracker.mixture import as_floats
 from gm_fov_tracker.regions._edges import Points, as_complex
 from gm_fov_tracker.regions._region import check_coordinates
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from gm_fov_tracker._arrays import Floats, Indices, Mask
 from gm_fov_tracker._limits import MAX_VERTICES
-from gm_fov_tracker.mixture._linalg import BLOCK_SIZE, blocks, totals
+from gm_fov_tracker.mixture import BLOCK_SIZE, blocks, totals
 from gm_fov_tracker.regions._edge_set import MANY_EDGES, EdgeSet, whole_turns
 from gm_fov_tracker.regions._edges import Edges, Whitening, as_complex, as_pairs
 from gm_fov_tracker.regions._outline import as_ring, as_vertices, convex_area, ring_edges

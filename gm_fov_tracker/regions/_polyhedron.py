@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike
 
 from gm_fov_tracker._arrays import Floats, Mask
 from gm_fov_tracker._limits import MAX_VERTICES
-from gm_fov_tracker.mixture._checks import as_floats
-from gm_fov_tracker.mixture._linalg import blocks, cholesky, whiten
+from gm_fov_tracker.mixture import as_floats, blocks, cholesky, whiten
 from gm_fov_tracker.regions._quadrature import cone_rule
 from gm_fov_tracker.regions._region import Moments, Region, check_coordinates
 from gm_fov_tracker.regions._surface import Surface, dot, unit_vectors

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from gm_fov_tracker._arrays import Floats, Mask
-from gm_fov_tracker.mixture._linalg import blocks, cholesky, outer, transposed, whiten
+from gm_fov_tracker.mixture import blocks, cholesky, outer, transposed, whiten
 from gm_fov_tracker.regions._edge_set import MANY_EDGES
 from gm_fov_tracker.regions._edges import as_pairs
 from gm_fov_tracker.regions._interval import Interval

@@ -10,10 +10,16 @@ from numpy.typing import ArrayLike
 
 from gm_fov_tracker._arrays import Floats, Mask
 from gm_fov_tracker._limits import MAX_COORDINATE
-from gm_fov_tracker.mixture import GaussianMixture
-from gm_fov_tracker.mixture._checks import as_finite, as_points
-from gm_fov_tracker.mixture._coordinates import position_first
-from gm_fov_tracker.mixture._linalg import blocks, cholesky, transposed, whiten
+from gm_fov_tracker.mixture import (
+    GaussianMixture,
+    as_finite,
+    as_points,
+    blocks,
+    cholesky,
+    position_first,
+    transposed,
+    whiten,
+)
 
 if shapely.__version__.startswith("1."):  # As on Ubuntu 22.04. Every use of Shapely comes after this module.
     raise ImportError(f"gm_fov_tracker needs Shapely 2, not {shapely.__version__}: run pip install 'shapely>=2'")

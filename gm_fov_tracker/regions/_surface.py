@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import erf
 
 from gm_fov_tracker._arrays import Floats
-from gm_fov_tracker.mixture._linalg import blocks, cholesky, transposed, whiten
+from gm_fov_tracker.mixture import blocks, cholesky, transposed, whiten
 from gm_fov_tracker.regions._edges import Edges
 from gm_fov_tracker.regions._quadrature import rule
 from gm_fov_tracker.regions._region import REACH, Moments, no_moments, normal_density, settled

@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gm_fov_tracker._arrays import Floats
-from gm_fov_tracker.mixture import GaussianMixture
-from gm_fov_tracker.mixture._checks import as_floats
+from gm_fov_tracker.mixture import GaussianMixture, as_floats
 from gm_fov_tracker.regions import Region
 from gm_fov_tracker.rfs._detection import DetectionProbability
 from gm_fov_tracker.rfs._pmf import moments

@@ -5,8 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from gm_fov_tracker._arrays import Floats
-from gm_fov_tracker.mixture._checks import as_floats, as_number
-from gm_fov_tracker.mixture._linalg import blocks, cholesky, outer, transposed
+from gm_fov_tracker.mixture import as_floats, as_number, blocks, cholesky, outer, transposed
 from gm_fov_tracker.regions import Region
 
 DetectionProbability = float | Callable[[Floats], Floats]

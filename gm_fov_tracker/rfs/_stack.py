@@ -6,8 +6,7 @@ import numpy as np
 
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker.mixture import GaussianMixture
-from gm_fov_tracker.regions import Region
-from gm_fov_tracker.regions._region import as_region
+from gm_fov_tracker.regions import Region, as_region
 from gm_fov_tracker.rfs._detection import DetectionProbability, as_probability, detected_masses
 
 

@@ -13,8 +13,7 @@ from numpy.typing import ArrayLike
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker._limits import MAX_COORDINATE, MAX_DETECTIONS, MAX_SENSORS
 from gm_fov_tracker._names import Spellings, quote, unknown
-from gm_fov_tracker.models._evidence import Detection, Scan, _point
-from gm_fov_tracker.models._scene import Scene
+from gm_fov_tracker.models import Detection, Scan, Scene, as_point
 from gm_fov_tracker.regions import Polygon, Region
 from gm_fov_tracker.runtime._scores import LOGITS, PERCENTAGES, UNKNOWN, ScoreScale
 from gm_fov_tracker.sensing import BoxDetection, BoxScan, Depth, Frustum, Pose
@@ -102,7 +101,7 @@ class Screen:
     def origin(self, origin: ArrayLike | None) -> Floats | None:
         """Where a sensor stood, or None if that is not known or not usable."""
         try:
-            return None if origin is None else _point(origin, "origin")
+            return None if origin is None else as_point(origin, "origin")
         except ValueError as error:
             self.note("origin ignored", str(error))
             return None

@@ -2,7 +2,8 @@
 
 from gm_fov_tracker.sensing._boxes import BoxDetection, BoxScan, Depth as Depth
 from gm_fov_tracker.sensing._calibration import Calibration
-from gm_fov_tracker.sensing._camera import Camera
+from gm_fov_tracker.sensing._camera import Camera, floor_plan as floor_plan
+from gm_fov_tracker.sensing._casting import Surfaces as Surfaces
 from gm_fov_tracker.sensing._depth import DEPTH_TOLERANCE as DEPTH_TOLERANCE, DepthImage
 from gm_fov_tracker.sensing._depth_grid import DepthGrid as DepthGrid
 from gm_fov_tracker.sensing._frustum import MAX_RANGE as MAX_RANGE, Frustum

@@ -9,7 +9,7 @@ import numpy as np
 
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker._limits import MAX_DETECTIONS
-from gm_fov_tracker.models._evidence import _check_time
+from gm_fov_tracker.models import check_time
 from gm_fov_tracker.sensing._frustum import MAX_RANGE, Frustum
 from gm_fov_tracker.sensing._pose import Pose
 
@@ -63,6 +63,6 @@ class BoxScan:
     depth: Depth | None = None
 
     def __post_init__(self) -> None:
-        _check_time(self.time)
+        check_time(self.time)
         if len(self.detections) > MAX_DETECTIONS:
             raise ValueError(f"a scan holds at most {MAX_DETECTIONS} detections, not {len(self.detections)}")

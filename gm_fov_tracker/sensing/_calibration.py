@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from gm_fov_tracker._arrays import Floats, Mask
 from gm_fov_tracker._names import fold, unknown
-from gm_fov_tracker.mixture._checks import as_finite
+from gm_fov_tracker.mixture import as_finite
 from gm_fov_tracker.sensing._distortion import MODELS, Distortion
 
 MAX_IMAGE_SIDE = 100_000  # Pixels.

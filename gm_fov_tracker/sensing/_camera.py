@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike
 
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker.models import Scene
-from gm_fov_tracker.regions import Polygon, Region
-from gm_fov_tracker.regions._visibility import areas_of, quiet_geos
+from gm_fov_tracker.regions import Polygon, Region, areas_of, quiet_geos
 from gm_fov_tracker.sensing._casting import Cast, Surfaces, cast
 from gm_fov_tracker.sensing._frustum import MAX_RANGE, Frustum
 from gm_fov_tracker.sensing._pose import Pose

@@ -8,8 +8,7 @@ import numpy as np
 import shapely
 
 from gm_fov_tracker._arrays import Floats
-from gm_fov_tracker.regions import ConvexPolyhedron
-from gm_fov_tracker.regions._visibility import areas_of
+from gm_fov_tracker.regions import ConvexPolyhedron, areas_of
 from gm_fov_tracker.sensing._calibration import Calibration, unit_rays
 from gm_fov_tracker.sensing._pose import Pose
 

@@ -100,7 +100,7 @@ class Film:
 
     def _gif(self) -> bytes:
         """The animation, with as many shots left out as it takes to fit a README."""
-        from gm_fov_tracker.plots._animation import write_gif
+        from gm_fov_tracker.plots import write_gif
 
         shots = self._shots
         while True:
@@ -114,9 +114,7 @@ class Film:
             shots = [shot for index, shot in enumerate(shots) if index not in dropped]
 
     def _figures(self, shots: list[_Shot]) -> Iterator["Figure"]:
-        from gm_fov_tracker.plots import draw_belief
-        from gm_fov_tracker.plots._picture import new_figure
-        from gm_fov_tracker.plots._style import HEAT, INK, MUTED, shortened
+        from gm_fov_tracker.plots import HEAT, INK, MUTED, draw_belief, new_figure, shortened
 
         occlusion = Occlusion(self._scene)
         key = "Warm: where the mug may be.   Blue: what the camera sees.   Star: where the mug truly is."

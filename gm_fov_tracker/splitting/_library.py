@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gm_fov_tracker._arrays import Floats
-from gm_fov_tracker.mixture._checks import as_count, as_number
+from gm_fov_tracker.mixture import as_count, as_number
 
 MAX_SPLIT_COUNT = 100
 

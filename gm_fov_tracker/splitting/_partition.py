@@ -6,13 +6,17 @@ import numpy as np
 from scipy.special import ndtr
 
 from gm_fov_tracker._arrays import Floats, Indices
-from gm_fov_tracker.mixture import GaussianMixture
-from gm_fov_tracker.mixture._checks import as_number
-from gm_fov_tracker.mixture._coordinates import position_back, position_first
-from gm_fov_tracker.mixture._linalg import cholesky, transposed, whiten
-from gm_fov_tracker.mixture._reduction import merge
-from gm_fov_tracker.regions import Region
-from gm_fov_tracker.regions._region import Moments, as_region
+from gm_fov_tracker.mixture import (
+    GaussianMixture,
+    as_number,
+    cholesky,
+    merge,
+    position_back,
+    position_first,
+    transposed,
+    whiten,
+)
+from gm_fov_tracker.regions import Moments, Region, as_region
 from gm_fov_tracker.splitting._library import split_library
 from gm_fov_tracker.splitting._refinement import Fragments, Verdict, refine
 from gm_fov_tracker.splitting._split import axes_across

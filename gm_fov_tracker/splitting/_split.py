@@ -3,7 +3,7 @@
 import numpy as np
 
 from gm_fov_tracker._arrays import Floats
-from gm_fov_tracker.mixture._linalg import outer
+from gm_fov_tracker.mixture import outer
 from gm_fov_tracker.splitting._library import SplitLibrary
 
 MAX_SPLIT_COMPONENTS = 1_000_000

@@ -7,12 +7,17 @@ from typing import Literal
 import numpy as np
 
 from gm_fov_tracker._arrays import Floats, Indices, Mask
-from gm_fov_tracker.mixture import GaussianMixture
-from gm_fov_tracker.mixture._checks import as_count, as_number
-from gm_fov_tracker.mixture._coordinates import position_back, position_first
-from gm_fov_tracker.mixture._linalg import blocks, principal_axes, transposed
-from gm_fov_tracker.regions import Region
-from gm_fov_tracker.regions._region import as_region
+from gm_fov_tracker.mixture import (
+    GaussianMixture,
+    as_count,
+    as_number,
+    blocks,
+    position_back,
+    position_first,
+    principal_axes,
+    transposed,
+)
+from gm_fov_tracker.regions import Region, as_region
 from gm_fov_tracker.splitting._library import split_library
 from gm_fov_tracker.splitting._refinement import Fragments, Verdict, refine
 from gm_fov_tracker.splitting._split import axes_across

@@ -3,8 +3,8 @@
 import numpy as np
 
 from gm_fov_tracker._arrays import Floats
-from gm_fov_tracker.mixture._linalg import cholesky_columns, outer, transposed
-from gm_fov_tracker.regions._region import Moments
+from gm_fov_tracker.mixture import cholesky_columns, outer, transposed
+from gm_fov_tracker.regions import Moments
 
 # Of the original variance. It covers the rounding error of subtracting nearly all of that variance.
 _LEAST_VARIANCE = 1e-14

@@ -1,10 +1,21 @@
 """Evidence, the scene that it is about, and the filters that learn from it."""
 
-from gm_fov_tracker.models._belief import Belief, ObjectBelief
-from gm_fov_tracker.models._evidence import Detection, Report, Scan, Speech
-from gm_fov_tracker.models._motion import MOTIONS, Motion
-from gm_fov_tracker.models._scene import NamedObject, ObjectClass, Place, Scene, Tuning
-from gm_fov_tracker.models._sensor import Sensor
+from gm_fov_tracker.models import (
+    MOTIONS,
+    Belief,
+    Detection,
+    Motion,
+    NamedObject,
+    ObjectBelief,
+    ObjectClass,
+    Place,
+    Report,
+    Scan,
+    Scene,
+    Sensor,
+    Speech,
+    Tuning,
+)
 from gm_fov_tracker.tracking._calibration import (
     Calibrated as Calibrated,
     Run as Run,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gm_fov_tracker.mixture._kalman import densities
+from gm_fov_tracker.mixture import densities
 from gm_fov_tracker.models import MOTIONS, Belief, Motion, ObjectClass, Scan, Scene, Sensor
 from gm_fov_tracker.regions import OccupancyMap
 from gm_fov_tracker.sensing import BoxScan

@@ -6,8 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from gm_fov_tracker._limits import MAX_SENSORS
-from gm_fov_tracker.models import Belief, Report, Scan, Scene
-from gm_fov_tracker.models._evidence import _check_time
+from gm_fov_tracker.models import Belief, Report, Scan, Scene, check_time
 from gm_fov_tracker.regions import OccupancyMap, Region
 from gm_fov_tracker.sensing import BoxScan
 from gm_fov_tracker.tracking._memory import published, state_of
@@ -16,11 +15,11 @@ from gm_fov_tracker.tracking.pmb._estimates import Lazy
 from gm_fov_tracker.tracking.pmb._habitat import ground_of
 from gm_fov_tracker.tracking.pmb._labels import resolve_links
 from gm_fov_tracker.tracking.pmb._look import Look
-from gm_fov_tracker.tracking.pmb._missed_detection import bodies_of
 from gm_fov_tracker.tracking.pmb._model import Model
 from gm_fov_tracker.tracking.pmb._prediction import predict
 from gm_fov_tracker.tracking.pmb._pruning import prune
 from gm_fov_tracker.tracking.pmb._repeats import is_news
+from gm_fov_tracker.tracking.pmb._sightlines import bodies_of
 from gm_fov_tracker.tracking.pmb._state import State
 
 
@@ -136,7 +135,7 @@ class Tracker:
         return Lazy(model.classes.names, view_of)
 
     def _checked(self, time: float) -> float:
-        _check_time(time)
+        check_time(time)
         if self.time is not None and time < self.time:
             raise ValueError(f"time {time} is before the tracker's time {self.time}")
         return time

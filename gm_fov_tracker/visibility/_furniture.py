@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from gm_fov_tracker._arrays import Floats
-from gm_fov_tracker.models._scene import Scene
+from gm_fov_tracker.models import Scene
 
 
 class Slab:

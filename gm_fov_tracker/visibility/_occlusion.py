@@ -8,9 +8,17 @@ import shapely
 from numpy.typing import ArrayLike
 
 from gm_fov_tracker._arrays import Floats
-from gm_fov_tracker.models._scene import ObjectClass, Scene
-from gm_fov_tracker.regions import ConvexPolyhedron, DisjointUnion, Polygon, Prism, Region
-from gm_fov_tracker.regions._visibility import areas_of, in_front_of, quiet_geos
+from gm_fov_tracker.models import ObjectClass, Scene
+from gm_fov_tracker.regions import (
+    ConvexPolyhedron,
+    DisjointUnion,
+    Polygon,
+    Prism,
+    Region,
+    areas_of,
+    in_front_of,
+    quiet_geos,
+)
 from gm_fov_tracker.visibility._furniture import Slab, slabs_of
 from gm_fov_tracker.visibility._walls import walls_of
 

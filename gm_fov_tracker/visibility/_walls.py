@@ -7,9 +7,8 @@ import numpy as np
 import shapely
 
 from gm_fov_tracker._arrays import Floats, Indices, Mask
-from gm_fov_tracker.models._scene import Place
-from gm_fov_tracker.regions import OccupancyMap
-from gm_fov_tracker.regions._visibility import areas_of, visible_part
+from gm_fov_tracker.models import Place
+from gm_fov_tracker.regions import OccupancyMap, areas_of, visible_part
 
 _SLACK = 0.11  # Metres by which a map and a place's outline may disagree.
 _WALL_RUN = 0.4  # Metres past a piece of furniture for which a wall must go on, to be known as one.

@@ -17,7 +17,9 @@ def test_update_agrees_with_the_information_form():
     vector = (information @ means[..., None])[..., 0]
     information[:, :2, :2] += np.linalg.inv(noises)
     vector[:, :2] += np.linalg.solve(noises, positions[..., None])[..., 0]
-    found_means, found_covariances = _kalman.update(means, covariances, np.eye(2, 4), positions - means[:, :2], noises)
+    found_means, found_covariances = _kalman.kalman_update(
+        means, covariances, np.eye(2, 4), positions - means[:, :2], noises
+    )
     assert found_covariances == pytest.approx(np.linalg.inv(information))
     assert found_means == pytest.approx(np.linalg.solve(information, vector[..., None])[..., 0])
 

@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import shapely
 
-from gm_fov_tracker.regions import DisjointUnion, Polygon, Prism, Region
-from gm_fov_tracker.regions._visibility import areas_of
+from gm_fov_tracker.regions import DisjointUnion, Polygon, Prism, Region, areas_of
 
 LEVELS = 3
 _LEAST_AREA = 1e-4  # Square metres. Less is a sliver left by rounding.

@@ -6,8 +6,7 @@ import numpy as np
 import shapely
 
 from gm_fov_tracker._arrays import Floats, Indices
-from gm_fov_tracker.regions import OccupancyMap
-from gm_fov_tracker.regions._visibility import areas_of, in_front_of
+from gm_fov_tracker.regions import OccupancyMap, areas_of, in_front_of
 from gm_fov_tracker.tracking import Scene
 
 _LEAST_SHARE = 0.2  # Of a landmark's outline, for it to stand in a room. A door stands in two.

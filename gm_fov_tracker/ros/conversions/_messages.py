@@ -14,7 +14,7 @@ from gm_fov_tracker import msg
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.regions import Region
-from gm_fov_tracker.rfs._pmf import moments
+from gm_fov_tracker.rfs import moments
 from gm_fov_tracker.ros.conversions._regions import flat_array, region_to_message
 from gm_fov_tracker.runtime import (
     CONCEALED,

@@ -7,7 +7,7 @@ import numpy as np
 
 from gm_fov_tracker._arrays import Floats, Indices
 from gm_fov_tracker.planning import select
-from gm_fov_tracker.regions._region import normal_density
+from gm_fov_tracker.regions import normal_density
 from gm_fov_tracker.tracking import Belief, Scene
 
 FAINTEST, BRIGHTEST = 1e-4, 10.0  # Objects per square metre at the ends of the scale.

@@ -7,7 +7,7 @@ import numpy as np
 
 from gm_fov_tracker._arrays import Floats, Indices
 from gm_fov_tracker.mixture import GaussianMixture
-from gm_fov_tracker.plots._examples import Track, draw_airport
+from gm_fov_tracker.plots import Track, draw_airport
 from gm_fov_tracker.simulation._examples import _terminal as terminal
 from gm_fov_tracker.simulation._examples._mixture_filter import MixtureFilter
 from gm_fov_tracker.simulation._examples._outcome import Outcome

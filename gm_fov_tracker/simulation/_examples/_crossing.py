@@ -9,9 +9,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from gm_fov_tracker._arrays import Floats
-from gm_fov_tracker.mixture import GaussianMixture
-from gm_fov_tracker.mixture._kalman import predict
-from gm_fov_tracker.plots._examples import Panel, draw_panels
+from gm_fov_tracker.mixture import GaussianMixture, kalman_predict
+from gm_fov_tracker.plots import Panel, draw_panels
 from gm_fov_tracker.regions import Polygon
 from gm_fov_tracker.simulation._examples._outcome import Outcome
 from gm_fov_tracker.splitting import partition, partition_by_means, split_for_fov
@@ -51,7 +50,7 @@ def run(seed: int = 0) -> Outcome:
             table.append([str(look), method, *(f"{x:.3f}" for x in figures), str(len(rest)), f"{milliseconds:.1f}"])
             panels[-1].append(Panel(f"{method.capitalize()}: look {look}", rest, views=[_VIEW]))
             mixture = GaussianMixture(
-                rest.weights, *predict(rest.means, rest.covariances, _TRANSITION, np.zeros((4, 4)))
+                rest.weights, *kalman_predict(rest.means, rest.covariances, _TRANSITION, np.zeros((4, 4)))
             )
     table[1:] = sorted(table[1:], key=lambda row: row[0])
     notes = f"The reference is {_SAMPLES:,} sampled objects. No mixture is reduced between looks."

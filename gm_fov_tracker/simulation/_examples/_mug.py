@@ -7,7 +7,7 @@ import numpy as np
 
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker.mixture import GaussianMixture
-from gm_fov_tracker.plots._examples import Panel, draw_panels
+from gm_fov_tracker.plots import Panel, draw_panels
 from gm_fov_tracker.regions import Polygon
 from gm_fov_tracker.simulation._examples._outcome import Outcome
 from gm_fov_tracker.tracking import BernoulliFilter, ImpreciseMeasurement

@@ -8,11 +8,9 @@ import time
 import numpy as np
 
 from gm_fov_tracker.mixture import GaussianMixture
-from gm_fov_tracker.plots._examples import draw_placement
-from gm_fov_tracker.regions import Polygon
-from gm_fov_tracker.regions._polygon import masses_in_polygons
-from gm_fov_tracker.rfs import MultiBernoulli
-from gm_fov_tracker.rfs._pmf import count_pmf, moments
+from gm_fov_tracker.plots import draw_placement
+from gm_fov_tracker.regions import Polygon, masses_in_polygons
+from gm_fov_tracker.rfs import MultiBernoulli, count_pmf, moments
 from gm_fov_tracker.simulation._examples._outcome import Outcome
 
 _OBJECTS = 100

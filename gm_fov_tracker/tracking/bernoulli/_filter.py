@@ -9,13 +9,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gm_fov_tracker._arrays import Floats
-from gm_fov_tracker.mixture import GaussianMixture, cluster, merge_close, reduce
-from gm_fov_tracker.mixture._checks import as_count, as_finite, as_number
-from gm_fov_tracker.mixture._gaussian_mixture import weighted_sum
-from gm_fov_tracker.mixture._kalman import predict
-from gm_fov_tracker.regions import Region
-from gm_fov_tracker.regions._region import as_region
-from gm_fov_tracker.rfs._detection import DetectionProbability, as_probability, evaluated
+from gm_fov_tracker.mixture import (
+    GaussianMixture,
+    as_count,
+    as_finite,
+    as_number,
+    cluster,
+    kalman_predict,
+    merge_close,
+    reduce,
+    weighted_sum,
+)
+from gm_fov_tracker.regions import Region, as_region
+from gm_fov_tracker.rfs import DetectionProbability, as_probability, evaluated
 from gm_fov_tracker.splitting import split_for_fov, split_library
 from gm_fov_tracker.tracking.bernoulli._restriction import Regions, restricted
 from gm_fov_tracker.tracking.bernoulli._weighting import weighted
@@ -149,7 +155,7 @@ class BernoulliFilter:
             raise ValueError("noise must be symmetric and positive semi-definite")
         old = self._density
         # Checked, because a singular transition without noise would leave no density.
-        moved = GaussianMixture(old.weights, *predict(old.means, old.covariances, transition, noise))
+        moved = GaussianMixture(old.weights, *kalman_predict(old.means, old.covariances, transition, noise))
         born = self._birth_probability * (1 - self._existence)
         survived = self._survival_probability * self._existence
         self._existence = min(born + survived, 1.0)

@@ -7,8 +7,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from gm_fov_tracker._arrays import Floats
-from gm_fov_tracker.mixture import GaussianMixture
-from gm_fov_tracker.mixture._linalg import blocks, cholesky, outer, transposed
+from gm_fov_tracker.mixture import GaussianMixture, blocks, cholesky, outer, transposed
 from gm_fov_tracker.splitting import Fragments, Verdict, refine, split_library
 
 _POINTS = 256

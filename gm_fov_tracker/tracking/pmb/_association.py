@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gm_fov_tracker._arrays import Floats, Indices
-from gm_fov_tracker.mixture._linalg import totals
+from gm_fov_tracker.mixture import totals
 
 _MOST_ROUNDS = 30
 _SETTLED = 1e-2  # Relative change of every message in a round.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gm_fov_tracker._arrays import Floats, Indices, Mask
-from gm_fov_tracker.mixture._linalg import totals
+from gm_fov_tracker.mixture import totals
 from gm_fov_tracker.tracking.pmb._measurements import Measurements
 from gm_fov_tracker.tracking.pmb._parameters import SURPRISE, WRONG_NAME
 from gm_fov_tracker.tracking.pmb._state import DISPLACED, GONE, SOUGHT, Components, Links, State

@@ -12,14 +12,13 @@ import shapely
 from scipy.special import ndtr
 
 from gm_fov_tracker._arrays import Floats, Indices, Mask
-from gm_fov_tracker.mixture import _kalman
-from gm_fov_tracker.mixture._linalg import outer, transposed
+from gm_fov_tracker.mixture import kalman_update, mahalanobis, outer, transposed
 from gm_fov_tracker.sensing import BoxDetection, BoxScan
 from gm_fov_tracker.tracking.pmb._look import Look, hull_of
 from gm_fov_tracker.tracking.pmb._measurements import Measurements
 from gm_fov_tracker.tracking.pmb._parameters import NEGLIGIBLE, UNLIKELY
 from gm_fov_tracker.tracking.pmb._state import SIZE, STATE, Components, Z
-from gm_fov_tracker.visibility._sightlines import ON_TOP
+from gm_fov_tracker.visibility import ON_TOP
 
 _CENTRE_ERROR = 0.07  # Of a box's centre, as a share of its width or height.
 _SIZE_ERROR = 0.15  # Of the logarithm of its size.
@@ -186,13 +185,13 @@ class Boxes(Measurements):
             innovations[:, 2] = self.values[columns[owners], 3] - np.log(depths)
             sigmas[:, 2] = np.sqrt(self.noises[columns[owners], 3, 3])
         noises = sigmas[:, :, None] ** 2 * np.eye(count)
-        distances, scales = _kalman.mahalanobis(innovations, jacobians @ covariances @ transposed(jacobians) + noises)
+        distances, scales = mahalanobis(innovations, jacobians @ covariances @ transposed(jacobians) + noises)
         # Heavy tails, since a toy car is still a car.
         weights *= (1 + distances / 10) ** -6 / scales * math.tau ** (-count / 2)
         best = np.zeros(len(columns))
         np.maximum.at(best, owners, weights)
         kept = weights > 0.003 * best[owners]
-        corrected = _kalman.update(*(array[kept] for array in (means, covariances, jacobians, innovations, noises)))
+        corrected = kalman_update(*(array[kept] for array in (means, covariances, jacobians, innovations, noises)))
         return Components.of(weights[kept], *corrected, owners[kept], 0)
 
     def _along(self, columns: Indices, depths: Floats) -> tuple[Floats, Floats]:

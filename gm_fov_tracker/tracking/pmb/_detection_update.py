@@ -7,7 +7,7 @@ import numpy as np
 
 from gm_fov_tracker._arrays import Floats, Indices, Mask
 from gm_fov_tracker._limits import MAX_OBJECTS
-from gm_fov_tracker.mixture._linalg import totals
+from gm_fov_tracker.mixture import totals
 from gm_fov_tracker.tracking.pmb._association import Matching
 from gm_fov_tracker.tracking.pmb._birth import Births, births_of
 from gm_fov_tracker.tracking.pmb._hypotheses import Hypotheses, hypotheses_of, with_faults

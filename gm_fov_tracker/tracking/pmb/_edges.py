@@ -6,13 +6,14 @@ import numpy as np
 from scipy.special import ndtr
 
 from gm_fov_tracker._arrays import Floats, Indices
-from gm_fov_tracker.mixture._linalg import outer
+from gm_fov_tracker.mixture import outer
 from gm_fov_tracker.regions import ConvexPolyhedron, Polygon
-from gm_fov_tracker.splitting import split_library
-from gm_fov_tracker.splitting._refinement import Fragments, Verdict, refine
-from gm_fov_tracker.splitting._split import axes_across
+from gm_fov_tracker.splitting import Fragments, Verdict, axes_across, refine, split_library
 
 RESOLUTION = 0.01  # Metres. No edge is known better.
+# A Gaussian is split while it has more than this on the wrong side of the view's edge. For a track that is a
+# probability, and for undetected objects a share of the weight that each Gaussian has in a full mixture.
+TOLERANCE = 0.05
 _REACH = 4.0  # Standard deviations, beyond which a Gaussian is taken not to touch a region.
 
 
@@ -98,3 +99,8 @@ def split_at(
     library = split_library(3, 1e-3, preserve_variance=True)
     fragments, (depths, sigmas) = refine(np.ones(len(means)), means, covariances, straddling, library)
     return fragments, depths, sigmas
+
+
+def share_within(depths: Floats, sigmas: Floats, edges: Floats) -> Floats:
+    """How far a fragment's mean is in view. Its tails stand for weight that a split could not place."""
+    return np.minimum(np.maximum(depths, 0.0) * sigmas / (edges + 1e-12), 1.0)

@@ -6,9 +6,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from gm_fov_tracker._arrays import Floats
-from gm_fov_tracker.mixture import GaussianMixture, reduce
-from gm_fov_tracker.mixture._gaussian_mixture import weighted_sum
-from gm_fov_tracker.mixture._reduction import merge
+from gm_fov_tracker.mixture import GaussianMixture, merge, reduce, weighted_sum
 from gm_fov_tracker.models import ObjectBelief
 from gm_fov_tracker.tracking.pmb._labels import name_shares, shown_ids
 from gm_fov_tracker.tracking.pmb._model import Model

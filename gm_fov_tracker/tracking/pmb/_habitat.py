@@ -7,12 +7,9 @@ import numpy as np
 import shapely
 
 from gm_fov_tracker._arrays import Floats, Indices, Mask
-from gm_fov_tracker.mixture import GaussianMixture
-from gm_fov_tracker.mixture._gaussian_mixture import weighted_sum
-from gm_fov_tracker.mixture._kalman import densities
+from gm_fov_tracker.mixture import GaussianMixture, densities, weighted_sum
 from gm_fov_tracker.models import Place, Scene
-from gm_fov_tracker.regions import Polygon
-from gm_fov_tracker.regions._visibility import areas_of
+from gm_fov_tracker.regions import Polygon, areas_of
 from gm_fov_tracker.tracking.pmb._classes import Classes
 from gm_fov_tracker.tracking.pmb._cover import cover, raised
 from gm_fov_tracker.tracking.pmb._lattice import Lattice

@@ -7,8 +7,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from gm_fov_tracker._arrays import Floats, Indices, Mask
-from gm_fov_tracker.mixture import _kalman
-from gm_fov_tracker.mixture._linalg import transposed
+from gm_fov_tracker.mixture import kalman_predict, mahalanobis, transposed
 from gm_fov_tracker.tracking.pmb._look import Look
 from gm_fov_tracker.tracking.pmb._measurements import Measurements
 from gm_fov_tracker.tracking.pmb._missed_detection import hit_chances
@@ -90,7 +89,7 @@ def hypotheses_of(
         fits = fits * np.where((names >= 0) & (tags >= 0) & (names != tags), WRONG_NAME, 1.0)
 
     innovations, spreads = measurements.values[columns] - values[rows], spreads[rows]
-    distances, scales = _kalman.mahalanobis(innovations, spreads + noises)
+    distances, scales = mahalanobis(innovations, spreads + noises)
     kept = ((distances < (_BACKGROUND_GATE if background else gates[rows])) & (fits > 0)).nonzero()[0]
     rows, columns, owners, numbers, distances = rows[kept], columns[kept], owners[kept], numbers[kept], distances[kept]
     # A walker's next step absorbs an outlier. The track of what rests is too sharp to, and needs Student's tails.
@@ -179,5 +178,5 @@ def _picked_up(state: State, look: Look, rows: Indices) -> Components:
     lifted.weights, lifted.carried[:] = lifted.weights * np.minimum(rates[rates > 0] * _NOTICED, 0.1), True
     lifted.covariances[:, VELOCITY, VELOCITY] = CARRIED.speed**2 * np.eye(2)
     step, noise = transition(CARRIED, _NOTICED, True)
-    lifted.means, lifted.covariances = _kalman.predict(lifted.means, lifted.covariances, step, noise)
+    lifted.means, lifted.covariances = kalman_predict(lifted.means, lifted.covariances, step, noise)
     return lifted

@@ -5,8 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from gm_fov_tracker._arrays import Floats, Indices
-from gm_fov_tracker.mixture import GaussianMixture
-from gm_fov_tracker.mixture._kalman import densities
+from gm_fov_tracker.mixture import GaussianMixture, densities
 from gm_fov_tracker.models import Motion
 from gm_fov_tracker.regions import Region
 

@@ -9,14 +9,12 @@ import shapely
 from gm_fov_tracker._arrays import Floats, Indices, Mask
 from gm_fov_tracker.models import Scan
 from gm_fov_tracker.regions import ConvexPolyhedron, Polygon, Region
-from gm_fov_tracker.sensing import BoxScan, Frustum
-from gm_fov_tracker.sensing._camera import floor_plan
-from gm_fov_tracker.sensing._pose import IDENTITY
+from gm_fov_tracker.sensing import IDENTITY, BoxScan, Frustum, floor_plan
 from gm_fov_tracker.tracking.pmb._edges import Bounded, Column, Halfspaces
 from gm_fov_tracker.tracking.pmb._model import Model
 from gm_fov_tracker.tracking.pmb._parameters import REACH
 from gm_fov_tracker.tracking.pmb._state import SensorRecord, Z
-from gm_fov_tracker.visibility._sightlines import ON_TOP
+from gm_fov_tracker.visibility import ON_TOP
 
 _SUREST = 1 - 1e-6  # Leaves a certain sensor some way to be wrong.
 _STRONGEST_SCORE = 4.0  # The most that one score adds to the logarithm of the odds.

@@ -7,8 +7,7 @@ import numpy as np
 import shapely
 
 from gm_fov_tracker._arrays import Floats, Indices, Mask
-from gm_fov_tracker.mixture import _kalman
-from gm_fov_tracker.mixture._linalg import outer
+from gm_fov_tracker.mixture import kalman_update, outer
 from gm_fov_tracker.models import Detection, Scan, Sensor
 from gm_fov_tracker.sensing import BoxDetection
 from gm_fov_tracker.tracking.pmb._look import Look, hull_of, logit
@@ -60,7 +59,7 @@ class Measurements(ABC):
         noises: Floats,
     ) -> None:
         """Narrow each of `hits`, an object of one of `classes`, by its detection."""
-        hits.means, hits.covariances = _kalman.update(hits.means, hits.covariances, jacobians, innovations, noises)
+        hits.means, hits.covariances = kalman_update(hits.means, hits.covariances, jacobians, innovations, noises)
 
     @abstractmethod
     def predicted(self, means: Floats) -> tuple[Floats, Floats]:

@@ -1,4 +1,4 @@
-"""What it says of each object that a scan did not detect it.
+"""What it says of each track that a scan did not detect it.
 
 A line of sight is clear or blocked, and stays so for about `correlation_time`. Of a detection probability p, a
 factor √p is the chance that it is clear, and the other is the chance of a hit while it is. A streak of misses
@@ -9,38 +9,22 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 from scipy.special import ndtr
 
 from gm_fov_tracker._arrays import Floats, Indices, Mask
-from gm_fov_tracker.mixture._linalg import totals
-from gm_fov_tracker.regions import Region
-from gm_fov_tracker.splitting._refinement import Fragments
-from gm_fov_tracker.tracking.pmb import _undetected
-from gm_fov_tracker.tracking.pmb._edges import RESOLUTION, Bounded, near, split_at
-from gm_fov_tracker.tracking.pmb._look import Look, hull_of
-from gm_fov_tracker.tracking.pmb._parameters import DIRECTIONS, OBSTRUCTION_ANGLE, UNLIKELY, WHIRL
+from gm_fov_tracker.mixture import totals
+from gm_fov_tracker.tracking.pmb._edges import RESOLUTION, TOLERANCE, near, share_within, split_at
+from gm_fov_tracker.tracking.pmb._look import Look
+from gm_fov_tracker.tracking.pmb._parameters import UNLIKELY, WHIRL
+from gm_fov_tracker.tracking.pmb._sightlines import clear_chances, visibility_of
 from gm_fov_tracker.tracking.pmb._state import (
-    CONCEALED,
     FALSE,
     GHOST,
-    LATTICE,
-    OPEN,
     SIZE,
     Components,
     State,
-    Undetected,
     Z,
 )
-from gm_fov_tracker.visibility._sightlines import behind_bodies, is_screen
-
-# A Gaussian is split while it has more than this on the wrong side of the view's edge. For a track that is a
-# probability, and for undetected objects a share of the weight that each Gaussian has in a full mixture.
-_TOLERANCE = 0.05
-# Of a fragment in ground that the last miss cleared, the share that is only the tail of weight outside it.
-_TAIL_SHARE = 0.4
-_ALIKE = 0.1  # Share of the correlation time, and of the view's size, within which two misses are one.
-_FARTHER = 1.5  # Times the range from which an object was seen, beyond which the sightline is a new one.
 
 
 class Missed(NamedTuple):
@@ -84,11 +68,11 @@ def miss_tracks(state: State, look: Look, unsplit: Mask | None = None) -> Missed
     owners = components.owners[rows]
     numbers, ranges, tracked = table.classes[owners], look.ranges(points), state.tracked
     shares = components.weights[rows] / np.maximum(tracked, 1e-300)[owners]
-    visible, hidden, shadowed, sightlines = _visibility(state, look, rows, points, ranges)
+    visible, hidden, shadowed, sightlines = visibility_of(state, look, rows, points, ranges)
     plain = inside * visible
 
     usual = look.usual_chances(ranges, numbers)
-    clear, hit = _clear(components.streaks[rows, look.sensor], usual), usual * plain
+    clear, hit = clear_chances(components.streaks[rows, look.sensor], usual), usual * plain
     if shadowed.any():
         # Only those that were found last time are surely where they seem to be.
         due = shares * shadowed * inside * (table.last_seen[owners] == look.record.time)
@@ -128,15 +112,11 @@ def miss_tracks(state: State, look: Look, unsplit: Mask | None = None) -> Missed
     return missed._replace(evidence=state.normalise())
 
 
-def _clear(streaks: Floats, usual: Floats) -> Floats:
-    return np.minimum(np.maximum(usual + streaks, 0.0), 1.0)
-
-
 def hit_chances(look: Look, components: Components, rows: Indices, numbers: Indices) -> tuple[Floats, Floats]:
     """For some rows, the detection probability if they are in view, and their streak after a hit."""
     usual = look.usual_chances(look.ranges(components.means[rows]), numbers)
     # A detection proves that the sensor could see there, whatever its settings say.
-    return np.maximum(_clear(components.streaks[rows, look.sensor], usual) * usual, 1e-3), 1 - usual
+    return np.maximum(clear_chances(components.streaks[rows, look.sensor], usual) * usual, 1e-3), 1 - usual
 
 
 def _sighted(look: Look, unfound: Floats) -> Floats:
@@ -158,7 +138,7 @@ def _in_view(state: State, look: Look, rows: Indices, unsplit: Mask | None) -> t
     # A box's hypotheses of range all lie along one ray, and so on one side of the edge.
     whole = table.boxed[owners] if unsplit is None else table.boxed[owners] | unsplit[owners]
     tolerances = np.where(
-        whole | (not model.scene.tuning.splitting), np.inf, _TOLERANCE / (components.weights[rows] + 1e-300)
+        whole | (not model.scene.tuning.splitting), np.inf, TOLERANCE / (components.weights[rows] + 1e-300)
     )
     edges = look.settings.edge_width[numbers]
     fragments, depths, sigmas = split_at(look.view, means, covariances, tolerances, max(RESOLUTION, edges.min() / 2))
@@ -176,186 +156,4 @@ def _in_view(state: State, look: Look, rows: Indices, unsplit: Mask | None) -> t
         state.components, rows = fine.join(components.take(far)), np.arange(len(parents))
     # A detector soon loses what the image's edge cuts.
     edges = np.maximum(edges, table.boxed[owners] * np.exp(state.components.means[rows, SIZE]) / 2)
-    return rows, points, np.where(whole & (sigmas > edges / 2), ndtr(depths), _within(depths, sigmas, edges))
-
-
-def _within(depths: Floats, sigmas: Floats, edges: Floats) -> Floats:
-    """How far a fragment's mean is in view. Its tails stand for weight that a split could not place."""
-    return np.minimum(np.maximum(depths, 0.0) * sigmas / (edges + 1e-12), 1.0)
-
-
-class _Sightlines(NamedTuple):
-    directions: Indices
-    known: Mask  # Whether the object has been seen from there.
-    chances: Floats  # That nothing unlisted is in the way.
-
-
-def directions_of(look: Look, points: Floats, bearings: Floats) -> Indices:
-    """From which of DIRECTIONS, counted from `bearings`, the sensor looks at each of `points`."""
-    angles = look.bearings(points) - bearings
-    return np.floor(angles * (DIRECTIONS / math.tau) + 0.5).astype(np.intp) % DIRECTIONS
-
-
-def _visibility(
-    state: State, look: Look, rows: Indices, points: Floats, ranges: Floats
-) -> tuple[Floats, Mask, Mask, _Sightlines | None]:
-    """The chance that nothing known hides each component, whether a thing or a walker seems to, and its sightline."""
-    nothing = np.zeros(len(rows), bool)
-    if look.eye is None:
-        return np.ones(len(rows)), nothing, nothing, None
-    table, owners = state.bernoullis, state.components.owners[rows]
-    numbers = table.classes[owners]
-    if look.depth is not None:
-        return look.reached(points, np.exp(state.components.means[rows, SIZE]) / 2), nothing, nothing, None
-    (by_walkers, by_bodies), (by_furniture, shut_in) = (
-        _behind_bodies(state, look, points, owners),
-        look.furnished(points),
-    )
-    resting, statistics = ~look.model.classes.walks[numbers], look.record.statistics
-    hidden = by_bodies | by_furniture | look.walled(points)
-    visible = np.where(shut_in, 0.0, np.where(by_walkers, statistics.transparency * ~resting, 1.0))
-    if not resting.any():
-        return visible * ~hidden, hidden, by_walkers, None
-
-    directions = directions_of(look, points, table.bearings[owners])
-    around = owners[:, None], (directions[:, None] + np.arange(-1, 2)) % DIRECTIONS
-    known = _FARTHER * table.seen_ranges[around] >= ranges[:, None]
-    tried = np.where(known, 1.0, table.sightlines[around])
-    usual = 1 - look.settings.obstruction_probability[numbers] * resting
-    # An untried sightline is much like the one beside it.
-    beside = np.maximum(tried[:, 0], tried[:, 2])
-    guess = usual + (beside >= 0) * (beside - usual) * math.exp(-math.tau / DIRECTIONS / OBSTRUCTION_ANGLE)
-    chances = np.where(usual < 1, np.where(tried[:, 1] < 0, guess, tried[:, 1]), 1.0)
-    # What was seen through a wall or past a body, as in a mirror or over a low cupboard, can be missed so too.
-    excused = hidden & ~(known[:, 1] & (table.seen_hidden[owners] > 0.5))
-    return visible * ~excused, hidden, by_walkers & ~resting, _Sightlines(directions, known[:, 1], chances)
-
-
-def count_sightlines(state: State) -> Floats:
-    """How many sightlines to known objects have been tried, and how many of those are probably obstructed."""
-    table = state.bernoullis
-    weights = state.tracked * table.established * (1 - table.lookalike)
-    seen = table.seen_ranges > 0
-    tried = ~seen & (table.sightlines >= 0)
-    return np.array([weights @ (seen | tried).sum(axis=1), weights @ (tried * (1 - table.sightlines)).sum(axis=1)])
-
-
-def bodies_of(state: State, look: Look) -> tuple[Indices, Floats]:
-    """The components that are sure and sharp enough to hide others, and their radii."""
-    components = state.components
-    radii = look.model.classes.radii[state.bernoullis.classes[components.owners]]
-    rows = is_screen(components.weights, components.spreads, radii).nonzero()[0]
-    return rows, radii[rows]
-
-
-def _behind_bodies(state: State, look: Look, points: Floats, owners: Indices | None = None) -> tuple[Mask, Mask]:
-    """Whether each of `points` is behind a walker, and whether behind a body at rest. Nothing hides its own owner."""
-    (rows, radii), table = bodies_of(state, look), state.bernoullis
-    if not len(rows) or look.eye is None:
-        return np.zeros(len(points), bool), np.zeros(len(points), bool)
-    means, bodies = state.components.means[rows], state.components.owners[rows]
-    tops = np.where(table.boxed[bodies], means[:, Z] + np.exp(means[:, SIZE]) / 2, np.inf)
-    hidden = behind_bodies(look.eye, points, means[:, :2], radii, tops)
-    if owners is not None:
-        hidden &= owners[:, None] != bodies
-    walks = look.model.classes.walks[table.classes[bodies]]
-    return hidden @ walks, hidden @ ~walks
-
-
-def miss_undetected(state: State, look: Look) -> None:
-    """Learn that no other undetected object was detected."""
-    record, model = look.record, look.model
-    densities = [density for density in state.undetected if density.kind != CONCEALED]
-    since = look.scan.time - record.missed_time
-    if not (densities and model.scene.tuning.negative_information and len(look.outline)) or _adds_nothing(look, since):
-        return
-    for density in densities:
-        _miss_density(state, look, density, min(max(since, 1e-9), 1e9))
-    record.missed_time, record.missed_outline = look.scan.time, look.outline
-    _undetected.reweigh(state, _undetected.renormalise(state))
-    state.normalise()
-    for density in densities:
-        _undetected.reduce_density(state, model, density)
-
-
-def _adds_nothing(look: Look, since: float) -> bool:
-    """Whether a miss so soon after one from much the same view is too correlated with it to be worth its cost."""
-    if since >= 0.9 * _ALIKE * min(look.settings.correlation_time.min(), 1.0):
-        return False
-    now, then = (
-        np.array([outline.min(axis=0), outline.max(axis=0)]) for outline in (look.outline, look.record.missed_outline)
-    )
-    return bool(np.abs(now - then).max() < _ALIKE * (then[1] - then[0]).max())
-
-
-def _miss_density(state: State, look: Look, density: Undetected, since: float) -> None:
-    model, settings = look.model, look.settings
-    number = int(model.classes.first_of_group[density.group])
-    density.streaks = density.streaks.copy()
-    density.streaks[:, look.sensor] *= math.exp(-since / (settings.correlation_time[number] + 1e-100))
-    sight = look.sight_for(number)
-    rows = near(sight, density.means, density.covariances)
-    if not len(rows):
-        return
-    tolerances, edge = np.full(len(rows), np.inf), settings.edge_width[number]
-    if density.kind != LATTICE and model.scene.tuning.splitting:
-        tolerances = _TOLERANCE / model.component_limit / (_undetected.importance(state, model, density)[rows] + 1e-300)
-    means, covariances = density.means[rows], density.covariances[rows]
-    fragments, depths, sigmas = split_at(sight, means, covariances, tolerances, max(RESOLUTION, edge / 2))
-    usual, hit = look.usual_chances(look.ranges(fragments.means), number), _within(depths, sigmas, edge)
-    seen, solid = hit.nonzero()[0], model.scene.dimensions == 3
-    if len(seen) and look.eye is not None:
-        points = look.points(fragments.means[seen], number, solid)
-        # One Gaussian stands for objects all over it, so it is in sight only as far as its whole breadth is.
-        radii = np.sqrt(fragments.covariances[seen, 0, 0] + fragments.covariances[seen, 1, 1]) / 2
-        if look.depth is not None:
-            hit[seen] *= look.reached(points, radii)
-        else:
-            hit[seen] *= ~(np.logical_or(*_behind_bodies(state, look, points)) | (solid and look.furnished(points)[0]))
-    hit *= usual * (1 - look.record.blind)
-
-    shares = np.ones(len(density.means))
-    if len(depths) > len(rows):
-        shares = _shares(look, sight, fragments, means, covariances, depths > 0, usual**2, density.kind == OPEN)
-        far = np.setdiff1d(np.arange(len(density.means)), rows, assume_unique=True)
-        order, rows = np.concatenate([rows[fragments.parents], far]), np.arange(len(depths))
-        density.means = np.concatenate([fragments.means, density.means[far]])
-        density.covariances = np.concatenate([fragments.covariances, density.covariances[far]])
-        density.weights, density.streaks = density.weights[order], density.streaks[order]
-        shares = np.concatenate([shares, np.ones(len(far))])
-    clear = _clear(density.streaks[rows, look.sensor], usual)
-    shares[rows] *= 1 - clear * hit
-    density.streaks[rows, look.sensor] = clear * (1 - hit) / (1 - clear * hit) - usual
-    density.weights = density.weights * shares[:, None]
-
-
-def _shares(
-    look: Look,
-    sight: Bounded,
-    fragments: Fragments,
-    means: Floats,
-    covariances: Floats,
-    inside: Mask,
-    chances: Floats,
-    confined: bool,
-) -> Floats:
-    """Each fragment's share of its Gaussian, mended for what a Gaussian's tails cannot show."""
-    parents, count = fragments.parents, len(means)
-    split = np.bincount(parents)[parents] > 1
-    # The last miss was judged at the mean, so to judge a tail in the ground that it cleared would count it twice.
-    cleared = np.zeros(len(parents), bool)
-    cleared[split] = inside[split] & shapely.contains_xy(
-        hull_of(look.record.missed_outline), *fragments.means[split, :2].T
-    )
-    shares = fragments.weights * (1 - _TAIL_SHARE * chances * cleared)
-    first = np.flatnonzero((np.bincount(parents) > 1) & (totals(parents, 1.0 * cleared, count) == 0))
-    if len(first) and isinstance(sight, Region) and sight.dimension == 2:
-        # A Gaussian that is cut for the first time gives each side its exact mass.
-        masses, sides = np.full(count, np.nan), 2 * parents + inside
-        masses[first] = sight._masses(means[first], covariances[first])
-        exact = np.where(inside, masses[parents], 1 - masses[parents]) / np.bincount(sides, shares)[sides]
-        shares *= np.where(exact == exact, np.maximum(exact, 1e-12), 1.0)
-    if confined:
-        # No view could ever clear what spilt through a wall.
-        shares[split] *= np.where(look.model.habitat.holds(fragments.means[split]), 1.0, 1e-6)
-    return shares / totals(parents, shares, count)[parents]
+    return rows, points, np.where(whole & (sigmas > edges / 2), ndtr(depths), share_within(depths, sigmas, edges))

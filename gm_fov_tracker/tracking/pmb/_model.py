@@ -4,14 +4,13 @@ import numpy as np
 import shapely
 
 from gm_fov_tracker.models import Scene
-from gm_fov_tracker.sensing._casting import Surfaces
+from gm_fov_tracker.sensing import Surfaces
 from gm_fov_tracker.tracking.learning import StatedSettings
 from gm_fov_tracker.tracking.pmb._classes import Classes
 from gm_fov_tracker.tracking.pmb._habitat import Habitat
 from gm_fov_tracker.tracking.pmb._parameters import MOST_SOUGHT, TRACK_COMPONENTS
 from gm_fov_tracker.tracking.pmb._state import STATE, Bernoullis, Components, Links, State
-from gm_fov_tracker.visibility._occlusion import Occlusion
-from gm_fov_tracker.visibility._sightlines import Solids
+from gm_fov_tracker.visibility import Occlusion, Solids
 
 
 class Model:

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from gm_fov_tracker._arrays import Floats
-from gm_fov_tracker.mixture._linalg import totals
+from gm_fov_tracker.mixture import totals
 from gm_fov_tracker.tracking.pmb._hypotheses import Hypotheses, hypotheses_of
 from gm_fov_tracker.tracking.pmb._look import Look
 from gm_fov_tracker.tracking.pmb._measurements import Measurements

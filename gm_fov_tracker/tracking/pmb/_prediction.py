@@ -6,9 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from gm_fov_tracker._arrays import Floats, Mask
-from gm_fov_tracker.mixture import GaussianMixture
-from gm_fov_tracker.mixture._kalman import predict as kalman_predict
-from gm_fov_tracker.mixture._linalg import totals
+from gm_fov_tracker.mixture import GaussianMixture, kalman_predict, totals
 from gm_fov_tracker.models import Motion
 from gm_fov_tracker.tracking.pmb import _undetected
 from gm_fov_tracker.tracking.pmb._labels import name_shares

@@ -3,10 +3,9 @@
 import numpy as np
 import shapely
 
-from gm_fov_tracker.mixture import GaussianMixture
-from gm_fov_tracker.mixture._gaussian_mixture import weighted_sum
+from gm_fov_tracker.mixture import GaussianMixture, weighted_sum
 from gm_fov_tracker.models import Belief, NamedObject, ObjectBelief
-from gm_fov_tracker.regions._visibility import areas_of
+from gm_fov_tracker.regions import areas_of
 from gm_fov_tracker.tracking.learning import learned_table
 from gm_fov_tracker.tracking.pmb import _undetected
 from gm_fov_tracker.tracking.pmb._model import Model

@@ -5,9 +5,7 @@ import math
 import numpy as np
 
 from gm_fov_tracker._arrays import Mask
-from gm_fov_tracker.mixture._kalman import mahalanobis
-from gm_fov_tracker.mixture._linalg import totals
-from gm_fov_tracker.mixture._reduction import merge_labels
+from gm_fov_tracker.mixture import mahalanobis, merge_labels, totals
 from gm_fov_tracker.tracking.pmb import _undetected
 from gm_fov_tracker.tracking.pmb._labels import name_shares, successions
 from gm_fov_tracker.tracking.pmb._model import Model

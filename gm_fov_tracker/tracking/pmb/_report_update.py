@@ -13,10 +13,9 @@ import shapely
 from scipy.special import gammainc
 
 from gm_fov_tracker._arrays import Floats, Mask
-from gm_fov_tracker.mixture import GaussianMixture
-from gm_fov_tracker.mixture._linalg import totals
+from gm_fov_tracker.mixture import GaussianMixture, totals
 from gm_fov_tracker.models import Report
-from gm_fov_tracker.rfs._pmf import count_pmf
+from gm_fov_tracker.rfs import count_pmf
 from gm_fov_tracker.tracking.pmb import _undetected
 from gm_fov_tracker.tracking.pmb._cover import cover, raised
 from gm_fov_tracker.tracking.pmb._labels import name_shares

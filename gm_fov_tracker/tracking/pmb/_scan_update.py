@@ -13,10 +13,12 @@ from gm_fov_tracker.tracking.pmb._labels import resolve_links
 from gm_fov_tracker.tracking.pmb._look import Look
 from gm_fov_tracker.tracking.pmb._lookalikes import weigh_lookalikes
 from gm_fov_tracker.tracking.pmb._measurements import Measurements, Points
-from gm_fov_tracker.tracking.pmb._missed_detection import begin_scan, count_sightlines, miss_tracks, miss_undetected
+from gm_fov_tracker.tracking.pmb._missed_detection import begin_scan, miss_tracks
+from gm_fov_tracker.tracking.pmb._missed_undetected import miss_undetected
 from gm_fov_tracker.tracking.pmb._model import Model
 from gm_fov_tracker.tracking.pmb._pose_jump import note_jolt
 from gm_fov_tracker.tracking.pmb._pruning import merge_duplicates, prune
+from gm_fov_tracker.tracking.pmb._sightlines import count_sightlines
 from gm_fov_tracker.tracking.pmb._state import SensorRecord, State
 from gm_fov_tracker.tracking.pmb._tags import recognise
 from gm_fov_tracker.tracking.pmb._trials import judge_tracks

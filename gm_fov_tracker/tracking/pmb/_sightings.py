@@ -3,12 +3,13 @@
 import numpy as np
 
 from gm_fov_tracker._arrays import Floats, Indices
-from gm_fov_tracker.mixture._linalg import totals
+from gm_fov_tracker.mixture import totals
 from gm_fov_tracker.tracking.pmb._hypotheses import Hypotheses
 from gm_fov_tracker.tracking.pmb._lookalikes import note_traits
 from gm_fov_tracker.tracking.pmb._measurements import PERSISTENT, Measurements
-from gm_fov_tracker.tracking.pmb._missed_detection import Missed, directions_of
+from gm_fov_tracker.tracking.pmb._missed_detection import Missed
 from gm_fov_tracker.tracking.pmb._parameters import FREEDOM, MOSTLY
+from gm_fov_tracker.tracking.pmb._sightlines import directions_of
 from gm_fov_tracker.tracking.pmb._state import Components, State
 from gm_fov_tracker.tracking.pmb._table import leaders
 

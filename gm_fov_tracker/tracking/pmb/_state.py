@@ -7,8 +7,7 @@ import numpy as np
 import shapely
 
 from gm_fov_tracker._arrays import Floats, Indices, Mask
-from gm_fov_tracker.mixture._linalg import totals
-from gm_fov_tracker.mixture._reduction import merge
+from gm_fov_tracker.mixture import merge, totals
 from gm_fov_tracker.tracking.learning import Statistics
 from gm_fov_tracker.tracking.pmb._parameters import DIRECTIONS, LEAST_DOUBT
 from gm_fov_tracker.tracking.pmb._repeats import Heard

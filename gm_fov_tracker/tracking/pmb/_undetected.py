@@ -3,10 +3,7 @@
 import numpy as np
 
 from gm_fov_tracker._arrays import Floats, Indices
-from gm_fov_tracker.mixture import GaussianMixture, reduce
-from gm_fov_tracker.mixture._gaussian_mixture import weighted_sum
-from gm_fov_tracker.mixture._kalman import densities
-from gm_fov_tracker.mixture._reduction import merge, merge_labels
+from gm_fov_tracker.mixture import GaussianMixture, densities, merge, merge_labels, reduce, weighted_sum
 from gm_fov_tracker.tracking.pmb._labels import name_shares
 from gm_fov_tracker.tracking.pmb._model import Model
 from gm_fov_tracker.tracking.pmb._parameters import MOST_SOUGHT, MOSTLY, TRACK_COMPONENTS, UNLIKELY

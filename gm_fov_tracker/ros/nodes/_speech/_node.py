@@ -36,7 +36,7 @@ from gm_fov_tracker.ros.nodes._speech._search import Search
 from gm_fov_tracker.ros.nodes._speech._utterances import Utterances
 from gm_fov_tracker.ros.tf import TransformQueue
 from gm_fov_tracker.runtime import Screen, moved_heading, moved_region
-from gm_fov_tracker.sensing._pose import Pose
+from gm_fov_tracker.sensing import Pose
 from gm_fov_tracker.tracking import Belief
 
 _DEPTH = 100
