@@ -30,11 +30,26 @@ from gm_fov_tracker.tracking.pmb._trials import note_finds
 # second anywhere on the ground. Without ground it is followed up to the third.
 _BESIDE_WALL, _ON_GROUND, _ANYWHERE = 0.3, 3.0, 10.0
 _COASTING = 0.3  # Seconds without a detection, until which a track may go where the map has a wall.
+_STRIDE = 0.7  # Seconds.
 _PLANE = np.array([0, 1, 3, 4])
 
 
 def predict(state: State, model: Model, seconds: float) -> None:
-    """Let `seconds` pass."""
+    """Let `seconds` pass. Walkers' tracks go in short steps, so that each joins the lattice when it is due to."""
+    assert state.time is not None
+    passed = 0.0
+    while seconds - passed > 1.5 * (step := max(_STRIDE, passed / 4)) and _has_walkers_on_ground(state, model):
+        _step(state, model, step)
+        state.time, passed = state.time + step, passed + step
+    _step(state, model, seconds - passed)
+
+
+def _has_walkers_on_ground(state: State, model: Model) -> bool:
+    walks = model.classes.walks[state.bernoullis.classes[state.components.owners]]
+    return model.habitat.region is not None and bool(walks.any())
+
+
+def _step(state: State, model: Model, seconds: float) -> None:
     if len(state.components.weights):
         _put_down(state, seconds)
         _move_tracks(state, model, seconds)
