@@ -47,9 +47,21 @@ def test_a_track_that_is_dropped_passes_its_object_on_to_its_name_and_class(room
     before = mugs.named("mine").existence, mugs.expected(*ALL)
     # Nothing leaves or arrives, so to be carried about changes neither number.
     for _ in range(3):
-        mugs.wait(1e4)
+        mugs.scan((20, 20, 21, 21), step=1e4)
     assert mugs.named("mine").existence == pytest.approx(before[0], abs=0.01)
     assert mugs.expected(*ALL) == pytest.approx(before[1], abs=0.03)
+
+
+def test_a_track_that_is_dropped_passes_on_one_link_for_each_pair(room):
+    mugs = room(Motion(move_time=1000), count=0.01, named={"mine": {"existence": 0.5}})
+    mugs.watch(LEFT, [(4, 4)], seconds=0.3)
+    mugs.wait(2000)
+    mugs.watch(RIGHT, [(6, 4)], seconds=2)
+    assert len(mugs.tracker._state.links) == 3  # From the name to each track, and from the first to the second.
+    before = mugs.expected(5.8, 3.8, 6.2, 4.2, name="mine")
+    mugs.watch(ALL, [(6, 4)], seconds=30, rate=1)
+    assert len(mugs.tracker._state.links) == 1
+    assert mugs.expected(5.8, 3.8, 6.2, 4.2, name="mine") > before  # It is nowhere else in the room.
 
 
 def test_a_lost_object_beyond_those_that_are_sought_passes_into_its_class(room):

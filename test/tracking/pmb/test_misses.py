@@ -7,6 +7,7 @@ from scipy.special import ndtr
 from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.regions import Polygon
 from gm_fov_tracker.tracking import Tuning
+from gm_fov_tracker.tracking.pmb import _missed_undetected
 
 PRIOR = GaussianMixture([0.5, 0.3, 0.2], [[4, 4], [6.5, 3], [3, 6]], [[[2, 0.5], [0.5, 1]], np.eye(2), 0.5 * np.eye(2)])
 CELL = 0.05
@@ -54,6 +55,21 @@ def test_many_frames_leave_what_a_grid_filter_leaves(room, probability, path, la
     assert odds(mug) == pytest.approx(exact.sum(), rel=0.03)
     assert np.abs(mug.mixture.density(GRID) * CELL**2 - exact / exact.sum()).sum() / 2 < largest_distance
     assert len(mug.mixture) <= 400
+
+
+def test_tails_in_ground_that_was_just_cleared_are_not_missed_twice(room, monkeypatch):
+    views = [wedge(2, 3, frame / 100) for frame in range(150)]
+    exact = PRIOR.density(GRID) @ 0.1 ** sum(view.contains(GRID).astype(int) for view in views) * CELL**2
+
+    def error():
+        mugs = lost_mug(room, 0.9)
+        for view in views:
+            mugs.scan(view, step=1 / 30)
+        return abs(odds(mugs.named("mine")) / exact - 1)
+
+    with_the_allowance = error()
+    monkeypatch.setattr(_missed_undetected, "_TAIL_SHARE", 0.0)
+    assert with_the_allowance < error() - 0.005
 
 
 def test_a_streak_of_misses_follows_the_hidden_markov_chain(room):

@@ -64,4 +64,5 @@ def test_a_report_places_a_lost_walker_more_finely_than_the_lattice(room, side):
     walker = room("walking", count=0, named={"Ann": {"existence": 1}}, scene={"workspace": room.box(0, 0, 30, 20)})
     walker.wait(0)
     walker.say("Ann", (10, 10, 10 + side, 10 + side))
+    walker.wait(0.1)
     assert walker.expected(9.7, 9.7, 10.3 + side, 10.3 + side) == pytest.approx(0.9, abs=0.09)
