@@ -30,7 +30,8 @@ def recognise(state: State, model: Model, row: int, name: int) -> None:
 
     links = state.links
     undone = (links.parents == former) | (links.children == row)
-    np.add.at(table.anonymous, links.children[undone], links.shares[undone])
+    # A rival for the name loses that origin. Only what remains of a track that the object has left is a stranger.
+    np.add.at(table.anonymous, links.children[undone], (links.shares * left[links.children])[undone])
     state.links, table.anonymous[row], table.lookalike[row] = links.take(~undone), 1.0, 0.0
     # The row that is left over takes the track's old id, or its old name, which is now anywhere.
     table.ids[[row, former]], table.names[[row, former]] = table.ids[[former, row]], (name, table.names[row])

@@ -190,3 +190,8 @@ def test_the_marginals_are_those_of_enumeration(story, dimensions, seed, restart
     # A mixture's edges are soft: up to a tenth of its weight lies across one. Most marginals are of no such edge.
     assert np.abs(errors).max() < 0.1
     assert np.abs(errors).mean() < 0.02
+
+
+def test_a_tag_leaves_a_rival_track_to_the_other_names(restarted):
+    # In this story "mine" is probably at one doubtful track, and is then recognised at another.
+    assert np.abs(errors_in_story(21, 2, restarted, **STORIES["tags"])).max() < 0.1
