@@ -13,7 +13,7 @@ sensors:
     detection_probability: 0.5
     half_range: 5
     edge_width: 0.3
-    correlation_time: 2.5
+    correlation_time: 2.25
     clutter_rate: 0.005
     clutter_time: 0.3
     blind_probability: 0.1

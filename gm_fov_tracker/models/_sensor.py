@@ -49,6 +49,7 @@ class Sensor:
         Unstated(0.5), "The score that true and false detections get equally often.", low=1e-6, high=1 - 1e-6
     )
     score_weight: float = setting(Unstated(1.0), "How much a score tells: 0 nothing, 1 its own odds.", high=100)
+    keep_learning: bool = setting(False, "Take the settings that can be learned only as values to start from.")
     silent_when_empty: bool = setting(False, "The detector publishes nothing when it sees nothing.")
     classes: Mapping[str, "Sensor"] = field(default_factory=dict)
 

@@ -41,6 +41,7 @@ def test_it_finds_the_settings_that_made_the_log_and_prints_a_scene_section(tmp_
     assert sensor.correlation_time == pytest.approx(1.0, rel=0.3)
     assert sensor.noise_scale == pytest.approx(2, rel=0.15)
     assert sensor.clutter_rate == pytest.approx(0.3, rel=0.3)
+    assert sensor.keep_learning
 
 
 @pytest.mark.parametrize(("frames", "cause"), [(0, "no detection"), (1, "too short")])

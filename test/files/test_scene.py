@@ -33,6 +33,7 @@ def test_the_version_2_scene_still_reads(fixtures):
     assert 0.05 < mug.size < 0.2
     assert (trolley.motion, trolley.size) == (MOTIONS["vehicle"], 1.1)
     assert scene.objects["my mug"].usually == {"shelf": 1}
+    assert scene.sensor("back", "mug").keep_learning
     assert (front.min_score, front.even_score, front.score_weight) == (0.2, 0.6, 1.5)
     assert (front.blind_probability, front.obstruction_probability, front.lookalike_probability) == (0.1, 0.3, 0.1)
 

@@ -9,6 +9,7 @@ from gm_fov_tracker.models import Scene, Sensor, is_stated
 from gm_fov_tracker.tracking.learning._statistics import Statistics
 
 _USUAL = Sensor()
+_START = 100.0  # Detections that weigh as much as a value to start from.
 
 
 class Settings(NamedTuple):
@@ -32,30 +33,46 @@ class Settings(NamedTuple):
     score_weight: Floats
 
 
+class _Stated(NamedTuple):
+    """Tables (settings, classes) of one sensor."""
+
+    values: Floats
+    fixed: Mask
+    starting: Mask | None  # The values that learning starts from, if there are any.
+    open: set[str]
+
+
 class StatedSettings:
     """What a scene states of its sensors."""
 
     def __init__(self, scene: Scene) -> None:
         self._scene = scene
-        self._tables: dict[str, tuple[Floats, np.ndarray, set[str]]] = {}
+        self._tables: dict[str, _Stated] = {}
 
-    def completed(self, sensor: str, learned: Floats) -> Settings:
+    def completed(self, sensor: str, learned: Floats, statistics: Statistics) -> Settings:
         """The sensor's settings, with those of the table `learned` where none is stated."""
-        table, stated, _ = self._table(sensor)
-        return Settings(*np.where(stated, table, learned))
+        values, fixed, starting, _ = self._table(sensor)
+        if starting is not None:
+            share, ranges = _START / (_START + statistics.hits[0]), Settings._fields.index("half_range")
+            blend = share * values + (1 - share + 1e-12) * learned
+            # A range may be endless, so it is the fall with range that is averaged.
+            blend[ranges] = (share / values[ranges] ** 2 + (1 - share) / learned[ranges] ** 2 + 1e-30) ** -0.5
+            learned = np.where(starting, blend, learned)
+        return Settings(*np.where(fixed, values, learned))
 
     def open(self, sensor: str) -> set[str]:
         """The settings that are left to be learned for some class."""
-        return self._table(sensor)[2]
+        return self._table(sensor).open
 
-    def _table(self, sensor: str) -> tuple[Floats, np.ndarray, set[str]]:
+    def _table(self, sensor: str) -> _Stated:
         if sensor not in self._tables:
-            table = np.array([_stated(self._scene.sensor(sensor, name)) for name in self._scene.classes]).T
-            self._tables[sensor] = (
-                table,
-                ~np.isnan(table),
-                {name for name, row in zip(Settings._fields, table) if np.isnan(row).any()},
-            )
+            models = [self._scene.sensor(sensor, name) for name in self._scene.classes]
+            values = np.array([_stated(model) for model in models]).T
+            learnable = np.isin(Settings._fields, list(Statistics.none(1).settings()))
+            starting = ~np.isnan(values) & np.outer(learnable, [model.keep_learning for model in models])
+            fixed = ~np.isnan(values) & ~starting
+            names = {name for name, row in zip(Settings._fields, fixed, strict=True) if not row.all()}
+            self._tables[sensor] = _Stated(values, fixed, starting if starting.any() else None, names)
         return self._tables[sensor]
 
 
@@ -80,5 +97,5 @@ def _stated(sensor: Sensor) -> list[float]:
         ("correlation_time", {"obstruction_probability": 0.0, "blind_probability": 0.0, "lookalike_probability": 0.0}),
         ("detection_probability", {"half_range": np.inf}),
     ):
-        stated = implied | stated if given in stated else stated
+        stated = implied | stated if given in stated and not sensor.keep_learning else stated
     return [stated.get(name, np.nan) for name in Settings._fields]

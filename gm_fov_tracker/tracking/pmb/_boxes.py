@@ -25,6 +25,7 @@ _SIZE_ERROR = 0.15  # Of the logarithm of its size.
 _ANGLE_ERROR, _POSE_ERROR = 0.003, 0.003  # Radians, of a camera that is still, and what moving adds.
 _CUT_ERROR = 0.3  # Of the logarithm of the extent of a box that the image's edge cuts.
 _STANCE = 0.02  # How a walker's height wanders, as a share, and the ground's, in metres. Both per root second.
+_STRIDE = 1.5  # The least scale of a walker's errors. Its track follows them, so they do not show in the residuals.
 _FOOT = 0.1  # How far its feet may be off the floor, as a share of half its height.
 _RIM = 0.025  # Share of the image within which a box may be cut, since detectors stop short of the edge.
 _ERROR_TIME, _CUT_TIME = 0.1, 1.0  # Seconds for which the errors of a whole box, and of a cut one, stay much the same.
@@ -80,7 +81,8 @@ class Boxes(Measurements):
         self._rays = centres @ self._rotation[:, :2].T + self._rotation[:, 2]  # Each reaches a depth of one.
         self._lengths = np.sqrt(1 + centres[:, 0] ** 2 + centres[:, 1] ** 2)
 
-        self.scales = look.settings.noise_scale[numbers]
+        cautious = classes.walks[numbers] & ("noise_scale" in look.model.stated.open(look.record.name))
+        self.scales = np.maximum(look.settings.noise_scale[numbers], _STRIDE * cautious)
         depths = [each.depth for each in detections]
         count, size = len(numbers), 4 if any(depths) else 3
         self.values, own, fixed = np.zeros((3, count, size))

@@ -30,7 +30,7 @@ class Look:
     def __init__(self, scan: Scan | BoxScan, model: Model, sensor: int, record: SensorRecord) -> None:
         self.scan, self.model, self.sensor, self.record = scan, model, sensor, record
         self.since = scan.time - record.time
-        self.settings = model.stated.completed(record.name, record.learned)
+        self.settings = model.stated.completed(record.name, record.learned, record.statistics)
         self.depth = scan.depth if isinstance(scan, BoxScan) else None
         self.heading = math.nan
         if isinstance(scan, BoxScan):
