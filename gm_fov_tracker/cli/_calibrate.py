@@ -1,7 +1,8 @@
 """Estimate each sensor's settings from an event log, and print them as the `sensors` section of a scene.
 
 These are the settings that the tracker learns by itself while it runs, so a scene needs them only to start well
-from its first frame, and it goes on learning from them. Those for which the log has too little are left out. Only its first 50,000 scans are used.
+from its first frame, and it goes on learning from them. Those for which the log has too little are left out.
+Only its first 50,000 scans are used.
 """
 
 import argparse
@@ -95,7 +96,7 @@ def _screened(scans: Sequence[Scan | BoxScan], screen: Screen) -> Iterator[Scan 
 
 
 def _entry(result: Calibrated) -> dict[str, object]:
-    """The settings, written once for all classes that were found. An endless range is the default, so it is left out."""
+    """The settings, written once for all classes that were found. An endless range, the default, is left out."""
     digits = {"even_score": 6}  # It may lie very close to one.
     rounded = {
         key: float(f"{value:.{digits.get(key, 2)}g}") for key, value in result.settings.items() if math.isfinite(value)
