@@ -1,5 +1,6 @@
 """The search for one subject: when it is found, when nothing is left, and when to think again."""
 
+import math
 from collections import defaultdict
 from dataclasses import replace
 
@@ -108,11 +109,14 @@ class Search:
             seen = outlook.time if each.time is None else each.time
             if seen < (self._start or 0.0):
                 continue
-            same = (old for old in earlier if old.continued_by(each, seen, settings.found_radius, speed))
+            same = [old for old in earlier if old.continued_by(each, seen, settings.found_radius, speed)]
             first = min((old.first for old in same), default=seen)
-            self._watches.append(Watch(each.position, first, seen))
+            since = min([seen, *(old.since for old in same)])
+            due = since + settings.confirm_time
+            # Two false alarms in one spot are no lasting sighting, so a break before it is confirmed starts it again.
+            broken = seen < due and outlook.time - seen > settings.confirm_time / 2
+            self._watches.append(Watch(each.position, first, math.inf if broken else since, seen))
             # A belief that does not say when it was detected must have outlasted a look.
-            due = first + settings.confirm_time
             if outlook.history.faced(each.position, settings, due) if each.time is None else seen >= due:
                 witnessed.append(each)
         return witnessed

@@ -29,10 +29,14 @@ class Sighting:
 
 @dataclass(frozen=True, eq=False)
 class Watch:
-    """Something that a search first saw at the time `first`, and last at `latest` and `position` (d,)."""
+    """Something that a search first saw at the time `first`, and last at `latest` and `position` (d,).
+
+    It has been seen without a long break `since` then, which is infinite during such a break.
+    """
 
     position: Floats
     first: float
+    since: float
     latest: float
 
     def continued_by(self, sighting: Sighting, time: float, radius: float, speed: float) -> bool:

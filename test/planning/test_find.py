@@ -41,6 +41,11 @@ def test_it_is_found_once_it_has_been_seen_for_three_seconds(planner, mine):
     assert (plans[-1].position, plans[-1].z, plans[-1].place) == ((8, 2), 0.8, "table")
 
 
+def test_false_alarms_that_recur_in_one_spot_are_not_found(planner, mine):
+    plans = search(planner, lambda time: mine((8, 2), time=time, last_seen=time // 4 * 4))
+    assert plans[-1].status == "exhausted"
+
+
 def test_a_walker_is_found_without_standing_still(scene, known):
     planner = Planner(replace(scene, classes={"person": ObjectClass(motion=MOTIONS["walking"])}, objects={}))
     planner.find("person")
