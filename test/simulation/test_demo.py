@@ -91,6 +91,9 @@ def test_the_query_in_the_manual_works(project_root):
     code = example_with("query_cardinality(", project_root)
     names = {"tracker": Tracker(read_scene(flat_path()))}
     exec(code, names)
-    # Both views are sectors of 7.4 square metres in a flat of 74, less what walls cut off.
-    assert names["counts"].mean == pytest.approx([0.09, 0.09], abs=0.02)
+    # Walls leave about 6.7 square metres of each view, in a flat of 74. A mug is ten times as dense on low furniture.
+    tops = [place.region.footprint for place in names["tracker"].scene.places.values() if 0 < (place.height or 0) < 1.5]
+    in_view = [sum((top & view.region.footprint).area for top in tops) for view in names["views"]]
+    expected = [(6.7 + 9 * area) / (74 + 9 * sum(top.area for top in tops)) for area in in_view]
+    assert names["counts"].mean == pytest.approx(expected, abs=0.02)
     assert names["best"] in names["poses"]
