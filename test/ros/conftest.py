@@ -170,8 +170,13 @@ class Graph:
         """The response of a service."""
         client = self.node.create_client(service_type, name)
         self.wait_for(client.service_is_ready, f"the service {name}")
-        future = client.call_async(request or service_type.Request())
-        self.wait_for(future.done, f"an answer from {name}")
+        request = request or service_type.Request()
+        futures, again = [client.call_async(request)], time.monotonic() + DEADLINE / 2
+        self.wait_for(lambda: futures[0].done() or time.monotonic() > again, f"an answer from {name}")
+        if not futures[0].done():
+            # Fast DDS drops an answer that is ready before the server has discovered the client.
+            futures.append(client.call_async(request))
+        (future, *_) = self.wait_for(lambda: [each for each in futures if each.done()], f"an answer from {name}")
         self.node.destroy_client(client)
         return future.result()
 
