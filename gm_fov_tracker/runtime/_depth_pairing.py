@@ -27,10 +27,6 @@ class DepthPairing:
         self._frames: deque[tuple[int, Callable[[Any], None], float]] = deque()
         self._arrival = -math.inf
 
-    @property
-    def is_waiting(self) -> bool:
-        return bool(self._frames)
-
     def add_image(self, image: Any, now: float) -> None:
         stamp, images, self._arrival = nanoseconds_of(image.header), self._images, now
         if images and stamp <= images[-1][0]:  # A bag has looped, or the images have no stamps.
