@@ -114,10 +114,6 @@ class LiveTracker:
             return replace(self.snapshot, belief=self.tracker.belief())
         return Snapshot(belief=self.belief, saved_at=time.time())
 
-    def is_silent_when_empty(self, sensor: str) -> bool:
-        scene, sensor = self.tracker.scene, self.screen.sensor(sensor)
-        return all(scene.sensor(sensor, class_name).silent_when_empty for class_name in scene.classes)
-
     def notes_on(self, sensor: str) -> tuple[str, dict[str, str]]:
         """What keeps a sensor from being of full use, if anything, and the settings that have been learned for it."""
         sensor = self.screen.sensor(sensor)

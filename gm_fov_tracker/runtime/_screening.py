@@ -98,6 +98,11 @@ class Screen:
         """The scene's spelling of a sensor's name, if it lists that sensor."""
         return self._sensors.find(name) or name
 
+    def is_silent_when_empty(self, name: str) -> bool:
+        """Whether the scene says, for every class, that this sensor publishes nothing when it sees nothing."""
+        scene, sensor = self._scene, self.sensor(name)
+        return scene is not None and all(scene.sensor(sensor, each).silent_when_empty for each in scene.classes)
+
     def origin(self, origin: ArrayLike | None) -> Floats | None:
         """Where a sensor stood, or None if that is not known or not usable."""
         try:

@@ -37,7 +37,10 @@ class InputReader:
     def __init__(self, bag: Bag, topics: Topics, playback: Playback) -> None:
         self._playback, self._screen, self._types = playback, playback.screen, bag.topics
         self._pairing: Pairing[Message, Message] = Pairing(
-            tolerance=_VIEW_TOLERANCE, patience=_PAIRING_WAIT, is_silent=self._is_silent, on_drop=self._screen.note
+            tolerance=_VIEW_TOLERANCE,
+            patience=_PAIRING_WAIT,
+            is_silent=self._screen.is_silent_when_empty,
+            on_drop=self._screen.note,
         )
         self._duplicates = Duplicates()
         self._map: OccupancyMap | None = playback.scene.map
@@ -53,10 +56,6 @@ class InputReader:
             with self._playback.guard(parts[-1].topic):
                 if self._duplicates.counts(pair.sensor, pair.stamp, AS_POSITIONS):
                     self._locate(parts, partial(self._add_scan, pair))
-
-    def _is_silent(self, sensor: str) -> bool:
-        scene, sensor = self._playback.scene, self._screen.sensor(sensor)
-        return all(scene.sensor(sensor, class_name).silent_when_empty for class_name in scene.classes)
 
     def _locate(self, messages: list[Message], use: Callable[..., None]) -> None:
         """Call `use` with the last message's time, and with the pose of each one's frame at that time."""

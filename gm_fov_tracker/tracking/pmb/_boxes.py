@@ -81,7 +81,7 @@ class Boxes(Measurements):
         self._rays = centres @ self._rotation[:, :2].T + self._rotation[:, 2]  # Each reaches a depth of one.
         self._lengths = np.sqrt(1 + centres[:, 0] ** 2 + centres[:, 1] ** 2)
 
-        cautious = classes.walks[numbers] & ("noise_scale" in look.model.stated.open(look.record.name))
+        cautious = classes.walks[numbers] & look.is_unstated("noise_scale")
         self.scales = np.maximum(look.settings.noise_scale[numbers], _STRIDE * cautious)
         depths = [each.depth for each in detections]
         count, size = len(numbers), 4 if any(depths) else 3

@@ -64,6 +64,10 @@ class Look:
         step = math.hypot(self.origin[0] - x, self.origin[1] - y) + np.nan_to_num(abs(self.heading - heading))
         return min(10 * float(step) / self.since, 1.0)
 
+    def is_unstated(self, setting: str) -> bool:
+        """Whether the scene leaves this setting of the sensor open, for some class."""
+        return setting in self.model.stated.open(self.record.name)
+
     def ranges(self, points: Floats) -> Floats:
         """Distances (n,) from the sensor, or zeros if its origin is not known."""
         if self.origin is None:

@@ -105,7 +105,7 @@ class Points(Measurements):
             [identity if each.covariance is None else each.covariance[:size, :size] for each in detections]
         )
         # Errors that persist do not show in the residuals, and a track at rest has to outlast them.
-        cautious = ~classes.walks[numbers] & ("noise_scale" in look.model.stated.open(look.record.name))
+        cautious = ~classes.walks[numbers] & look.is_unstated("noise_scale")
         scale = np.where(
             given, np.maximum(settings.noise_scale[numbers], 1.0 * cautious), settings.position_sigma[numbers]
         )

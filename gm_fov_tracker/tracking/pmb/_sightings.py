@@ -53,7 +53,7 @@ def record_sightings(
 
     # A sensor's bias enters a track by the same gain as its measurement does.
     biases = look.settings.bias[labels] + look.settings.bias_per_metre[labels] * ranges
-    if "bias" in look.model.stated.open(look.record.name):
+    if look.is_unstated("bias"):
         biases = np.hypot(biases, PERSISTENT * measurements.errors(means, columns))
     table.bias[rows] *= 1 - gains[:, None]
     table.bias[rows, sensor] += gains * biases

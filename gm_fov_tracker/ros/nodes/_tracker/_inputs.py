@@ -185,7 +185,7 @@ class Inputs:
 
     def _is_silent(self, sensor: str) -> bool:
         """Whether a view alone is a miss. It is not while some detector speaks and cannot be heard."""
-        return self._live.is_silent_when_empty(sensor) and "detections" not in self.unheard()
+        return self._live.screen.is_silent_when_empty(sensor) and "detections" not in self.unheard()
 
     def _locate(self, headers: list[Header], kind: str, use: Callable[..., None]) -> None:
         """Call `use` with the pose of each header's frame at the last one's stamp, now or when tf2 has it."""

@@ -161,7 +161,7 @@ class TrackerNode(Node):
         if not self._diagnostics.get_subscription_count():
             return
         values = {"objects": str(len(self._live.belief.objects)), "backlog": str(self._live.queued)}
-        statuses = self._health.statuses(self._live.is_silent_when_empty, values, self._live.notes_on)
+        statuses = self._health.statuses(self._live.screen.is_silent_when_empty, values, self._live.notes_on)
         if self._memory:
             statuses.append(self._memory.status)
         self._diagnostics.publish(diagnostics_to_message(statuses, self))
