@@ -75,13 +75,15 @@ def _first(cursor: Cursor, forms: Iterable[_Form], fits: Callable[[Statement], b
 def _existential(cursor: Cursor) -> Statement | None:
     if cursor.take(_POINTING):
         return read_small_clause(cursor, 0)
-    verbs = _present_verbs(cursor) if cursor.take_word("there") else None
+    if not cursor.take_word("there"):
+        return None
+    verbs = Verbs() if cursor.word in ("a", "an") else _present_verbs(cursor)  # "There a pot on the stove".
     return read_small_clause(cursor, verbs.negations) if verbs else None
 
 
 def _present_verbs(cursor: Cursor) -> Verbs | None:
     verbs = read_verbs(cursor, bare=True)
-    return verbs if verbs and verbs.finite and not verbs.event else None
+    return verbs if verbs and verbs.finite and not verbs.event and verbs.modal != "will" else None
 
 
 def _about_place(cursor: Cursor) -> Statement | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from gm_fov_tracker.language.parsing._lexicon import AUXILIARIES, CONNECTIVES
+from gm_fov_tracker.language.parsing._lexicon import AUXILIARIES, CONNECTIVES, REQUESTS
 from gm_fov_tracker.language.parsing._patterns import Phrases
 from gm_fov_tracker.language.parsing._tokens import COMMA
 from gm_fov_tracker.language.parsing._vocabulary import Name, Vocabulary
@@ -28,8 +28,10 @@ class Cursor:
     @property
     def name(self) -> Name | None:
         """The scene's name that comes next, if one does."""
-        # "Will you" and "can be", whoever is called Will and whatever a can.
-        if self.word in AUXILIARIES and self.fork(1).word in ("i", "you", "we", "be"):
+        # "Will you", "can be" and "I can", whoever is called Will and whatever a can.
+        if self.word in AUXILIARIES and (self.fork(1).word in ("i", "you", "we", "be") or self.last_word == "you"):
+            return None
+        if self.last_word in ("i", "we") and self.sees(AUXILIARIES, REQUESTS):  # "I watch", "we water".
             return None
         return self.names.match(self.words, self.at)
 

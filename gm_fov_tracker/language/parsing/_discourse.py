@@ -71,7 +71,7 @@ class _Discourse:
         while cursor.word:
             if self._previous and self._amend(cursor, self._previous.statement, sentence.asks):
                 continue
-            if self.queries and self.queries[-1].form == "find" and self._withdraws(cursor):
+            if self._withdraws(cursor):
                 continue
             if suspended_by is not Mood.CONDITION and cursor.past_comma().word == "but":
                 suspended_by = None
@@ -129,7 +129,7 @@ class _Discourse:
         self._previous = None
         try:
             if question.form == "stop":
-                self._antecedents.sought = False
+                self._antecedents.question, self._antecedents.sought = None, False
             else:
                 question = self._antecedents.spell_out_question(question, self._names)
             self.queries.append(query_of(question, self._names, self.problems))
@@ -141,14 +141,18 @@ class _Discourse:
         return True
 
     def _withdraws(self, cursor: Cursor) -> bool:
-        """Read the "never mind" that takes back an order to find something."""
+        """Read the "never mind" that takes back an order to find something, or stops a search that has begun."""
+        last = self._antecedents.question
+        if self._previous or last is None or last.form != "find":
+            return False
         ahead = cursor.past_comma()
         while not ahead.sees(english.RETRACTIONS) and ahead.take(english.CORRECTIONS):
             ahead = ahead.past_comma()
-        if self._previous or not ahead.take(english.RETRACTIONS):
+        if not ahead.take(english.RETRACTIONS):
             return False
         cursor.at, self.reason = ahead.at, wording.RETRACTED
-        self.queries.pop()
+        self._antecedents.question, self._antecedents.sought = None, False
+        self.queries = self.queries[:-1] if self.queries else [Query(form="stop")]
         return True
 
     def _statement(self, cursor: Cursor, *, follows_act: bool) -> bool:
@@ -159,11 +163,13 @@ class _Discourse:
         is_retort = statement and statement.negations and self._antecedents.has_answer  # "No, it isn't".
         if statement is None or not ends_clause(ahead, statement) or not (statement.items or previous or is_retort):
             return False
+        if statement.predicted and not self._antecedents.sought:
+            return False
         # Without a verb it may go on from an order, or be one: "mug on the table, please".
         pleads = "please" in cursor.words[cursor.at : ahead.at]
         if (pleads and statement.event) or (not statement.finite and (pleads or follows_act)):
             return False
-        if not statement.finite and not self._may_lack_verb(cursor, statement):
+        if not statement.finite and not self._may_lack_verb(cursor, statement, ahead):
             return False
         if previous and (cursor.word == "and" or not statement.items):
             denied = any(claim.negated for claim in previous.claims)
@@ -175,13 +181,17 @@ class _Discourse:
         self._assert(statement)
         return True
 
-    def _may_lack_verb(self, cursor: Cursor, statement: Statement) -> bool:
+    def _may_lack_verb(self, cursor: Cursor, statement: Statement, end: Cursor) -> bool:
         """Whether "mug on table" states. "Then the mug on the table" and "empty mug in sink" may be orders."""
-        if cursor.word == "and" and not self._previous:
+        if (cursor.word == "and" and not self._previous) or end.past_comma().word == "then":
+            return False
+        if any(noun.open for noun in statement.subjects):  # "Anyone in the study?"
             return False
         ahead = cursor.fork()
         while ahead.word and not (ahead.name or ahead.sees(english.DETERMINERS, english.PREPOSITIONS)):
-            if ahead.sees(english.STEPS) or (ahead.sees(english.REQUESTS) and not ahead.fork(1).at_pause):
+            if ahead.sees(english.STEPS, english.CRAVINGS) or (
+                ahead.sees(english.REQUESTS) and not ahead.fork(1).at_pause
+            ):
                 return False
             ahead.at += 1
         is_expected = self._antecedents.sought or self._antecedents.polarity or len(self._names.classes) == 1

@@ -1,15 +1,13 @@
 """Statements whose subject goes without saying: "in the sink", "the cupboard over the toaster", "try the sofa"."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 from gm_fov_tracker.language.parsing import _lexicon as english
 from gm_fov_tracker.language.parsing._cursor import Cursor
 from gm_fov_tracker.language.parsing._fillers import skip_closers, take_opener
-from gm_fov_tracker.language.parsing._locations import read_locations
-from gm_fov_tracker.language.parsing._noun_phrases import read_noun
+from gm_fov_tracker.language.parsing._locations import read_bare_place, read_locations
 from gm_fov_tracker.language.parsing._patterns import Phrases
-from gm_fov_tracker.language.parsing._syntax import ELIDED, Item, Phrase, Statement
+from gm_fov_tracker.language.parsing._syntax import ELIDED, Item, Statement
 from gm_fov_tracker.language.parsing._tokens import COMMA
 
 _SUGGESTIONS = Phrases(
@@ -40,7 +38,7 @@ def read_ellipsis(cursor: Cursor) -> Fragment | None:
         negations = int(not suggestion and not attempt.sees(english.PREPOSITIONS) and bool(attempt.take_word("not")))
         items = read_locations(attempt)
         form = suggestion or ("location" if items or corrects else "place")
-        items = items or ([] if negations else _place(attempt))
+        items = items or ([] if negations else read_bare_place(attempt))
         skip_closers(attempt)
         # With more to come, "in the hall, ..." may open another clause.
         ends = not attempt.word or (attempt.word == COMMA and (suggestion or attempt.fork(1).sees(english.CORRECTIONS)))
@@ -61,18 +59,3 @@ def _is_static(items: list[Item], negations: int) -> bool:
     """Whether `items` say where something is. "There" alone points, and "to the kitchen" sends."""
     first = items[0].phrases[0]
     return bool(negations) if first.preposition == "there" else first.preposition not in _PATHS
-
-
-def _place(cursor: Cursor) -> list[Item]:
-    """Read "the cupboard over the toaster" as if it began with its usual preposition."""
-    noun = read_noun(cursor.fork(), landmark=True)
-    if noun is None or not noun.is_place:
-        return []
-    supplied = Cursor(("at", *cursor.words[cursor.at :]), cursor.names)
-    items = read_locations(supplied)
-    cursor.at += supplied.at - 1
-    return [replace(item, phrases=tuple(map(_resting, item.phrases))) for item in items]
-
-
-def _resting(phrase: Phrase) -> Phrase:
-    return replace(phrase, preposition="resting") if phrase.preposition == "at" else phrase

@@ -28,13 +28,15 @@ ADJECTIVES = Phrases(
     | wooden | metal | leather | comfy | poor | dear | stupid | silly | damn | damned | bloody | darn | whole | entire
     | main | wood | glass | marble | granite | steel | stainless | wicker | ceramic | golden | tan | colored | coloured
     | sliced | cooked | boiled | toasted | fresh | nearby
-    | cream | navy | maroon | thin | skinny | slim | high | double | smaller | larger | bigger | shiny"""
+    | cream | navy | maroon | thin | skinny | slim | high | double | smaller | larger | bigger | shiny
+    | gas | electric | oval | circular | rectangular | teal | turquoise | violet | maple | oak | pine | metallic"""
 )
 # Which of several, or which part of one.
 POSITIONS = Phrases(
     """upper | lower | top | bottom | middle | center | centre | (left|right) [hand] [side|most] | far | front | back
     | rear | corner | overhead | topmost | uppermost | lowest | highest | leftmost | rightmost | nearest | closest
-    | farthest | furthest | first | second | third | fourth | last | 1st | 2nd | 3rd | 4th"""
+    | farthest | furthest | first | second | third | fourth | last | 1st | 2nd | 3rd | 4th
+    | next | adjacent | above | below | side | wall"""
 )
 PORTIONS = Phrases("slice | slices | piece | pieces | loaf | loaves | head | bar | bars | roll | rolls")
 # These name the same thing as their first word.
@@ -47,6 +49,13 @@ TYPICAL = Phrases(
 IMITATIONS = Phrases(
     """toy | fake | stuffed | plush | model | imaginary | pretend | lego | rubber | clockwork | origami
     | virtual | cartoon | dummy | doll | dolls | hot | wrong | former | next | future | ideal | perfect | half"""
+)
+# Nor is a key ring a ring. These are things of their own, unless the scene names them.
+COMPOUNDS = Phrases(
+    """(toilet|kitchen|wall|sand|wrapping|baking) paper | (key|napkin) (ring|rings)
+    | (trash|garbage|watering|spray) can | (hour|magnifying|looking) glass | (note|cheque|check) book | head phones
+    | (number|license|licence|name) plate | (coffee|tea|flower|plant) pot | toilet bowl | (fuse|mail|letter) box
+    | (tea|bean|sleeping) bag | dust pan | tap water"""
 )
 VESSELS = Phrases("cup | mug | glass | bottle | bowl | plate | can | jar | box | bag | pot | jug | carton | basket")
 DISHES = Phrases("plate | bowl | dish | tray | cup | mug | glass | pot | pan")
@@ -79,7 +88,7 @@ CLOSED = Phrases(
 # A scene lists a run of these as one place, so "the top drawer" and "the left cupboard" are parts of it.
 SECTIONED = Phrases(
     """cupboard | cabinet | drawer | shelf | bookshelf | rack | locker | counter | countertop | worktop | stove
-    | cooker | burner | hob | sink | basin | oven"""
+    | cooker | burner | hob | sink | basin | oven | island"""
 )
 SCREENS = Phrases("tv | television | telly | radio | phone | computer")  # A person on one is elsewhere.
 OPENINGS = Phrases("door | gate")  # "Just inside the door" is near it.
@@ -111,7 +120,8 @@ PREPOSITIONS = Phrases(
     near="""near [to|by] | nearby | next to | nextto | beside | besides | by | close (to|by) | around | alongside
         | adjacent to | [up] against | not [too|very|that] far [away] from | in the vicinity of | next door to
         | (at|by|to|down) the side of | at the foot of | (just|right) outside [of] | within reach of
-        | (nearest|closest|closer) [to] | (beside|besides|near) (of|to) | (on|at|by) [the] side of | nearby to""",
+        | (nearest|nearer|closest|closer) [to] | (beside|besides|near) (of|to) | (on|at|by) [the] side of
+        | nearby to""",
     between="between | in between | inbetween | (halfway|midway) between | in the (gap|space) between",
     left_of=_SIDE.format("left"),
     right_of=_SIDE.format("right"),
@@ -156,6 +166,7 @@ PARTS = Phrases(
 ROOM_PARTS = Phrases("the (other|far|left|right) (side|end) of | the (back|front|rear) of | one side of")
 SHELVES = Phrases("shelf | shelves | rack | compartment | drawer | drawers | door")  # Inside a piece of furniture.
 PART_NOUNS = Phrases("top | surface | area | floor | corner")
+LOCATION_OF = Phrases("[the] (location|position|whereabouts) of")
 COMPANY = Phrases("[along|together] with")
 FLOOR = Phrases(
     """on [the] (floor|ground) | (in|at) (the|a) [far|back] [left|right] corner | (across|in) the room
@@ -166,9 +177,9 @@ SIDE_ALONE = Phrases(
     """(on|to|at|in|towards) [the] [far|top|bottom|upper|lower] (left|right) [hand] [side|corner]
     | (left|right) [hand] side
     | (at|in|on) the [very|far] (back|front|middle|center|centre|end|top|bottom|side|other side) | (on|up) top | above
-    | below | underneath | overhead | nearby | inside | (top|bottom|upper|lower) (left|right) | on the wall
-    | [first|second|third|fourth] from the (left|right|top|bottom|end) | (high|low) [up|down] | up high | down low
-    | [the] (top|bottom|upper|lower|middle|left|right) one"""
+    | below | underneath | overhead | in front | opposite | nearby | inside | (top|bottom|upper|lower) (left|right)
+    | on the wall | [first|second|third|fourth] from the (left|right|top|bottom|end) | (high|low) [up|down] | up high
+    | down [low] | [the] (top|bottom|upper|lower|middle|left|right|first|second|third|last) (one|door)"""
 )
 HERE = Phrases("[in|on|over|up|down|right] (here|there) | (at|in|on) (this|that) (spot|point|place)")
 DEGREES = Phrases(
@@ -211,19 +222,20 @@ _HEDGES = f"""maybe | perhaps | [most|very] probably | [quite] possibly | [most|
     | in my opinion | almost certainly | {_THINK} | {_FAIRLY_SURE} | i would say | it (seems|appears)
     | as far as i (know|can tell) | if i (remember|recall) [correctly|right|rightly]
     | (if i am not|unless i am) mistaken | if memory serves"""
-ADVERBS = Phrases(f"{_ASIDES} | just | both | all | even | simply | finally", hedge=_HEDGES)
+ADVERBS = Phrases(f"{_ASIDES} | just | both | all [the way] | too | even | simply | finally", hedge=_HEDGES)
 _CHATTER = """ok | okay | oh | ooh | hey | hi | hiya | yo | oi | ugh | yay | huh | phew | gosh | bro | hello | well
     | yes | yeah | yep | yup | alright | all right | please | (thanks|thank you) [very much|so much|a lot] | cheers
     | sorry | oops | anyway | fyi | good (morning|afternoon|evening|job|news) | great | robot | alexa | siri | buddy
     | (good|great|nice) (job|work) | well done | perfect | awesome | excellent | nice | thx | ty | pls | plz
-    | mate | dude | man | pal | honey | dear | guys"""
+    | mate | dude | man | pal | honey | dear | guys | haha | hahaha | lol | k | kk | okey | whoops | wonderful"""
 OPENERS = Phrases(
     f"""{_ASIDES} | {_CHATTER} | so | and | but | then | plus | because | since | though | although | however | while
     | whereas | meanwhile | right | look | listen [up] | see , | wait | hold on | hang on | nope | nah | just
     | my (bad|mistake) | wrong one , | good , | sure , | done ,
     | excuse me | wow | [just] [a] [quick] (heads up|update|note|reminder) | (watch|look) out | [be] careful
     | [just] so you know | just to let you know | guess what | update | for what it 's worth | believe it or not
-    | as it happens | to answer your question | sadly | happily | bad news | (funnily|oddly|strangely) [enough]
+    | as it happens | to answer your question | sadly | happily | bad news | (funnily|oddly|strangely|weirdly) [enough]
+    | surprisingly | interestingly | fortunately | now that | (hint|tip|clue) ,
     | found (it|them) | there (it is|they are) | let me (tell you|see|think)
     | i (should|forgot to|wanted to) (mention|say|tell you) [that] | i am (happy|glad|sorry) to (report|say) [that]
     | you should know [that] | in case you (are|were) wondering | attention | next | finally | first | firstly | second
@@ -241,7 +253,8 @@ OPENERS = Phrases(
         | my [best] (guess|hunch|bet) (is|would be) [that] | i am inclined to think [that] | chances are [that]
         | odds are | there ('s|is) a [good] chance [that] | it ('s|is) (possible|likely|probable) [that]
         | [it] (could|might|may) be [that] | [i am] not [100|totally|entirely|quite|completely] (sure|certain) [,] but
-        | i (could|might|may) be wrong [,] but | last [time] i (checked|looked)""",
+        | [i am] not sure , (maybe|perhaps|probably) | i (could|might|may) be wrong [,] but
+        | last [time] i (checked|looked)""",
 )
 DISBELIEF = Phrases(
     """(i|we) [really] do not (think|believe|reckon) [that] | it does not (look|seem) like
@@ -253,7 +266,7 @@ CLOSERS = Phrases(
     | {_SURE} [of it] | for you | just now | this time | [right] where (i|you|we) left (it|them) | you see | lol
     | somehow | thank (goodness|god|heavens) | unfortunately | luckily | sadly | thankfully | i am afraid
     | (by|all by) (himself|herself|itself) | [just] so you know | for some reason | upside down | at last | trust me
-    | if that helps | just so you are aware | got it""",
+    | only | itself | if that helps | just so you are aware | got it""",
     hedge=f"""{_HEDGES} | or (so|something|thereabouts|somewhere) | [or] [at least] i think so
         | [but|though] [i am] not [100|totally] (sure|certain) | [but|though] i (could|might|may) be wrong
         | last [time] i (checked|looked) | by the look of it | i do not think""",
@@ -266,6 +279,7 @@ LATELY = Phrases("earlier [today] | this (morning|afternoon|evening) | recently 
 BE = Phrases("is | are | 's | am | remains | remain")
 HAVE = Phrases("has | have | 's")
 MODALS = Phrases(
+    will="will | would",
     may="""(might|may) [well|very well|easily] | (seems|seem|appears|appear|looks|look) to
         | (is|are|'s) (likely|bound) to""",
     can="could [well|very well|easily] | can",
@@ -278,7 +292,7 @@ POSTURES = Phrases(
     | hiding | hidden [away] | waiting | sleeping | [fast|sound] asleep | napping | dozing | curled up | perched
     | parked | located | situated | stuck | wedged | tucked [away] | buried | propped [up] | charging | plugged in
     | drying | folded [up] | face (up|down) | upside down | stacked | piled [up] | present | visible | relaxing
-    | chilling | lounging | lurking | home | safe | open | the [only] one | available"""
+    | chilling | lounging | lurking | ready | home | safe | open | the [only] one | available"""
 )
 ACTIVITIES = Phrases(
     """working | studying | cooking | baking | eating | drinking | reading | writing | playing | watching | making
@@ -319,7 +333,7 @@ SEE = Phrases(
 )
 HOLDS = Phrases("contains | contain | holds | hold")
 WILL_FIND = Phrases(
-    "you (will|can|should|would) [probably|be able to] (find|see)",
+    "you (will|can|should|would) [probably|be able to] (find|see) | you will get",
     hedge="you (might|may) (find|see)",
     no="you will not (find|see)",
 )
@@ -349,7 +363,10 @@ REQUESTS = Phrases(
     | hang | lay | wipe | dry | fold | dump | clear | start | begin | walk | approach | enter | inspect | shut | push
     | pull | locate | read | send | release | touch | light"""
 )
-STEPS = Phrases("then | next | now | finally | remember")  # These open the next step of an order.
+STEPS = Phrases(
+    "then | next | now | finally | lastly | firstly | secondly | remember"
+)  # These open the next step of an order.
+CRAVINGS = Phrases("feel like")  # With no verb to follow: "I feel like a coffee in the garden".
 FETCHING = Phrases(
     "find | locate | get | fetch | grab | take | bring (me|us) | pick up | retrieve | (look|search) for | need | want"
 )
@@ -372,6 +389,7 @@ CONDITIONS = Phrases(
 # These only give the reason for speaking: "if you need the keys, they are on the table".
 PRETEXTS = Phrases(
     """(if|in case|when) (you|anyone) (need|needs|want|wants|are (looking for|after)|(are|were) wondering|asks)
+    | if you (turn|look|go|walk|move|open|search) | if you (have not|can not|did not|do not) (found|find|seen|see)
     | as for | about | regarding | speaking of | looking for"""
 )
 # What follows one of these is not asserted by the speaker.

@@ -27,7 +27,7 @@ _JOINERS = Phrases(
 _RELATIVE = Phrases("[,] (that|which) (is|'s|are)")
 _AT_LEAST = Phrases("at least")
 _ON_IT = Phrases("(on|in|under) (it|them) | on top [of it]")
-_SIDE_WORDS = ("left", "right", "side", "corner", "up", "low")
+_SIDE_WORDS = ("left", "right", "side", "corner", "up", "low", "top", "bottom", "back", "middle")
 
 
 def read_locations(cursor: Cursor) -> list[Item]:
@@ -54,6 +54,21 @@ def read_locations(cursor: Cursor) -> list[Item]:
         items.append(Item(phrases, joiner))
         cursor.join(ahead)
     return items
+
+
+def read_bare_place(cursor: Cursor) -> list[Item]:
+    """Read "the cupboard over the toaster" as if it began with its usual preposition."""
+    noun = read_noun(cursor.fork(), landmark=True)
+    if noun is None or not noun.is_place:
+        return []
+    supplied = Cursor(("at", *cursor.words[cursor.at :]), cursor.names)
+    items = read_locations(supplied)
+    cursor.at += supplied.at - 1
+    return [replace(item, phrases=tuple(map(_resting, item.phrases))) for item in items]
+
+
+def _resting(phrase: Phrase) -> Phrase:
+    return replace(phrase, preposition="resting") if phrase.preposition == "at" else phrase
 
 
 def _refinement(cursor: Cursor, phrases: tuple[Phrase, ...]) -> tuple[Phrase, ...]:
@@ -155,11 +170,14 @@ def _take_vague(cursor: Cursor, before: Sequence[Phrase]) -> bool:
     last = before[-1].nouns[-1] if before and before[-1].nouns else None
     if last and before[-1].preposition == "in" and any(entity.closed for entity in last.entities):
         shelf = cursor.fork()
-        if shelf.take_word("on", "in") and take_shelf(shelf) and shelf.word != "of" and not shelf.name:
+        is_led = shelf.take_word("on", "in") or (shelf.last_word == COMMA and shelf.sees(english.POSITIONS))
+        if is_led and take_shelf(shelf) and shelf.word != "of" and not shelf.name:
             cursor.join(shelf)
             return True
     if ahead.take(english.FLOOR):
-        is_vague = ahead.word != "of" and not any(cursor.fork_at(at).name for at in range(cursor.at + 1, ahead.at))
+        is_named = any(cursor.fork_at(at).name for at in range(cursor.at + 1, ahead.at))
+        is_attribute = ahead.name and ahead.name.entities[0].is_place  # "In the corner cupboard".
+        is_vague = ahead.word != "of" and not (is_named or is_attribute)
     elif ahead.take(english.SIDE_ALONE):
         goes_on = ahead.sees(english.PREPOSITIONS) and ahead.word != "to" and ahead.last_word in _SIDE_WORDS
         is_vague = goes_on or bool(before and (ahead.at_break or ahead.sees(english.CLOSERS)) and ahead.word != "there")

@@ -7,12 +7,14 @@ from gm_fov_tracker.language._inflection import singular
 from gm_fov_tracker.language._meaning import ROBOT, SPEAKER, Entity, Kind
 from gm_fov_tracker.language.parsing import _lexicon as english
 from gm_fov_tracker.language.parsing._cursor import Cursor
+from gm_fov_tracker.language.parsing._patterns import Phrases
 from gm_fov_tracker.language.parsing._syntax import Noun
 from gm_fov_tracker.language.parsing._vocabulary import Form, Name, head_of
 
 _MOST_UNKNOWN_WORDS = 3
 _MOST_DIGITS = 3
 _VERBS = (english.REQUESTS, english.ATTITUDES, english.COMMON_VERBS, english.OPENERS)
+_AFTER_NOUNS = Phrases("last | filled with | full of")
 _ORDINALS = ("first", "second", "third", "last", "next")
 
 
@@ -63,6 +65,8 @@ def _pro_form(cursor: Cursor) -> Noun | None:
         other = bool(cursor.take_word("else"))
         if not _owns(cursor):
             return _quantified(meaning, heard="person", entities=people, partial=other)
+    elif cursor.take_word("everyone", "everybody"):
+        return Noun(heard="everyone", entities=cursor.names.people, plural=True, partial=True)
     elif meaning := cursor.take(english.ANYTHING):
         things = tuple(entity for entity in cursor.names.classes if not entity.walks) or cursor.names.classes
         return _quantified(meaning, entities=things, every=True)
@@ -70,8 +74,8 @@ def _pro_form(cursor: Cursor) -> Noun | None:
         if pronoun in ("you", "me"):
             return Noun(entities=(ROBOT if pronoun == "you" else SPEAKER,))
         return Noun(heard=cursor.words[start], pronoun=pronoun, plural=pronoun == "they")
-    elif cursor.word in ("that", "those") and cursor.fork(1).sees(english.BE):
-        pronoun = "it" if cursor.take_word("that", "those") == "that" else "they"
+    elif cursor.word in ("that", "those", "both") and cursor.fork(1).sees(english.BE):
+        pronoun = "it" if cursor.take_word("that", "those", "both") == "that" else "they"
         return Noun(heard=cursor.last_word, pronoun=pronoun, plural=pronoun == "they")
     elif cursor.take_word("her") and cursor.sees(*english.NOT_NOUNS) and not cursor.sees(english.ACTIVITIES):
         return Noun(heard="her", pronoun="he")
@@ -186,7 +190,7 @@ def _named(
     if landmark and first.kind is Kind.FURNITURE:
         if (noun.indefinite or noun.partial or name.form is Form.PLURAL) and not modifiers.positioned:
             entities = tuple(entity for entity in name.kin if entity.kind is Kind.FURNITURE)
-        modifiers.places = _owner(cursor) or modifiers.places
+        modifiers.places = _owner(cursor, entities) or modifiers.places
     if landmark and modifiers.places:
         entities = cursor.names.within(entities, modifiers.places)
     if cursor.word == "of" and head in english.VESSELS:
@@ -199,6 +203,7 @@ def _named(
     doubts = (
         not _ends_noun(cursor, name),
         modifiers.unknown > (is_attributive and not landmark and first.kind is Kind.CLASS),
+        before and english.COMPOUNDS.match(cursor.words, start + len(before) - 1),
         english.IMITATIONS.occur_in(before[cursor.words[start - 1 : start + 1] == ("the", "next") :]),
         name.form >= Form.HEAD and before and not modifiers.places and len(entities) == 1 and not is_sectioned,
         name.form >= Form.HEAD and before and not (modifiers.places or modifiers.positioned),  # "The small table".
@@ -207,7 +212,8 @@ def _named(
         modifiers.positioned and landmark and len(entities) == 1 and not is_sectioned,  # "The other table".
         modifiers.positioned and first.kind is Kind.ROOM,
     )
-    heard = " ".join(cursor.words[start : cursor.at])
+    is_other = modifiers.positioned and cursor.words[start - 1] in ("other", "another")
+    heard = " ".join(cursor.words[start - is_other : cursor.at])
     return replace(
         noun,
         heard=heard,
@@ -218,12 +224,12 @@ def _named(
     )
 
 
-def _owner(cursor: Cursor) -> tuple[Entity, ...]:
-    """Read the room in "the table of the dining room"."""
+def _owner(cursor: Cursor, owned: tuple[Entity, ...]) -> tuple[Entity, ...]:
+    """Read the room in "the table of the dining room", or the same place again in "the burner of the stove"."""
     ahead = cursor.fork(1)
     ahead.take(english.DETERMINERS)
     name = ahead.name if cursor.word == "of" else None
-    if name is None or name.entities[0].kind is not Kind.ROOM:
+    if name is None or (name.entities[0].kind is not Kind.ROOM and name.entities != owned):
         return ()
     cursor.at = name.end
     return name.entities
@@ -279,7 +285,7 @@ def _ends_noun(cursor: Cursor, name: Name) -> bool:
         return name.entities[0].is_place
     if not _is_noun(cursor, False) or cursor.sees(english.TAGS, english.CORRECTIONS, english.RETRACTIONS):
         return True
-    if cursor.sees(english.SIDE_ALONE):
+    if cursor.sees(english.SIDE_ALONE, _AFTER_NOUNS):
         return True
     if cursor.sees(english.REQUESTS, english.OPENERS, english.ATTITUDES, english.PLACED):
         return True

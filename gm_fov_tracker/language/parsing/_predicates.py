@@ -3,17 +3,21 @@
 from gm_fov_tracker.language._meaning import ROBOT, TOPOLOGICAL
 from gm_fov_tracker.language.parsing import _lexicon as english
 from gm_fov_tracker.language.parsing._cursor import Cursor
-from gm_fov_tracker.language.parsing._locations import read_locations
+from gm_fov_tracker.language.parsing._locations import read_bare_place, read_locations
 from gm_fov_tracker.language.parsing._noun_phrases import read_noun
 from gm_fov_tracker.language.parsing._patterns import Phrases
 from gm_fov_tracker.language.parsing._subjects import read_subjects
 from gm_fov_tracker.language.parsing._syntax import Item, Phrase, Statement, only
+from gm_fov_tracker.language.parsing._tokens import COMMA
 from gm_fov_tracker.language.parsing._verb_phrases import Verbs, read_postures, read_verbs
 from gm_fov_tracker.language.parsing._vocabulary import head_of
 
 _CLEFT = Phrases("it (is|'s)")
 _RESUMPTIVE = Phrases("it (is|'s) | they are")  # "The mug it's in the sink".
 _TOO = Phrases("too | as well | also | either")
+_ALL = Phrases("all | both | every | each | everything | everyone | everybody")
+_FILLED = Phrases("filled with | full of")
+_USEFUL = Phrases("[that|which] (you|we) (can|could) use | [for you] to use | for (slicing|cutting|cooking|boiling)")
 _GOALS = ("to", "into", "onto")
 _ONWARD = Phrases("to | into | onto")
 _DONE_ON_A_DEVICE = ("working", "watching", "playing")
@@ -21,16 +25,15 @@ _DONE_ON_A_DEVICE = ("working", "watching", "playing")
 
 def read_full_clause(cursor: Cursor, *, fronted: bool = False) -> Statement | None:
     """Read subjects, verbs and locations. The locations may be missing if they were `fronted`, or go without saying."""
-    is_universal = cursor.word in ("all", "every", "each", "everything")
+    start = cursor.at
+    cursor.take(english.LOCATION_OF)
     statement = _qualified_subjects(cursor) or read_subjects(cursor)
-    if is_universal and cursor.fork().take(english.MODALS) == "must":  # "All the forks must be in the sink" is a task.
-        return None
     if statement and statement.subjects[-1].entities and cursor.sees(_RESUMPTIVE):
         cursor.at += 1
     verbs = read_verbs(cursor) if statement else None
     if statement is None or verbs is None:
         return None
-    statement.finite, statement.event = verbs.finite, verbs.event
+    statement.finite, statement.event, statement.predicted = verbs.finite, verbs.event, verbs.modal == "will"
     statement.negations += verbs.negations
     if verbs.crossed:
         room = read_noun(cursor, landmark=True)
@@ -38,12 +41,17 @@ def read_full_clause(cursor: Cursor, *, fronted: bool = False) -> Statement | No
             return None
         statement.items = only("in" if verbs.crossed == "entered" else "outside", room)
         return statement
-    statement.items = _where(cursor, verbs)
+    is_universal, is_moved = _ALL.occur_in(cursor.words[start : cursor.at]), cursor.word in ("down", "back")
+    statement.items = _where(cursor, verbs) or _place_alone(cursor, statement)
     if statement.items:
+        # "All the forks must be in the sink", "toast on a plate" and "knife back in the drawer" are what someone wants.
+        is_task = is_universal or _is_dish(statement.items[0]) or (is_moved and not verbs.finite)
+        if is_task and (not verbs.finite or verbs.modal == "must"):
+            return None
         # With no verb, a subject that is not known may be one: "stand by the door", "get it and lean on the wall".
         nameless = any(noun.is_unknown or noun.refers_back or noun.entities == (ROBOT,) for noun in statement.subjects)
         is_place = all(noun.is_place for noun in statement.subjects)  # "The chair by the desk" only names it.
-        return statement if verbs.finite or not (nameless or is_place or _is_dish(statement.items[0])) else None
+        return statement if verbs.finite or not (nameless or is_place) else None
     if verbs.event or verbs.posture:
         return statement if fronted else None
     return statement if cursor.take(_TOO) or (verbs.finite and (cursor.at_pause or cursor.word == "though")) else None
@@ -54,6 +62,11 @@ def read_small_clause(cursor: Cursor, negations: int, *, moved: bool = False) ->
     statement = read_subjects(cursor)
     if statement is None:
         return None
+    if cursor.take(_FILLED) and read_noun(cursor) is None:
+        return None
+    cursor.take(_USEFUL)
+    if statement.subjects[-1].indefinite and cursor.past_comma().sees(english.PREPOSITIONS):
+        cursor.take_word(COMMA)
     verbs = Verbs(event=moved)
     read_postures(cursor, verbs)
     if not cursor.sees(english.PREPOSITIONS, english.LOOSE):
@@ -79,8 +92,15 @@ def _qualified_subjects(cursor: Cursor) -> Statement | None:
     return statement
 
 
+def _place_alone(cursor: Cursor, statement: Statement) -> list[Item]:
+    """Read the place in "the knife is the drawer", which has lost its preposition."""
+    is_thing = all(noun.entities and all(each.is_tracked for each in noun.entities) for noun in statement.subjects)
+    follows_be = cursor.last_word in ("is", "are") and cursor.word == "the"
+    return read_bare_place(cursor) if is_thing and follows_be else []
+
+
 def _is_dish(item: Item) -> bool:
-    """Whether `item` is like that of "toast on a plate", which with no verb is what someone wants."""
+    """Whether `item` is in or on a dish that the scene tracks."""
     phrase = item.phrases[0]
     holders = [entity for noun in phrase.nouns if not noun.is_place for entity in noun.entities]
     return phrase.preposition in ("in", "on") and any(head_of(entity.name) in english.DISHES for entity in holders)

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from gm_fov_tracker.language._meaning import ROBOT
+from gm_fov_tracker.language._inflection import singular
+from gm_fov_tracker.language._meaning import ROBOT, Entity
 from gm_fov_tracker.language.parsing import _lexicon as english
 from gm_fov_tracker.language.parsing._cursor import Cursor
 from gm_fov_tracker.language.parsing._measures import read_distance
@@ -10,11 +11,17 @@ from gm_fov_tracker.language.parsing._noun_phrases import read_noun
 from gm_fov_tracker.language.parsing._patterns import Phrases
 from gm_fov_tracker.language.parsing._syntax import Noun, Phrase
 from gm_fov_tracker.language.parsing._tokens import COMMA
+from gm_fov_tracker.language.parsing._vocabulary import head_of
 
 _SLIP = Phrases("[,] [no|sorry] [,] [i mean] [,]")
 _AFTER_DISTANCE = Phrases("[away] from | of")
 _PATHS = ("to", "into", "onto")  # These open a location only after a verb of motion.
 _ENTRANCES = ("door of", "doorway of", "entrance of")
+_THERE_IS = Phrases("there (is|are|'s) (a|an|some|no|one|two|three|the|another|someone|nobody)")
+_MIDDLES = ("middle of", "centre of", "center of")
+_FAR_END = Phrases(side="the (other|far) side of", back="the [very] (back|rear) of")
+_CUPBOARDS = ("cupboard", "cabinet", "drawer")
+_CUPBOARD_SIDES = Phrases(left_of="left", right_of="right", above="top | upper | above", under="bottom | lower | below")
 _YOU = (Noun(entities=(ROBOT,)),)
 
 
@@ -26,7 +33,7 @@ def read_phrase(cursor: Cursor, *, first: bool) -> Phrase | None:
     ahead = cursor.fork()
     while True:
         is_time = ahead.word == "at" and ahead.sees(english.ADVERBS)  # "At the moment".
-        for form in () if is_time else (_measured, _part, _prepositional, _loose):
+        for form in () if is_time else (_measured, _part, _prepositional, _loose, _cupboard_of):
             attempt = ahead.fork()
             if (phrase := form(attempt, first)) and (first or phrase.preposition not in _PATHS):
                 ahead.join(attempt)
@@ -37,7 +44,7 @@ def read_phrase(cursor: Cursor, *, first: bool) -> Phrase | None:
         elif not (ahead.take(english.DEGREES) or (not first and ahead.take(english.ADVERBS))):
             if first and ahead.at == cursor.at + 1 and cursor.take_word("inside"):
                 return Phrase("inside", (Noun(heard="inside", pronoun="it"),))
-            return Phrase("there") if first and cursor.take(english.HERE) else None
+            return Phrase("there") if first and not cursor.sees(_THERE_IS) and cursor.take(english.HERE) else None
 
 
 def take_shelf(cursor: Cursor) -> str | None:
@@ -79,9 +86,13 @@ def _part(cursor: Cursor, first: bool) -> Phrase | None:
         phrase = Phrase("resting", (noun,), partial=True, side=side)
     elif (ahead := cursor.fork(1)).take(english.ROOM_PARTS) and (noun := _landmark(ahead)) and noun.is_room:
         phrase = Phrase("in", (noun,), partial=True)
+    elif (end := (ahead := cursor.fork(1)).take(_FAR_END)) and (noun := _landmark(ahead)) and _has_end(noun, end):
+        phrase = Phrase("resting", (noun,), partial=True)
     elif (shelf := take_shelf(ahead := cursor.fork(1))) and (link := ahead.take_word("of", "in", "inside")):
         noun = _landmark(ahead)
         if noun is None or not noun.is_place or noun.is_room or shelf == "door":
+            return None
+        if shelf.startswith("drawer") and not all(map(_has_drawers, noun.entities)):
             return None
         is_inside = shelf.startswith("drawer") or all(entity.closed for entity in noun.entities)
         if link != "of" and not all(entity.closed for entity in noun.entities):
@@ -91,6 +102,27 @@ def _part(cursor: Cursor, first: bool) -> Phrase | None:
         return None
     cursor.join(ahead)
     return phrase
+
+
+def _has_end(noun: Noun, end: str) -> bool:
+    """Whether `end` is a part of the place, as the back of a counter or a drawer is, and does not lie beyond it."""
+    heads = [head_of(entity.name) for entity in noun.entities]
+    is_top = all(head in english.BROAD and head not in english.SEATS for head in heads)
+    return noun.is_place and (is_top or (end == "back" and all(head in english.CONTAINERS for head in heads)))
+
+
+def _has_drawers(entity: Entity) -> bool:
+    return entity.closed or head_of(entity.name) in english.BROAD
+
+
+def _cupboard_of(cursor: Cursor, first: bool) -> Phrase | None:
+    """Read the "of the stove" of "the left cupboard of the stove", which is to the left of it."""
+    if first or singular(cursor.last_word) not in _CUPBOARDS or not cursor.take_word("of"):
+        return None
+    modifiers = (cursor.fork(-back) for back in (2, 3, 4) if back <= cursor.at)
+    side = next(filter(None, (modifier.take(_CUPBOARD_SIDES) for modifier in modifiers)), None)
+    noun = _landmark(cursor) if side else None
+    return Phrase(side, (noun,)) if side and noun and noun.is_place and not noun.is_room else None
 
 
 def _loose(cursor: Cursor, first: bool) -> Phrase | None:
@@ -118,12 +150,13 @@ def _prepositional(cursor: Cursor, first: bool) -> Phrase | None:
     is_preposition = cursor.sees(english.PREPOSITIONS)  # "In the cupboard top of the sink".
     if noun.entities and not (cursor.name or is_preposition) and cursor.take(english.PART_NOUNS) in ("floor", "corner"):
         part = cursor.last_word
-    if part and part.endswith(_ENTRANCES):
+    is_door = noun.is_place and all(head_of(entity.name) in english.OPENINGS for entity in noun.entities)
+    if (part and part.endswith(_ENTRANCES)) or (is_door and preposition == "outside"):
         preposition = "near"
     elif part and noun.is_room and preposition == "on":
         preposition = "in"
-    elif part and noun.is_place and preposition == "in":  # "In the middle of the table" is on it.
-        preposition = "resting"
+    elif part and noun.is_place and (preposition == "in" or (preposition == "at" and part.endswith(_MIDDLES))):
+        preposition = "resting"  # "In the middle of the table" is on it.
     ahead = cursor.fork()
     other = read_noun(ahead, landmark=True) if preposition == "between" and ahead.take_word("and") else None
     if other and not ahead.sees(english.BE):

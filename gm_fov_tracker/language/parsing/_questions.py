@@ -22,6 +22,7 @@ _ASKING = Phrases(
     | i (do|can) not (know|remember)"""
 )
 _WHERE = Phrases("(where|whereabouts) [exactly|else|on earth|the (hell|heck)] | [in] (which|what) room")
+_WHAT_IS = Phrases("what (is|'s)")
 _SOMEONE = "(i|you|we|he|she|they|someone)"
 _BEFORE_SUBJECT = Phrases(
     f"""is | are | 's | was | were | did | has | have | could | might | can | would | do you (think|reckon)
@@ -35,15 +36,20 @@ _AFTER_SUBJECT = Phrases(
     | last [seen]"""
 )
 _SEEN = Phrases(
-    """(have|has) (you|anyone) [ever] (seen|found|spotted|noticed|come across) | [you] seen | any sign of
-    | do (we|you|i) have
-    | did you (see|find|spot|notice) | (do|can) you see | when did you [last] see | when you last saw"""
+    """(have|has) (you|anyone|anybody|someone|somebody) [ever|by any chance] (seen|found|spotted|noticed|come across)
+    | [you] seen | any sign of | do (we|you|i) have
+    | did (you|anyone|anybody) [happen to] (see|find|spot|notice) | (do|can) you see
+    | when did you [last] see | when you last saw"""
 )
 _LOST = Phrases("i can not find | i [have] (lost|misplaced) | i am looking for")
 _LOOKED = Phrases("where (have|did) you [already] (looked|look|searched|search|checked)")
 _COUNTED = Phrases("(is|are) [there] | there (is|are) | (do|can|did) you (see|count) | have you (seen|found|counted)")
-_HOLDS = Phrases("(is|are|'s) [there] | (do|can) you see")
-_AT_LARGE = Phrases("around | about | home | at home | here | in (total|all) | altogether | for me | lately | recently")
+_HOLDS = Phrases("(is|are|'s) [there]")
+_KNOWN = Phrases("[else] ((do|can|did) you see|have you (seen|found))")
+_AT_LARGE = Phrases(
+    """around | about | home | at home | here | in (total|all) | altogether | for me | lately | recently
+    | this (morning|afternoon|evening) | so far | by any chance"""
+)
 _FIND = Phrases(
     "find | locate | (look|search|hunt) for | search | seek | track down | (start|keep) (looking|searching) for"
 )
@@ -135,6 +141,9 @@ def _find(cursor: Cursor) -> Question | None:
 def _where(cursor: Cursor) -> Question | None:
     if cursor.take(_LOOKED):
         return Question("where", _subjects(cursor) if cursor.take_word("for") else (ELIDED,))
+    if cursor.take(_WHAT_IS):
+        subjects = _subjects(cursor) if cursor.take(english.LOCATION_OF) else ()
+        return Question("where", subjects) if subjects else None
     if not cursor.take(_WHERE):
         return None
     if not cursor.word:
@@ -166,14 +175,15 @@ def _count(cursor: Cursor) -> Question | None:
 
 def _contents(cursor: Cursor) -> Question | None:
     form = cursor.take_word("who", "what")
-    if form is None or not cursor.take(_HOLDS):
+    is_open = cursor.take(_KNOWN)  # "What have you seen?" needs no place.
+    if form is None or not (is_open or cursor.take(_HOLDS)):
         return None
     question = _located(cursor, form, ())
-    return question if question.items or (form == "who" and cursor.sees(_AT_LARGE)) else None
+    return question if is_open or question.items or (form == "who" and cursor.sees(_AT_LARGE)) else None
 
 
 def _whether(cursor: Cursor) -> Question | None:
-    if not cursor.take_word("is", "are"):
+    if not cursor.take_word("is", "are") and cursor.word not in ("any", "anyone", "anybody"):
         return None
     exists = cursor.take_word("there")
     if cursor.take_word("something"):
@@ -182,6 +192,8 @@ def _whether(cursor: Cursor) -> Question | None:
     subjects = _subjects(cursor)
     if not subjects:
         return None
+    if subjects[0].is_room and cursor.take(english.EMPTY):
+        return Question("who", (), tuple(only("in", subjects[0])))
     question = _located(cursor, "any" if exists else _yes_or_no(subjects), subjects)
     is_whole = question.items or cursor.sees(_AT_LARGE) or (exists and subjects[0].entities)
     return question if is_whole else None

@@ -31,6 +31,8 @@ def location_of(phrase: Phrase, subject: Entity, names: Vocabulary, *, supported
         raise NotUnderstoodError(wording.unclear("inside"))
     if relation in ("inside", "at_end"):  # At the bottom of a drawer is in it, but not at the bottom of the stairs.
         relation = "in" if first.is_tracked or _head(first) in english.CONTAINERS else "at"
+    if phrase.preposition == "off" and first.is_tracked and not first.walks:  # Off the plate may still be near it.
+        relation = "on"
     if relation in ("at", "to", "resting"):
         relation = usual_relation(first, resting=relation != "at" and not subject.human)
     if relation == "in" and _head(first) in english.OPENINGS:

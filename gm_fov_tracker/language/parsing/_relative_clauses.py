@@ -30,7 +30,7 @@ def presupposed(cursor: Cursor) -> Iterator[Statement]:
             if cursor.sees(english.REQUESTS):
                 needs_goal = cursor.sees(english.PLACING) and not cursor.sees(english.FETCHING)
             cursor.at += 1
-        elif _is_definite(noun) and not is_owner and cursor.take(RELATIVE):
+        elif _is_specific(noun, cursor) and not is_owner and cursor.take(RELATIVE):
             while not cursor.sees(english.PREPOSITIONS) and cursor.take(_BEFORE_LOCATION):
                 pass
             items = read_locations(cursor) if cursor.sees(english.PREPOSITIONS, english.OWN_SIDES) else []
@@ -43,9 +43,10 @@ def presupposed(cursor: Cursor) -> Iterator[Statement]:
                     yield Statement(subjects=[noun], items=items)
 
 
-def _is_definite(noun: Noun) -> bool:
+def _is_specific(noun: Noun, cursor: Cursor) -> bool:
+    """Whether one that exists is meant: "a knife, which is in the drawer", but not "a knife that is in the drawer"."""
     is_tracked = any(entity.is_tracked for entity in noun.entities)
-    return is_tracked and not (noun.indefinite or noun.open or noun.negative)
+    return is_tracked and not (noun.open or noun.negative or (noun.indefinite and cursor.past_comma().word != "which"))
 
 
 def _qualifies(phrase: Phrase) -> bool:

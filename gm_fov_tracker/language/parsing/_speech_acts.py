@@ -26,6 +26,7 @@ from gm_fov_tracker.language.parsing._tokens import COMMA
 _VERBS = (english.AUXILIARIES, english.COMMON_VERBS, english.SEE, english.MOVED, english.ATTITUDES, english.HABITS)
 _PAST_OR_FUTURE = Phrases("was | were | used to | will | going to | had | yesterday | tomorrow | ago")
 _OBJECTS = Phrases("it | them | me | him | her | there | here | please | up | back | home | around | left | right")
+_GOING = Phrases("go | come | walk | move | turn")  # "Turn around and the mug is on the counter".
 _WAYS = Phrases("left | right , | up | down | for")
 _BEFORE_VERBS = Phrases("i | we | you | he | she | they | is | are | am | 's | not | just | will")
 _SOMEWHERE = (Phrase("to", (Noun(heard="there"),)),)  # Of several places, "there" could be any.
@@ -180,7 +181,7 @@ def _mood(cursor: Cursor) -> Mood:
             # Without a subject and more, it is the verb of what came before: "... would be nice".
             ahead = cursor.fork(cursor.word == "not")
             return Mood.QUESTION if (ahead.take(english.PERSONS) or read_noun(ahead)) and ahead.word else Mood.FRAGMENT
-    if cursor.take_word("i", "we", "you") and cursor.word:
+    if cursor.take_word("i", "we", "you", "found") and cursor.word:
         return Mood.REMARK
     ahead = cursor.fork()
     noun = read_noun(ahead)
@@ -210,10 +211,11 @@ def _ends(cursor: Cursor, mood: Mood, body: int, is_personal: bool) -> bool:
     if not said or english.ATTITUDES.occur_in(said) or english.SUBORDINATORS.occur_in(said):
         return False
     if cursor.sees(english.CONNECTIVES):
-        may_end = mood is Mood.REMARK
+        may_end = mood is Mood.REMARK or (cursor.word == "and" and cursor.words[body - 1] in _GOING)
     else:
         # A statement may begin after this clause's object: "get my keys they're on the desk".
         follows_object = said[-1] in _OBJECTS or said[-1] in cursor.names or bool({"the", "my"} & set(said[-2:-1]))
+        follows_object |= "".join(said[-2:]) in cursor.names or cursor.word == "there"
         may_end = follows_object and (is_personal or mood is not Mood.REMARK)
         may_end &= not cursor.sees(english.PREPOSITIONS, english.AUXILIARIES, english.SUBORDINATORS)
     statement = read_statement(cursor.fork()) if may_end else None

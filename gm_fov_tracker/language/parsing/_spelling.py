@@ -14,6 +14,9 @@ _SWAP_OR_DOUBLE = 3
 _ONE_LETTER = 4
 _ONE_LETTER_OF_A_PERSON = 6  # No dictionary tells Anna from Anne.
 _TWO_VOWELS = 8
+# Slips in short words, which only their place gives away: "is n the sink", "their is a mug".
+_FOR_PREPOSITIONS = dict.fromkeys(("i", "n", "ib", "un", "ni"), "in") | dict.fromkeys(("o", "om", "ob", "one"), "on")
+_FOR_THERE = ("their", "the", "ther", "thee")
 
 
 class Speller:
@@ -35,8 +38,10 @@ class Speller:
         for index, word in enumerate(words):
             if words[index + 1 : index + 2] == ["he"] and word in ("int", "ont", "oft"):  # The space came late.
                 words[index : index + 2] = word[:-1], "the"
-            elif word == "one" and words[index - 1 : index + 2 : 2] in (["is", "the"], ["are", "the"]):
-                words[index] = "on"
+            elif word in _FOR_PREPOSITIONS and words[index - 1 : index + 2 : 2] in (["is", "the"], ["are", "the"]):
+                words[index] = _FOR_PREPOSITIONS[word]
+            elif word in _FOR_THERE and words[index + 1 : index + 2] in (["is"], ["are"], ["'s"]):
+                words[index] = "there"
             elif word.isalpha() and word not in self._known and word not in self._names:
                 words[index] = self._in_phrase(words, index) or self._alone(word) or word
         return Sentence(tuple(words), sentence.asks)

@@ -75,6 +75,7 @@ class Statement:
     finite: bool = True  # It has a verb: not "mug on table".
     event: bool = False  # It tells what happened, and what happened next may undo it.
     existential: bool = False  # Its negation covers its subject: "there isn't a mug", unlike "a mug isn't".
+    predicted: bool = False  # "It will be in the sink", which tells of the present only in reply to a question.
     age: float = 0.0  # Seconds since it happened.
     agent: Noun | None = None  # Who put the subject there.
 

@@ -32,6 +32,8 @@ _SHORT_FORMS = {
     **{f"{word}the": f"{word} the" for word in ("in", "on", "of", "to")},
     **dict.fromkeys(("teh", "hte", "th"), "the"),
     "u": "you",
+    "r": "are",
+    "si": "is",
     "ur": "your",
     "&": "and",
     "/": "or",

@@ -23,6 +23,7 @@ class Verbs:
     finite: bool = False
     event: bool = False
     negations: int = 0
+    modal: str | None = None  # A meaning of MODALS.
     posture: str | None = None
     transitive: str = ""  # The activity has an object, "definite" or "indefinite", which a location may belong to.
     crossed: str | None = None  # "entered" or "left", which take a room as their object.
@@ -55,7 +56,8 @@ def read_verbs(cursor: Cursor, *, bare: bool = False) -> Verbs | None:
     _adverbs(cursor, verbs)
     if not bare and not verbs.crossed:
         read_postures(cursor, verbs)
-        if verbs.finite and not (verbs.posture or verbs.event):
+        # "Should be soaking in the sink" is a duty.
+        if verbs.finite and not (verbs.posture or verbs.event or verbs.modal in ("must", "will")):
             _participle(cursor, verbs)
     # "Isn't working in the study" denies the work, and "didn't go in" leaves open where it is.
     is_active = verbs.event or (verbs.posture and not english.POSTURES.occur_in(verbs.posture.split()))
@@ -77,6 +79,8 @@ def _participle(cursor: Cursor, verbs: Verbs) -> None:
         return
     if cursor.sees(english.ELSEWHERE, english.PREPOSITIONS, english.ATTITUDES):
         return
+    if word.endswith("ed") and (word[:-2] in english.REQUESTS or word[:-1] in english.REQUESTS):
+        return  # "Is boiled in the pot" tells how it is done.
     if ahead.word in ("out", "up", "down", "away") and not ahead.sees(english.PREPOSITIONS):
         ahead.at += 1
     # "Shouting at", "chewed by" and "scared of" give no location.
@@ -132,9 +136,9 @@ def _adverbs(cursor: Cursor, verbs: Verbs) -> None:
 def _modal(cursor: Cursor, verbs: Verbs) -> bool:
     word, modal = cursor.word, cursor.take(english.MODALS)
     _adverbs(cursor, verbs)
-    verbs.finite = True
+    verbs.finite, verbs.modal = True, modal
     # "Must not be" forbids, and "should have been" regrets.
-    if (modal == "must" and verbs.negations) or (word != "must" and modal == "must" and cursor.word == "have"):
+    if modal in ("must", "will") and (verbs.negations or (word != "must" and cursor.word == "have")):
         return False
     if cursor.word == "have":
         cursor.hedged = True

@@ -1,19 +1,23 @@
 import math
+from dataclasses import replace
 
 import pytest
 
-from gm_fov_tracker.language import Dialogue, Request
+from gm_fov_tracker.language import Dialogue, Interpreter, Request
 
 ASKED = {
     ("where", "mug"): "Where is my mug? | wheres the cup | is the mug on the table | did you find my mug",
     ("where", "keys"): "have you seen the keys? | I can't find my keys | where are my keys right now please",
     ("where", "Tom"): """can you tell me where Tom is | which room is Dad in | when did you last see Tom
         | do you know if Tom is in the study | Robbie, where has Tom gone""",
+    ("where", "phone"): """has anybody seen my phone | did you happen to see my phone | where was the phone last
+        | what's the location of the phone | have you seen my phone this morning""",
+    ("where", "person"): "where's everyone",
     ("where", "fridge"): "where is the refrigerator",
     ("count", "person"): """how many people are in the kitchen? | is anyone in the study? | is anybody home
-        | who is in the hall""",
+        | who is in the hall | anyone in the study? | anybody home | is the kitchen empty""",
     ("count", "mug"): "how many mugs do you see on the table | are there any cups in the sink",
-    ("count", None): "what's on the table | is there anything on the desk",
+    ("count", None): "what's on the table | is there anything on the desk | what have you seen | what do you see",
     (
         "find",
         "mug",
@@ -43,6 +47,7 @@ def test_requests(interpreter, text, kind, subject):
         "find the mug, if the door is open",
         "Tom said find the mug",
         "find the mug, never mind",
+        "never mind",
         "you can find the mug on the table",
         "the mug is on the table where I left the keys",
     ],
@@ -90,6 +95,7 @@ def test_there_is_no_problem_only_if_all_was_understood(interpreter, text, probl
     ("first", "second", "kind", "subject"),
     [
         ("where is the mug", "find it", "find", "mug"),
+        ("find the mug", "never mind", "stop", None),
         ("where is the mug", "and the keys?", "where", "keys"),
         ("where is the mug", "where have you looked", "where", "mug"),
         ("how many mugs are on the table", "what about books", "count", "book"),
@@ -99,6 +105,12 @@ def test_a_request_may_lean_on_the_turn_before(interpreter, first, second, kind,
     dialogue = Dialogue(interpreter)
     dialogue.interpret(first)
     assert dialogue.interpret(second).request == Request(kind=kind, subject=subject)
+
+
+def test_a_verb_is_not_taken_for_the_class_of_the_same_name(flat):
+    scene = replace(flat, classes=flat.classes | {"can": flat.classes["mug"], "watch": flat.classes["mug"]})
+    for text in ("i can't find my keys they are in the hall", "we watch my keys they are in the hall"):
+        assert [report.subject for report in Interpreter(scene).interpret(text).reports] == ["keys"]
 
 
 @pytest.mark.parametrize(("pause", "count"), [(29, 1), (31, 0), (-500, 0)])
