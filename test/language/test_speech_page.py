@@ -1,7 +1,9 @@
 """The examples in docs/speech.md print what they say."""
 
+import io
 import re
 import shlex
+import sys
 
 import pytest
 
@@ -9,15 +11,20 @@ from gm_fov_tracker.cli._main import main
 
 
 @pytest.fixture
-def page(project_root, monkeypatch):
-    monkeypatch.chdir(project_root)
+def page(project_root, tmp_path, monkeypatch):
+    (tmp_path / "config").symlink_to(project_root / "config")
+    monkeypatch.chdir(tmp_path)
     return (project_root / "docs" / "speech.md").read_text(encoding="utf-8")
 
 
-def test_the_commands(page, capsys):
-    examples = re.findall(r"^\$ gm-fov-tracker (.*)\n((?:[^$`].*\n)+)", page, re.MULTILINE)
-    assert examples
-    for command, output in examples:
+def test_the_commands(page, tmp_path, monkeypatch, capsys):
+    (log,) = re.findall(r"```json\n(.*?)```", page, re.DOTALL)
+    (tmp_path / "morning.jsonl").write_text(log)
+    examples = re.findall(r"^\$ (?:printf \S+ (.*) \| )?gm-fov-tracker (.*)\n((?:[^$`].*\n)*)", page, re.MULTILINE)
+    assert len(examples) == page.count("\n$ ")
+    for lines, command, output in examples:
+        typed = io.BytesIO("\n".join(shlex.split(lines)).encode())
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BufferedReader(typed)))
         assert main(shlex.split(command)) == 0
         assert capsys.readouterr().out == output
 

@@ -33,7 +33,7 @@ class Answerer:
             return self._where_is_place(query.subjects)
         belief = self._situation.belief
         if belief is None:
-            return "I have no belief to answer from."
+            return "I have no memory to answer from."
         recalls = [Recall(each, belief, self._scene, self._prior, self._now, self._hearsay) for each in query.subjects]
         if query.form == "what":
             return wording.capitalised(contents(recalls, region))

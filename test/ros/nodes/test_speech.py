@@ -213,7 +213,7 @@ def test_the_tracker_takes_reports_on_the_clock_of_a_recording(ros, flat, tmp_pa
 
 def test_it_answers_from_the_belief_and_keeps_the_dialogue(ros, flat):
     talker = Talker(ros, flat)
-    assert talker.say("where are my keys?") == "I have no belief to answer from."
+    assert talker.say("where are my keys?") == "I have no memory to answer from."
     position, covariance = np.array([2.6, 6.6]), 0.001 * np.eye(2)
     moments = {
         "position": position,
