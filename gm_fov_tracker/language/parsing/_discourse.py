@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from gm_fov_tracker.language import _wording as wording
-from gm_fov_tracker.language._meaning import Claim, NotUnderstoodError, Query
+from gm_fov_tracker.language._meaning import ROBOT, Claim, NotUnderstoodError, Query
 from gm_fov_tracker.language.parsing import _lexicon as english
 from gm_fov_tracker.language.parsing._anaphora import Antecedents
 from gm_fov_tracker.language.parsing._clauses import read_statement
@@ -185,10 +185,14 @@ class _Discourse:
         """Whether "mug on table" states. "Then the mug on the table" and "empty mug in sink" may be orders."""
         if (cursor.word == "and" and not self._previous) or end.past_comma().word == "then":
             return False
+        if self._previous and not self._previous.claims and cursor.at and not cursor.at_break:
+            return False  # It may be the rest of what was not understood: "you got to rinse the mug in the sink".
         if any(noun.open for noun in statement.subjects):  # "Anyone in the study?"
             return False
         ahead = cursor.fork()
-        while ahead.word and not (ahead.name or ahead.sees(english.DETERMINERS, english.PREPOSITIONS)):
+        while ahead.word and not ahead.sees(english.DETERMINERS, english.PREPOSITIONS):
+            if ahead.name and ahead.name.entities != (ROBOT,):
+                break
             if ahead.sees(english.STEPS, english.CRAVINGS) or (
                 ahead.sees(english.REQUESTS) and not ahead.fork(1).at_pause
             ):

@@ -34,6 +34,8 @@ def read_evidential(cursor: Cursor, *, after_event: bool = False) -> Statement |
     if act is None or not (_places(act, after_event) if act.verb in _PLACING else _perceives(act)):
         return None
     said = cursor.words[start : cursor.at]
+    if act.verb == "put" and "we" in said and not act.auxiliaries and "just" not in said:
+        return None  # "Now we put the mug in the sink" is an order.
     cursor.hedged |= bool(act.auxiliaries & _GUESSING) or (act.verb == "saw" and "just" not in said)
     cursor.take_word("down", "back")
     if act.verb in ("sees", "saw") and not act.negations:

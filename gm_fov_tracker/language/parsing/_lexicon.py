@@ -104,7 +104,7 @@ BROAD = Phrases(
 )
 SEATS = Phrases("sofa | couch | settee | bed | chair | armchair | stool | seat | bench | rug | mat | carpet | stair")
 
-# Locations. "at", "at_end" and "to" become a relation once the kind of place is known.
+# Locations. "at", "at_top", "at_bottom" and "to" become a relation once the kind of place is known.
 
 _SIDE = """[to|on|at|in|off to|towards] [the] [far|immediate|upper|lower|top|bottom] {0} [hand] [side] (of|from)
     | (to|on|at|in) [the] {0} [hand] [side] to | {0} [hand] side to"""
@@ -129,7 +129,8 @@ PREPOSITIONS = Phrases(
     behind="""behind [of] | in behind | in back of | (at|round|around|down) the (back|rear) of | to the rear of
         | [on|at|in] [the] (back side|backside) of""",
     at="at",
-    at_end="at the (top|bottom) of",
+    at_top="at the top of",
+    at_bottom="at the bottom of",
     to="to",
     into="into | in to",
     onto="onto | on to",
@@ -364,7 +365,7 @@ REQUESTS = Phrases(
     | pull | locate | read | send | release | touch | light"""
 )
 STEPS = Phrases(
-    "then | next | now | finally | lastly | firstly | secondly | remember"
+    "then | next | now | finally | lastly | firstly | secondly | remember | note"
 )  # These open the next step of an order.
 CRAVINGS = Phrases("feel like")  # With no verb to follow: "I feel like a coffee in the garden".
 FETCHING = Phrases(
@@ -430,6 +431,6 @@ NOT_NOUNS = (
     *(QUESTION_WORDS, SUBORDINATORS, COMMON_VERBS, ANYONE, ANYTHING, OWN_SIDES),
     Phrases(
         """, | of | for | from | with | along | without | as | nor | than | be | been | except | towards | through
-    | across | facing | ago"""
+    | across | facing | ago | let 's"""
     ),
 )

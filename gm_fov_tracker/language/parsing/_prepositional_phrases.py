@@ -33,7 +33,7 @@ def read_phrase(cursor: Cursor, *, first: bool) -> Phrase | None:
     ahead = cursor.fork()
     while True:
         is_time = ahead.word == "at" and ahead.sees(english.ADVERBS)  # "At the moment".
-        for form in () if is_time else (_measured, _part, _prepositional, _loose, _cupboard_of):
+        for form in () if is_time else (_measured, _part, _loose, _prepositional, _cupboard_of):
             attempt = ahead.fork()
             if (phrase := form(attempt, first)) and (first or phrase.preposition not in _PATHS):
                 ahead.join(attempt)

@@ -29,7 +29,11 @@ def location_of(phrase: Phrase, subject: Entity, names: Vocabulary, *, supported
         relation = phrase.side if supported else _flank(phrase, subject, first)
     if relation == "inside" and _head(first) not in english.CONTAINERS:  # With no object it may mean indoors.
         raise NotUnderstoodError(wording.unclear("inside"))
-    if relation in ("inside", "at_end"):  # At the bottom of a drawer is in it, but not at the bottom of the stairs.
+    if relation == "at_top" and supported:  # "In the cupboard at the top of the microwave".
+        relation = "on"
+    if relation == "at_top" and first.closed:
+        raise NotUnderstoodError(f"I can't tell whether that is in {wording.named(first)} or on it.")
+    if relation in ("inside", "at_top", "at_bottom"):  # At the bottom of a drawer is in it, but not of the stairs.
         relation = "in" if first.is_tracked or _head(first) in english.CONTAINERS else "at"
     if phrase.preposition == "off" and first.is_tracked and not first.walks:  # Off the plate may still be near it.
         relation = "on"

@@ -27,6 +27,7 @@ _VERBS = (english.AUXILIARIES, english.COMMON_VERBS, english.SEE, english.MOVED,
 _PAST_OR_FUTURE = Phrases("was | were | used to | will | going to | had | yesterday | tomorrow | ago")
 _OBJECTS = Phrases("it | them | me | him | her | there | here | please | up | back | home | around | left | right")
 _GOING = Phrases("go | come | walk | move | turn")  # "Turn around and the mug is on the counter".
+_RELATIVE_CLAUSE = Phrases("where | (that|which) (you|i|we)")
 _WAYS = Phrases("left | right , | up | down | for")
 _BEFORE_VERBS = Phrases("i | we | you | he | she | they | is | are | am | 's | not | just | will")
 _SOMEWHERE = (Phrase("to", (Noun(heard="there"),)),)  # Of several places, "there" could be any.
@@ -173,8 +174,8 @@ def _mood(cursor: Cursor) -> Mood:
         has_object = after.word and (cursor.sees(english.MOVING) or not read_locations(after))
         if (opens or has_object) and cursor.take(english.REQUESTS):
             return Mood.REQUEST
-        if not opens and cursor.word == "where" and not cursor.fork(1).sees(english.AUXILIARIES):
-            return Mood.REMARK  # "... where you found it".
+        if not opens and cursor.sees(_RELATIVE_CLAUSE) and not cursor.fork(1).sees(english.AUXILIARIES):
+            return Mood.REMARK  # "... where you found it", "... that you opened".
         if cursor.take(english.QUESTION_WORDS):
             return Mood.QUESTION
         if cursor.take(english.AUXILIARIES):
