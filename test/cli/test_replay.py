@@ -1,6 +1,8 @@
 import json
 import os
 import re
+import subprocess
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -186,3 +188,15 @@ def test_each_frame_gets_one_estimate_and_the_snapshot_holds_what_came_after():
     assert [json.loads(line)["t"] for line in Path("frames").read_text().splitlines()] == [0.5, 1, 1.25, 1.5, 2.5]
     assert main([*command, "--out", "ticks", "--save", "b"]) == 0
     assert json.loads(Path("a").read_text())["belief"] == json.loads(Path("b").read_text())["belief"]
+
+
+def test_estimates_on_standard_output_survive_warnings_that_go_to_the_same_file(project_root):
+    expected = replay([*sightings(1), scan(2.5, [1e7, 0])])
+    with Path("both.txt").open("w") as both:  # As the shell opens it for `> both.txt 2>&1`.
+        command = [sys.executable, "-m", "gm_fov_tracker", *COMMAND[:-1], "-"]
+        subprocess.run(
+            command, stdout=both, stderr=both, check=True, env=os.environ | {"PYTHONPATH": str(project_root)}
+        )
+    *estimates, warning = Path("both.txt").read_text().splitlines()
+    assert "warning" in warning
+    assert [json.loads(line) for line in estimates] == expected
