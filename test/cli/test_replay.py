@@ -200,3 +200,17 @@ def test_estimates_on_standard_output_survive_warnings_that_go_to_the_same_file(
     *estimates, warning = Path("both.txt").read_text().splitlines()
     assert "warning" in warning
     assert [json.loads(line) for line in estimates] == expected
+
+
+def test_the_manuals_first_log_gives_the_estimates_in_its_table(project_root):
+    page = (project_root / "docs/logs.md").read_text("utf-8")
+    Path("run.jsonl").write_text(re.search(r"```json\n(.*?)```", page, re.DOTALL)[1])
+    assert main(["replay", "run.jsonl", "--out", "estimates.jsonl"]) == 0
+    rows = []
+    for estimate in map(json.loads, Path("estimates.jsonl").read_text().splitlines()):
+        (cup,) = estimate["objects"]
+        rows.append(
+            [estimate["t"], cup["existence"], cup["position"][0], cup["covariance"][0][0] ** 0.5, cup["height"]]
+        )
+    table = [line.strip("|").split("|") for line in re.findall(r"^\|(?: [\d.]+ \|){5}$", page, re.MULTILINE)]
+    np.testing.assert_allclose(rows, np.array(table, float), atol=0.006)
