@@ -108,7 +108,7 @@ def detections(name, time, frame, boxes):
     return {"header": array["header"], "detections": array} if name == ULTRALYTICS else array
 
 
-def camera_messages(scans, name=YOLO, namespace="", latency=0.05):
+def camera_messages(scans, name=YOLO, namespace=""):
     """What a robot would have published for some `BoxScan`s, in the order in which a recorder would get it."""
     frame, messages = f"{namespace.strip('/')}camera_optical_frame", []
     for scan in scans:
@@ -116,6 +116,6 @@ def camera_messages(scans, name=YOLO, namespace="", latency=0.05):
         messages += [
             (time + 0.001, "/tf", TF, transform(time, "map", frame, scan.pose)),
             (time + 0.01, f"{namespace}/camera/camera_info", INFO, camera_info(time, frame, scan.frustum.calibration)),
-            (time + latency, f"{namespace}/yolo/detections", name, detections(name, time, frame, scan.detections)),
+            (time + 0.05, f"{namespace}/yolo/detections", name, detections(name, time, frame, scan.detections)),
         ]
     return sorted(messages, key=lambda each: each[0])

@@ -7,13 +7,11 @@ from gm_fov_tracker.mixture._linalg import PIVOT_FLOOR, blocks, transposed
 
 
 def kalman_predict(means: Floats, covariances: Floats, transition: Floats, noise: Floats) -> tuple[Floats, Floats]:
-    """Move `means` (n, D) and `covariances` (n, D, D) by F and Q, each (D, D) or (n, D, D)."""
-    if transition.ndim == 2:  # Two plain products are several times faster than a stack of small ones.
-        size = len(transition)
-        half = (covariances.reshape(-1, size) @ transition.T).reshape(-1, size, size)
-        return means @ transition.T, (transposed(half).reshape(-1, size) @ transition.T).reshape(half.shape) + noise
-    moved = (transition @ means[..., None])[..., 0]
-    return moved, transition @ covariances @ np.swapaxes(transition, -1, -2) + noise
+    """Move `means` (n, D) and `covariances` (n, D, D) by F and Q, each (D, D)."""
+    size = len(transition)
+    # Two plain products are several times faster than a stack of small ones.
+    half = (covariances.reshape(-1, size) @ transition.T).reshape(-1, size, size)
+    return means @ transition.T, (transposed(half).reshape(-1, size) @ transition.T).reshape(half.shape) + noise
 
 
 def kalman_update(

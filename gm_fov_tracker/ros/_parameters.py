@@ -44,9 +44,7 @@ def number(
     return value
 
 
-def integer(
-    node: Node, name: str, default: int, description: str, *, low: int = 0, high: int = 2**31, on_set: OnSet = None
-) -> int:
+def integer(node: Node, name: str, default: int, description: str, *, low: int = 0, high: int = 2**31) -> int:
     """A whole number in [low, high]. `50.0` serves as well as `50`."""
 
     def read(given: Any) -> int:
@@ -54,7 +52,7 @@ def integer(
             raise ValueError(f"parameter {name} must be a whole number, not {value}")
         return int(value)
 
-    value = _declare(node, name, default, description, read, on_set)
+    value = _declare(node, name, default, description, read, None)
     node.describe_parameter(name).integer_range = [IntegerRange(from_value=low, to_value=high)]
     return value
 
@@ -92,13 +90,7 @@ def texts(node: Node, name: str, default: Sequence[str], description: str, *, on
 
 
 def numbers(
-    node: Node,
-    name: str,
-    default: Sequence[float],
-    description: str,
-    *,
-    lengths: Sequence[int] = (),
-    on_set: OnSet = None,
+    node: Node, name: str, default: Sequence[float], description: str, *, lengths: Sequence[int] = ()
 ) -> list[float]:
     """A list of finite numbers, which is empty or else has one of the `lengths`, if there are any.
 
@@ -111,7 +103,7 @@ def numbers(
             raise ValueError(f"parameter {name} must have {' or '.join(map(str, lengths))} values, not {len(values)}")
         return [_within(name, value, -math.inf, math.inf) for value in values]
 
-    return _declare(node, name, [float(value) for value in default] or "", description, read, on_set)
+    return _declare(node, name, [float(value) for value in default] or "", description, read, None)
 
 
 def scene(node: Node) -> Scene:

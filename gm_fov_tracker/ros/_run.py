@@ -7,7 +7,7 @@ from contextlib import ExitStack
 
 import rclpy
 from rclpy.exceptions import ParameterException
-from rclpy.executors import Executor, SingleThreadedExecutor
+from rclpy.executors import SingleThreadedExecutor
 from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
@@ -20,7 +20,7 @@ _WAKE_PERIOD = 0.2  # Seconds. Python handles no signal while the executor waits
 _START_ERRORS = (ParameterException, rclpy_implementation.RCLError, rclpy_implementation.RCLInvalidROSArgsError)
 
 
-def run(make_node: Callable[[], Node], make_executor: Callable[[], Executor] = SingleThreadedExecutor) -> int:
+def run(make_node: Callable[[], Node]) -> int:
     """Spin a node until Ctrl-C, SIGTERM or its own SystemExit, and return the exit code.
 
     A signal only takes effect between callbacks, and `destroy_node` runs while ROS is still up, so a
@@ -35,7 +35,7 @@ def run(make_node: Callable[[], Node], make_executor: Callable[[], Executor] = S
             node = make_node()
             stack.callback(_close, node)
             accept_unchanged(node)
-            executor = make_executor()
+            executor = SingleThreadedExecutor()
             stack.callback(executor.shutdown, timeout_sec=5.0)
             executor.add_node(node)
             while not signals and rclpy.ok():

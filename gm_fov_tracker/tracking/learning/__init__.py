@@ -1,7 +1,6 @@
 """A sensor's settings, learned from its own scans."""
 
 from gm_fov_tracker.tracking.learning._settings import (
-    Settings as Settings,
     StatedSettings as StatedSettings,
     learned_table as learned_table,
 )

@@ -116,12 +116,12 @@ class Look:
             return np.zeros(len(points), bool), np.zeros(len(points), bool)
         return self.model.solids.hide(self.eye, points)
 
-    def walled(self, points: Floats, margin: float = ON_TOP) -> Mask:
-        """Whether a mapped wall hides each of `points` in view, and the place `margin` metres before it."""
+    def walled(self, points: Floats) -> Mask:
+        """Whether a mapped wall hides each of `points` in view, and the place ON_TOP metres before it."""
         if self.eye is None or self._shadows is None:
             return np.zeros(len(points), bool)
         sights = points[:, :2] - self.eye[:2]
-        nearer = points[:, :2] - margin * sights / np.maximum(np.hypot(sights[:, :1], sights[:, 1:]), margin)
+        nearer = points[:, :2] - ON_TOP * sights / np.maximum(np.hypot(sights[:, :1], sights[:, 1:]), ON_TOP)
         hidden: Mask = shapely.contains_xy(self._footprint.footprint, *nearer.T) & ~shapely.intersects_xy(
             self._shadows, *nearer.T
         )
