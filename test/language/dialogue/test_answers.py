@@ -247,3 +247,22 @@ def test_any_scene_can_say_that_it_does_not_know(home, change, text):
     scene = replace(home, **change)
     for belief in (Belief(time=None), Tracker(scene).belief()):
         assert Interpreter(scene).interpret(text, belief=belief).feedback.startswith("I don't know")
+
+
+def test_a_no_is_only_as_sure_as_the_place_that_it_rests_on(home):
+    def answer(chances):
+        return ask(home, "is my mug in the sink", known("mug", chances, name="my mug"))
+
+    assert answer({TABLE: 0.99}).startswith("No. It is on the table")
+    assert answer({TABLE: 0.8}).startswith("Probably not. It is probably on the table")
+    assert answer({TABLE: 0.6, SINK: 0.3}).startswith("I'm not sure. It is probably on the table")
+
+
+def test_nobody_is_a_fact_only_where_the_robot_has_looked(home):
+    belief, interpreter = searched(home, "kitchen").belief(), Interpreter(home)
+    assert interpreter.interpret("is anyone in the kitchen", belief=belief).feedback == "No; I have looked there."
+    assert interpreter.interpret("is anyone in the study", belief=belief).feedback.startswith("I don't know of anyone")
+
+
+def test_the_robot_says_where_it_is(home):
+    assert ask(home, "where are you", robot=(3, 4, 0)) == "I am in the hall."
