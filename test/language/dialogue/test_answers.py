@@ -258,10 +258,10 @@ def test_a_no_is_only_as_sure_as_the_place_that_it_rests_on(home):
     assert answer({TABLE: 0.6, SINK: 0.3}).startswith("I'm not sure. It is probably on the table")
 
 
-def test_nobody_is_a_fact_only_where_the_robot_has_looked(home):
+def test_none_is_a_fact_only_where_the_robot_has_looked(home):
     belief, interpreter = searched(home, "kitchen").belief(), Interpreter(home)
-    assert interpreter.interpret("is anyone in the kitchen", belief=belief).feedback == "No; I have looked there."
-    assert interpreter.interpret("is anyone in the study", belief=belief).feedback.startswith("I don't know of anyone")
+    assert interpreter.interpret("any keys in the kitchen?", belief=belief).feedback == "No; I have looked there."
+    assert interpreter.interpret("any keys in the study?", belief=belief).feedback.startswith("I don't know of any,")
 
 
 def test_the_robot_says_where_it_is(home):
