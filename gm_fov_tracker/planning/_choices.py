@@ -13,12 +13,13 @@ from gm_fov_tracker.planning._objectives import Objective, gains_of, headings_fo
 from gm_fov_tracker.planning._query import select
 from gm_fov_tracker.planning._samples import Samples
 from gm_fov_tracker.planning._settings import PlannerSettings, Pose, turn_between
-from gm_fov_tracker.planning._sight import Sight
+from gm_fov_tracker.planning._sight import Lines, Sight
 from gm_fov_tracker.planning._stations import Stations
 from gm_fov_tracker.planning._targets import Targets
 from gm_fov_tracker.planning._tours import Tour, Tours, best_turn, swept
 
 _POINTS = 500
+_USEFUL = 0.3  # Share of the points that must be worth a look, or they are drawn again.
 _FOCUS = 4.0  # Camera ranges from the robot, beyond which the belief is sampled ever more thinly.
 _OUT_OF_REACH = 0.05  # How thinly it is sampled where the robot cannot go.
 _FRAMES = 2.0  # Independent frames that a look is worth.
@@ -59,37 +60,48 @@ class Choice:
     place: str = ""
 
 
+def stare(outlook: Outlook, point: Floats, chance: float, last: Choice | None) -> Choice:
+    """Stand still and face `point` (d,). The `last` view is kept if it does, so that navigation is left in peace."""
+    assert outlook.position is not None
+    (x, y), settings = outlook.position.tolist(), outlook.settings
+    pose = x, y, math.atan2(point[1] - y, point[0] - x)
+    here = last and last.turn is not None and math.dist(last.pose[:2], (x, y)) <= settings.goal_tolerance
+    if last and here and turn_between(last.pose[2], pose[2]) <= math.radians(settings.field_of_view) / 4:
+        pose = last.pose
+    place = place_of(outlook.scene, point[None], np.ones(1))
+    return Choice(pose=pose, turn=0.0, later=last.later if last else None, chance=chance, place=place)
+
+
 class Finding:
     """The search for `subject`, less what the belief has at the `settled` spots, where looking adds nothing.
 
-    A `new` sighting is worth look after look. `left` is the chance that is still within the robot's reach and sight,
-    `odds` set it against all else, and `reachable` is the share of the belief that lies there.
+    `left` is the chance that is still within the robot's reach and sight, `odds` set it against all else, and
+    `reachable` is the share of the belief that lies there.
     """
 
-    def __init__(
-        self, outlook: Outlook, belief: Belief, subject: str, settled: list[Floats], new: list[Floats]
-    ) -> None:
-        self._outlook, scene, settings, sight = outlook, outlook.scene, outlook.settings, outlook.sight
-        ((class_name, name),) = select(scene, subject)
+    def __init__(self, outlook: Outlook, belief: Belief, subject: str, settled: list[Floats]) -> None:
+        self._outlook, self._subject, self._settled = outlook, subject, settled
+        scene, ((class_name, name),) = outlook.scene, select(outlook.scene, subject)
         targets, self._height = Targets.of(belief, scene, class_name, name), scene.classes[class_name].height
-        away = 0.0 if outlook.position is None else np.hypot(*(targets.means[:, :2] - outlook.position).T)
         self._ways, self._usable = outlook.ways()
-        emphasis = np.where(self._usable[outlook.stations.nearest(targets.means[:, :2])], 1.0, _OUT_OF_REACH)
-        samples = Samples.of(targets, _POINTS, emphasis / (1 + (away / (_FOCUS * settings.max_range)) ** 2))
-        open_ = ~_near(samples.points, settled, settings.found_radius)
-        points, weights = sight.raised(samples.points[open_], self._height), samples.weights[open_]
 
         # The robot's own position takes the place of the nearest station, so that a tour can start with a turn.
         self._eyes, self._home = outlook.stations.positions.copy(), int(self._ways.argmin())
         self._turns = outlook.position is not None and outlook.heading is not None and self._usable[self._home]
         if self._turns:
             self._eyes[self._home], self._ways[self._home] = outlook.position, 0.0
-        lines = sight.lines(self._eyes, points)
-        in_sight = np.bincount(lines.points, self._usable[lines.eyes], len(points)) > 0
+
+        away = 0.0 if outlook.position is None else np.hypot(*(targets.means[:, :2] - outlook.position).T)
+        emphasis = np.where(self._usable[outlook.stations.nearest(targets.means[:, :2])], 1.0, _OUT_OF_REACH)
+        emphasis /= 1 + (away / (_FOCUS * outlook.settings.max_range)) ** 2
+        samples = Samples.of(targets, _POINTS, emphasis)
+        points, weights, worth, in_sight, lines = self._appraise(samples)
+        if worth.sum() < _USEFUL * len(worth):
+            # Late in a search most of the belief is where looking is no use, and would take all the points.
+            emphasis *= _emphasis_on(worth, samples, len(emphasis))
+            points, weights, worth, in_sight, lines = self._appraise(Samples.of(targets, _POINTS, emphasis))
         self._hidden = points[~in_sight], weights[~in_sight]
-        self._points, within = points[in_sight], weights[in_sight]
-        worth = outlook.history.worth_of_points(subject, self._points, within, sight, settings, outlook.time)
-        self._weights = within * np.maximum(worth, _near(self._points, new, settings.found_radius))
+        self._points, within, self._weights = points[in_sight], weights[in_sight], (weights * worth)[in_sight]
         self.left, self.reachable = float(self._weights.sum()), float(within.sum() / max(weights.sum(), 1e-300))
         self.odds = self.left / max(1 - within.sum(), 0.01) if name else self.left
 
@@ -120,9 +132,19 @@ class Finding:
                 return self._drive(tours, kept, last.pose[2])
         if self._turns:
             tour = tours.rate(tuple(stop for stop in tour.stops if stop != self._home))
-            if turn := self._turn(tour, always=not tour.stops):
+            if turn := self._turn(tours, tour, always=not tour.stops):
                 return turn
         return self._drive(tours, tour)
+
+    def _appraise(self, samples: Samples) -> tuple[Floats, Floats, Floats, Mask, Lines]:
+        """The points (n, 3) and their weights, the share of each worth a look, which are in sight, and whence."""
+        outlook, sight, settings = self._outlook, self._outlook.sight, self._outlook.settings
+        points = sight.raised(samples.points, self._height)
+        open_, lines = ~_near(points, self._settled, settings.found_radius), sight.lines(self._eyes, points)
+        in_sight = open_ & (np.bincount(lines.points, self._usable[lines.eyes], len(points)) > 0)
+        within = samples.weights * in_sight
+        worth = outlook.history.worth_of_points(self._subject, points, within, sight, settings, outlook.time)
+        return points, samples.weights * open_, worth * in_sight, in_sight, lines
 
     def _stops_at(self, positions: Floats) -> tuple[int, ...]:
         """The usable stations that stand at these positions, as they may not after a change of the map."""
@@ -130,12 +152,13 @@ class Finding:
         nearest = distances.argmin(axis=1)
         return tuple(nearest[(distances.min(axis=1) < 1e-6) & self._usable[nearest]].tolist())
 
-    def _turn(self, tour: Tour, always: bool) -> Choice | None:
+    def _turn(self, tours: Tours, tour: Tour, always: bool) -> Choice | None:
         """A turn on the spot, if what it may find would cost the tour more than the turn does."""
         settings, heading = self._outlook.settings, self._outlook.heading or 0.0
         values = tour.left[0] * self._chances[self._home] * tour.to_go[0]
         most = math.tau - math.radians(settings.field_of_view) / 2
-        turn, saving = best_turn(values, self._bearings[self._home], heading, settings, most)
+        onward = tours.heading_on_leaving(self._home, tour.stops)
+        turn, saving = best_turn(values, self._bearings[self._home], heading, onward, settings, most)
         if saving <= 0 and not always:
             return None
         turn /= max(1, math.ceil(abs(turn) / _LONGEST_TURN))
@@ -150,7 +173,8 @@ class Finding:
         headings, half_view = headings_for(settings), math.radians(settings.field_of_view) / 2
         if heading is None:
             heading = headings[(swept(bearings, headings[:, None], 0.0, half_view) @ values).argmax()]
-        turn, _ = best_turn(values, bearings, heading, settings, math.pi)
+        onward = tours.heading_on_leaving(first, after.stops[1:])
+        turn, _ = best_turn(values, bearings, heading, onward, settings, math.pi)
         view = self._view(first, heading, turn, self._weights * missed, after.stops[1:])
         old, new = (swept(bearings, facing, 0.0, half_view) @ values for facing in (yaw or 0.0, view.pose[2]))
         x, y = self._outlook.stations.positions[first].tolist()
@@ -217,6 +241,13 @@ class Gathering:
         station, heading = divmod(int(rates.argmax()), len(headings))
         x, y = positions[station].tolist()
         return Choice(pose=(x, y, float(headings[heading])), metres=self._ways[station])
+
+
+def _emphasis_on(worth: Floats, samples: Samples, count: int) -> Floats:
+    """The emphasis on each of `count` components that gives about half of the points to those of `worth` (n,)."""
+    drawn = np.bincount(samples.components, minlength=count)
+    means = np.where(drawn, np.bincount(samples.components, worth, count) / drawn.clip(1), 1.0)
+    return means + max(worth.mean(), 1 / len(worth))
 
 
 def _near(points: Floats, spots: list[Floats], radius: float) -> Mask:

@@ -15,11 +15,15 @@ _STRIDES = 1.2207440846057596 ** -np.arange(1.0, 4.0)
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """`points` (n, d) with `weights` (n,) that sum, for each of the `owners` (n,), to its weight in `Targets`."""
+    """`points` (n, d) with `weights` (n,) that sum, for each of the `owners` (n,), to its weight in `Targets`.
+
+    Each was drawn from one of its `components` (n,).
+    """
 
     points: Floats
     weights: Floats
     owners: Indices
+    components: Indices
 
     @classmethod
     def of(cls, targets: Targets, count: int, emphasis: Floats | float = 1.0) -> "Samples":
@@ -29,7 +33,7 @@ class Samples:
         """
         shares, size = targets.weights * emphasis, targets.means.shape[1]
         if not shares.sum() > 0:
-            return cls(np.zeros((0, size)), np.zeros(0), np.zeros(0, np.intp))
+            return cls(np.zeros((0, size)), np.zeros(0), np.zeros(0, np.intp), np.zeros(0, np.intp))
         steps = np.arange(count) + 0.5
         drawn = np.searchsorted(np.cumsum(shares), steps / count * shares.sum())
         first, second, third = (steps[:, None] * _STRIDES % 1).T
@@ -39,4 +43,4 @@ class Samples:
         points = targets.means[drawn] + np.einsum("nij,nj->ni", axes, np.sqrt(variances.clip(0)) * normals)
         weights, owners = targets.weights[drawn] / shares[drawn], targets.owners[drawn]
         totals = np.bincount(targets.owners, targets.weights)[owners]
-        return cls(points, weights * totals / np.bincount(owners, weights)[owners], owners)
+        return cls(points, weights * totals / np.bincount(owners, weights)[owners], owners, drawn)

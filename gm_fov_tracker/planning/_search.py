@@ -8,7 +8,7 @@ import numpy as np
 
 from gm_fov_tracker.models import Belief, Scene
 from gm_fov_tracker.planning._account import a, place_of, the, where
-from gm_fov_tracker.planning._choices import Choice, Finding, Gathering, Outlook
+from gm_fov_tracker.planning._choices import Choice, Finding, Gathering, Outlook, stare
 from gm_fov_tracker.planning._objectives import GATHERING
 from gm_fov_tracker.planning._plan import Plan
 from gm_fov_tracker.planning._query import select
@@ -18,8 +18,10 @@ from gm_fov_tracker.planning._targets import Targets
 
 _RETHINK = 5.0  # Seconds for which a tour stands, unless there is news.
 _NEWS = 0.15  # Share of the belief that has to move for it to be news.
-_CONFIRMING = 15.0  # Seconds, besides `confirm_time`, for which a new sighting is worth staring at.
 _SLIMMEST = 0.01  # The least that `min_gain` is scaled by.
+_FAINT = 0.1  # Probability of a glimpse below which it does not distort what is left.
+_LIKELY = 0.5  # That something is there, from which the robot stops to make sure.
+_MOST_BREAKS = 3  # In a sighting, after which it no longer does.
 _HURRY = 3.0  # Standard deviations of its speed at which a walker may go.
 _PROBABLY = 0.6  # With nowhere left to look, a sighting of this probability is the answer.
 
@@ -41,7 +43,7 @@ class Search:
         self._start: float | None = None
         self._watches: list[Watch] = []
         self._scale = self._first_odds = 0.0
-        self._left = self._unseen = 1.0
+        self._left = self._unseen = self._odds_left = 1.0
 
     def certainty(self, belief: Belief, settings: PlannerSettings) -> float:
         """The highest probability of one spot."""
@@ -57,32 +59,41 @@ class Search:
                 return None
             self._begin()
         self._start = outlook.time if self._start is None else self._start
-        witnessed = self._witnessed(sightings, outlook)
+        witnessed, pending = self._watch(sightings, outlook)
         if witnessed and witnessed[0].probability >= settings.found_probability:
             self._found_with = 1.0
             self._found(outlook.scene, witnessed[0])
             return None
+        if pending and outlook.position is not None:
+            self._thought, self._left = None, math.inf
+            return self._searching(outlook, stare(outlook, pending[0].position, pending[0].probability, last))
         if under_way and status == "searching" and self._stands(outlook, belief):
             return last
 
         settled = [each for each in witnessed if each.occupancy >= settings.found_probability]
         if self._objective == "find":
-            since = outlook.time - settings.confirm_time - _CONFIRMING
-            new = [watch.position for watch in self._watches if watch.first >= since]
-            options: Finding | Gathering = Finding(outlook, belief, self.subject, [s.position for s in settled], new)
+            options: Finding | Gathering = Finding(outlook, belief, self.subject, [each.position for each in settled])
         else:
             options = Gathering(outlook, belief, self.subject, GATHERING[self._objective])
         self._thought = outlook, self._census(outlook, belief)
         # However little of the belief is within reach, that part is searched. A request is, however slim its chance.
         self._scale = self._scale or min(max(options.left if self._on_request else options.reachable, _SLIMMEST), 1.0)
-        if options.left <= self._scale * settings.min_gain * (2 if status == "exhausted" else 1):
+        # A sighting that cannot be confirmed may be false, so it must not make the rest of the floor seem searched.
+        otherwise = max(1 - self._unconfirmed(sightings, witnessed), _SLIMMEST**2)
+        if options.left <= otherwise * self._scale * settings.min_gain * (2 if status == "exhausted" else 1):
             self._give_up(outlook, options, sightings, settled)
             return None
         # The odds of a find fall as ground is searched, except if the object surely is somewhere within sight.
         if last and not under_way and self.plan and self.plan.goal == last.pose:
             self._unseen *= 1 - min(last.chance / self._left, 1.0)
-        choice, self._left = options.choose(last, under_way), options.left
+        # A glimpse that holds much of the belief says nothing of how much ground is left.
+        plain = otherwise > 1 - _FAINT
+        self._left = options.left if plain or options.left <= otherwise else math.inf
         self._first_odds = self._first_odds or options.odds
+        self._odds_left = options.odds / self._first_odds if plain else self._odds_left
+        return self._searching(outlook, options.choose(last, under_way))
+
+    def _searching(self, outlook: Outlook, choice: Choice) -> Choice:
         place = outlook.scene.places.get(choice.place)
         self.plan = Plan(
             status="searching",
@@ -90,7 +101,7 @@ class Search:
             goal=choice.pose,
             place=choice.place,
             chance=float(choice.chance),
-            remaining=float(min(options.odds / self._first_odds, self._unseen)),
+            remaining=float(min(self._odds_left, self._unseen)),
             message=f"Looking {'in' if place.kind == 'room' else 'at'} {the(choice.place)}." if place else "Looking.",
         )
         return choice
@@ -99,27 +110,39 @@ class Search:
         finds = self._objective == "find"
         return sightings_of(belief, self._class_name, self._name, settings.found_radius) if finds else []
 
-    def _witnessed(self, sightings: list[Sighting], outlook: Outlook) -> list[Sighting]:
-        """Those that this search has seen for a while. Memory, hearsay and a ghost can be certain too."""
+    def _watch(self, sightings: list[Sighting], outlook: Outlook) -> tuple[list[Sighting], list[Sighting]]:
+        """Those that this search has seen for a while, and those that it is seeing but has not yet seen for so long.
+
+        Memory, hearsay and a false alarm can be certain too.
+        """
         if not (outlook.located or self._on_request):
-            return sightings
+            return sightings, []
         settings, speed = outlook.settings, _HURRY * outlook.scene.classes[self._class_name].motion.speed
-        earlier, self._watches, witnessed = self._watches, [], []
+        earlier, self._watches, witnessed, pending = self._watches, [], [], []
         for each in sightings:
             seen = outlook.time if each.time is None else each.time
             if seen < (self._start or 0.0):
                 continue
             same = [old for old in earlier if old.continued_by(each, seen, settings.found_radius, speed)]
-            first = min((old.first for old in same), default=seen)
-            since = min([seen, *(old.since for old in same)])
+            since, breaks = min([seen, *(old.since for old in same)]), max((old.breaks for old in same), default=0)
             due = since + settings.confirm_time
             # Two false alarms in one spot are no lasting sighting, so a break before it is confirmed starts it again.
             broken = seen < due and outlook.time - seen > settings.confirm_time / 2
-            self._watches.append(Watch(each.position, first, math.inf if broken else since, seen))
-            # A belief that does not say when it was detected must have outlasted a look.
-            if outlook.history.faced(each.position, settings, due) if each.time is None else seen >= due:
+            breaks += broken and any(old.since < math.inf for old in same)
+            self._watches.append(Watch(each.position, math.inf if broken else since, seen, breaks))
+            confirmed, in_view = seen >= due, not broken
+            if each.time is None:  # A belief that does not say when it was detected must have outlasted a look.
+                confirmed, in_view = (outlook.history.faced(each.position, settings, time) for time in (due, since))
+            if confirmed:
                 witnessed.append(each)
-        return witnessed
+            elif in_view and each.occupancy >= _LIKELY and breaks < _MOST_BREAKS:
+                pending.append((since, each))
+        return witnessed, [each for _, each in sorted(pending, key=lambda pair: pair[0])]
+
+    def _unconfirmed(self, sightings: list[Sighting], witnessed: list[Sighting]) -> float:
+        """The probability that a named subject is something that this search has only glimpsed."""
+        glimpsed = [each for each in sightings if each.time is not None and each.time >= (self._start or 0.0)]
+        return sum(each.probability for each in glimpsed if each not in witnessed) if self._name else 0.0
 
     def _stands(self, outlook: Outlook, belief: Belief) -> bool:
         """Whether the last choice is recent, on the same ground, and the belief has only lost what was looked at."""
@@ -172,6 +195,6 @@ class Search:
         if settled:
             spots = " and one ".join(where(scene, each.position) for each in settled[:3])
             sentences.append(f"I saw {a(self._class_name)} {spots}, but cannot tell if that is {the(self.subject)}.")
-        elif sightings and sightings[0].probability >= settings.lost_probability:
+        elif sightings and sightings[0].occupancy >= settings.lost_probability:
             sentences.append(f"It may be {where(scene, sightings[0].position)}, but I could not make sure.")
         self.plan = Plan(status="exhausted", subject=self.subject, message=" ".join(sentences))

@@ -34,7 +34,7 @@ class PlannerSettings:
     switch_ratio: float = setting(1.5, "How many times better a view must be to replace the goal.", low=1, high=1e3)
     found_radius: float = setting(0.5, "Radius of the spot in which an object is found, m.", positive=True, high=1e3)
     found_probability: float = setting(0.9, "Probability of that spot from which the object is found.", high=1)
-    confirm_time: float = setting(3.0, "Seconds for which a sighting must last, as a false one may linger.", high=1e3)
+    confirm_time: float = setting(5.0, "Seconds for which a sighting must last, as a false one may linger.", high=1e3)
     lost_probability: float = setting(0.7, "Probability of that spot below which the search resumes.", high=1)
     min_gain: float = setting(0.05, "The search is exhausted when all views together offer less.", high=1e3)
 

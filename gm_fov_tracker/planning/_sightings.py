@@ -29,15 +29,15 @@ class Sighting:
 
 @dataclass(frozen=True, eq=False)
 class Watch:
-    """Something that a search first saw at the time `first`, and last at `latest` and `position` (d,).
+    """Something that a search last saw at the time `latest` and at `position` (d,).
 
-    It has been seen without a long break `since` then, which is infinite during such a break.
+    It has been seen without a long break `since` then, which is infinite during such a break. It has had `breaks`.
     """
 
     position: Floats
-    first: float
     since: float
     latest: float
+    breaks: int
 
     def continued_by(self, sighting: Sighting, time: float, radius: float, speed: float) -> bool:
         """Whether a sighting at `time` can be the same thing, if that moves at up to `speed`."""

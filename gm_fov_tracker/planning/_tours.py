@@ -21,6 +21,7 @@ _ROUNDS = 2
 _MOST_STOPS, _REFINED = 10, 5  # Only the first stops are worth placing well.
 _ENOUGH = 0.02  # Share of the weight at which a tour may end.
 _IN_PASSING = 0.8  # What a view counts for while driving: the image blurs, and the true path is navigation's choice.
+_GOING_ON = 0.9  # The chance that the search goes on after a stop.
 _TURN_STEP = math.radians(10)
 
 Floats = NDArray[np.floating]  # Single precision is enough here, and twice as fast.
@@ -115,6 +116,11 @@ class Tours:
         route, steps = self._route(self._start_for(station), station)
         return float(np.angle(steps[-1])) if route else None
 
+    def heading_on_leaving(self, start: int, later: tuple[int, ...]) -> float | None:
+        """Which way the robot will set out from `start` for the first of the `later` stops, if there is one."""
+        route, steps = self._route(start, later[0]) if later else ([], np.zeros(0))
+        return float(np.angle(steps[:2].sum())) if route else None
+
     def _start_for(self, station: int) -> int:
         """The station from which the robot sets out. One whose position is unknown has no way to go."""
         return self._home if self._ways[station] else station
@@ -203,17 +209,25 @@ class Tours:
         return [tuple(stops[index] for index in orders[row]) for row in np.argsort(costs)[:3]]
 
 
-def best_turn(values: Floats, bearings: Floats, heading: float, settings: PlannerSettings, most: float) -> Floats:
+def best_turn(
+    values: Floats, bearings: Floats, heading: float, onward: float | None, settings: PlannerSettings, most: float
+) -> tuple[float, float]:
     """The turn on the spot, of up to `most` radians either way, that saves most effort: its angle and that saving.
 
     Looking at a point at `bearings` (n,) saves `values` (n,), and the turn and a look at its end cost their time.
+    The robot then turns the short way to face `onward`. That costs and shows something too, as it would have anyway.
     """
     half, seen = math.radians(settings.field_of_view) / 2, values > 0
-    steps = int(most / _TURN_STEP)
+    values, bearings, steps = values[seen], bearings[seen], int(most / _TURN_STEP)
     turns = _TURN_STEP * np.arange(-steps, steps + 1)
-    coverage = swept(bearings[seen], heading, turns[:, None], half)
-    savings = coverage @ values[seen] - np.abs(turns) / settings.turn_rate - settings.look_time
-    return np.array([turns[savings.argmax()], savings.max()])
+    coverage, angles, anyway = swept(bearings, heading, turns[:, None], half), np.abs(turns), 0.0
+    if onward is not None:
+        leavings = (onward - heading - turns + math.pi) % math.tau - math.pi
+        shown = _IN_PASSING * swept(bearings, heading + turns[:, None], leavings[:, None], half)
+        coverage, angles = np.maximum(coverage, shown), angles + _GOING_ON * np.abs(leavings)
+        anyway = shown[steps] @ values - angles[steps] / settings.turn_rate
+    savings = coverage @ values - angles / settings.turn_rate - settings.look_time - anyway
+    return float(turns[savings.argmax()]), float(savings.max())
 
 
 def swept(bearings: Floats, heading: Floats | float, turn: Floats | float, half_view: float) -> NDArray[np.float64]:

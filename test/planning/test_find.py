@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from gm_fov_tracker.files import read_scene
-from gm_fov_tracker.planning import Planner
+from gm_fov_tracker.planning import Planner, PlannerSettings
 from gm_fov_tracker.regions import OccupancyMap
 from gm_fov_tracker.simulation import Thing, World, flat_path
 from gm_fov_tracker.tracking import MOTIONS, Belief, NamedObject, ObjectClass, Scene, Tracker
@@ -35,9 +35,9 @@ def search(planner, believe, pose=(1.0, 1.0, 0.0), first=0, fails=lambda goal: F
     return history
 
 
-def test_it_is_found_once_it_has_been_seen_for_three_seconds(planner, mine):
+def test_it_is_found_once_it_has_been_seen_for_five_seconds(planner, mine):
     plans = search(planner, lambda time: mine((8, 2), time=time, last_seen=time, height=0.8))
-    assert [plan.status for plan in plans] == ["searching"] * 3 + ["found"]
+    assert [plan.status for plan in plans] == ["searching"] * 5 + ["found"]
     assert (plans[-1].position, plans[-1].z, plans[-1].place) == ((8, 2), 0.8, "table")
 
 
@@ -46,11 +46,38 @@ def test_false_alarms_that_recur_in_one_spot_are_not_found(planner, mine):
     assert plans[-1].status == "exhausted"
 
 
+@pytest.mark.parametrize("spot", [(13, 2), (3, 2)], ids=["out of sight", "in sight"])
+def test_a_glimpse_that_takes_nearly_all_belief_does_not_end_the_search(planner, known, mine, spot):
+    def believe(time):
+        if not time:
+            return mine((10, 2), unsighted=1)
+        glimpse = known("mug", [spot, (10, 2)], 0.1, weights=(0.998, 0.002), name="mine", last_seen=1.0, unsighted=1)
+        return Belief(time=time, objects=[glimpse])
+
+    planner.update(believe(0), (1, 1))
+    plans = search(planner, believe, first=6)
+    assert plans[-1].message.endswith("but I could not make sure.")
+    beyond_the_wall = [plan for plan in plans[:-1] if plan.goal[0] > 6]
+    assert beyond_the_wall[0].remaining > 0.9
+
+
+def test_it_stops_and_faces_a_sighting_for_as_long_as_that_goes_on(planner, known):
+    def believe(time):
+        both = known(
+            "mug", [(3, 3), (10, 2)], 0.1, weights=(0.6, 0.4), name="mine", last_seen=min(time, 1), unsighted=1
+        )
+        return Belief(time=time, objects=[both])
+
+    goals = [plan.goal for plan in search(planner, believe)]
+    assert goals[:4] == [pytest.approx((1, 1, math.pi / 4))] * 4
+    assert any(goal[0] > 6 for goal in goals[4:12])
+
+
 def test_a_walker_is_found_without_standing_still(scene, known):
     planner = Planner(replace(scene, classes={"person": ObjectClass(motion=MOTIONS["walking"])}, objects={}))
     planner.find("person")
     plans = search(planner, lambda t: Belief(time=t, objects=[known("person", (5 + t, 3.5, 1, 0), 0.1, last_seen=t)]))
-    assert (len(plans), plans[-1].position) == (4, (8, 3.5))
+    assert (len(plans), plans[-1].position) == (6, (10, 3.5))
 
 
 @pytest.mark.parametrize(
@@ -128,6 +155,14 @@ def test_the_reachable_part_is_searched_though_most_of_the_belief_lies_outside(s
     plans = search(planner, lambda time: belief(time=time))
     assert plans[-1].status == "exhausted"
     assert min(plan.goal[0] for plan in plans[:-1]) < 4 < max(plan.goal[0] for plan in plans[:-1])
+
+
+def test_a_sliver_of_belief_within_sight_is_not_lost_among_what_is_hidden(scene, mine):
+    """Of 500 points drawn by weight, the last spot would get none."""
+    planner = Planner(scene, PlannerSettings(min_gain=0.001))
+    planner.find("mine")
+    belief = mine([(12.05, 1), (10, 3)], 0.005, weights=(0.9995, 0.0005), unsighted=2)
+    assert planner.update(belief, (1, 1)).chance == pytest.approx(0.0005, rel=0.3)
 
 
 def test_a_request_is_carried_out_though_the_object_is_believed_gone(planner, mine):

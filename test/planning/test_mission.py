@@ -84,7 +84,7 @@ def test_nothing_moves_unasked_and_a_standing_search_needs_a_frame(robot):
 
 def test_finding_it_stops_the_robot_and_ends_the_request(robot):
     robot.find(" MINE ")
-    robot.run(5, seen=True)
+    robot.run(7, seen=True)
     ((kind, position),) = [(ending.kind, ending.plan.position) for ending in robot.endings]
     assert (kind, position, robot.navigation.stops, len(robot.navigation.goals)) == ("done", (10, 2), 1, 1)
 

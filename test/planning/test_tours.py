@@ -51,6 +51,19 @@ def test_what_lies_on_the_way_needs_no_stop(corridor):
 
 
 def test_a_turn_goes_the_short_way_and_no_farther_than_it_pays():
-    turn, saving = best_turn(np.array([10.0, 0.1]), np.array([-2.0, 2.0]), 0.0, ROBOT, math.tau)
+    turn, saving = best_turn(np.array([10.0, 0.1]), np.array([-2.0, 2.0]), 0.0, None, ROBOT, math.tau)
     assert -2.0 <= turn <= -2.0 + math.radians(35)
     assert saving == pytest.approx(10 + turn - ROBOT.look_time, abs=0.1)
+
+
+def test_a_turn_that_leads_the_long_way_round_to_the_next_leg_costs_only_the_difference():
+    values, behind = np.array([2.0]), np.array([-2.2])
+    assert best_turn(values, behind, 0.0, None, ROBOT, math.tau)[1] < 0
+    turn, saving = best_turn(values, behind, 0.0, 3.0, ROBOT, math.tau)
+    assert turn < 0
+    assert saving == pytest.approx(2 - (math.tau - 2 * 3.0) - ROBOT.look_time, abs=0.25)
+
+
+def test_what_the_turn_for_the_next_leg_shows_anyway_needs_no_look():
+    assert best_turn(np.array([2.0]), np.array([1.0]), 0.0, None, ROBOT, math.tau)[1] > 0
+    assert best_turn(np.array([2.0]), np.array([1.0]), 0.0, 2.5, ROBOT, math.tau)[1] < 0
