@@ -11,20 +11,19 @@ import shapely
 
 from gm_fov_tracker.files import read_map, read_scene
 from gm_fov_tracker.planning import PlannerSettings, Sight
-from gm_fov_tracker.regions import Polygon
+from gm_fov_tracker.regions import Polygon, areas_of
 from gm_fov_tracker.simulation import Paths, Thing, World, flat_path, random_point
 from gm_fov_tracker.tracking import Motion, Place
 
 TRUTHFULNESS = 0.9
 HABIT = (0.675, 0.225, 0.1)  # Two places, three to one, and one time in ten anywhere.
 ZONES = ["red", "green", "blue", "yellow", "orange", "purple", "black", "white", "brown", "pink", "grey", "silver"]
-BENCHES = 8
 # Name: the map's file in the data folder, the camera's range and the robot's speed.
 MAPS = {"depot": ("depot.yaml", 6.0, 0.8), "sandbox": ("map.yaml", 1.5, 0.2)}
 
 
 class Site:
-    """In `scene` the mug may be anywhere. `furnished` leaves that to the tracker, and has `surfaces` for a habit."""
+    """In `scene` the mug may be anywhere. `furnished` leaves that to the tracker. `surfaces` can hold a habit."""
 
     def __init__(self, scene, settings, limit):
         # What is half a metre or more in size has no liking for the tops of furniture.
@@ -33,30 +32,34 @@ class Site:
         self.settings, self.limit, self.paths = settings, limit, Paths(scene, settings.robot_radius)
         self.starts = self.paths.roadmap.nodes[self.paths.roadmap.mainland]
         height = scene.classes["mug"].height
-        self.surfaces = [name for name, place in scene.places.items() if place.height and place.height < height]
+        self.surfaces = [place.region for place in scene.places.values() if place.height and place.height < height]
         # The mug lies where it can be found: not inside a wardrobe, a closed rack or a crack.
         tall = [place.region.footprint for place in scene.places.values() if (place.height or 0) > height]
         floor = scene.floor.footprint.difference(shapely.union_all(tall)).buffer(-0.1)
         self.open_floor = Polygon.from_shapely(max(shapely.get_parts(floor), key=shapely.area))
 
-    def add_benches(self):
-        """Square places at random on the open floor, for a map that comes with none. They block and hide nothing."""
-        random, half = np.random.default_rng(0), self.settings.max_range / 12
-        room, places = self.open_floor.footprint.buffer(-2 * half), {}
-        for colour in ZONES[:BENCHES]:
-            centre = random_point(Polygon.from_shapely(room), random)
-            places[f"{colour} bench"] = Place(region=Polygon.from_shapely(shapely.box(*centre - half, *centre + half)))
-            room = room.difference(shapely.Point(centre).buffer(6 * half))
-        self.furnished, self.surfaces = replace(self.furnished, places={**self.scene.places, **places}), list(places)
-
     def habit(self, seed):
-        """Two places. Those of the seeds 2k and 2k + 1 all differ, so each is a wrong habit for the other."""
-        names = np.random.default_rng([seed // 2, 2]).permutation(self.surfaces).tolist()
-        return names[2:4] if seed % 2 else names[:2]
+        """Two regions. Those of the seeds 2k and 2k + 1 all differ, so each is a wrong habit for the other."""
+        random = np.random.default_rng([seed // 2, 2])
+        regions = [self.surfaces[index] for index in random.permutation(len(self.surfaces))] or self._benches(random)
+        return regions[2:4] if seed % 2 else regions[:2]
+
+    def _benches(self, random):
+        """Four patches of the open floor, for a map that has no furniture. They block and hide nothing.
+
+        They lie anywhere, beside walls too, so that a habit makes the mug neither easier nor harder to come upon.
+        """
+        half, floor = self.settings.max_range / 12, self.open_floor.footprint
+        room, benches = floor, []
+        for _ in range(4):
+            centre = random_point(Polygon.from_shapely(room), random)
+            benches.append(Polygon.from_shapely(areas_of(floor & shapely.box(*centre - half, *centre + half))))
+            room = room.difference(shapely.Point(centre).buffer(6 * half))
+        return benches
 
     def spot(self, habit, random):
         """Where the mug is put down: by its `habit`, or else anywhere."""
-        regions = [*(self.furnished.places[name].region for name in habit), self.open_floor]
+        regions = [*habit, self.open_floor]
         return random_point(regions[random.choice(3, p=HABIT) if habit else 0], random)
 
     def episode(self, seed, habit=(), mugs=1):
@@ -107,6 +110,4 @@ def site_of(name, reach=None, speed=None):
     }
     sensor = scene.sensors["default"]
     sensor = replace(sensor, half_range=sensor.half_range * settings.max_range / PlannerSettings().max_range)
-    site = Site(replace(scene, map=occupancy, places=places, sensors={"default": sensor}), settings, limit=300)
-    site.add_benches()
-    return site
+    return Site(replace(scene, map=occupancy, places=places, sensors={"default": sensor}), settings, limit=300)
