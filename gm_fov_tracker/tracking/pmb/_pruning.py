@@ -178,23 +178,12 @@ def dissolve(state: State, model: Model, chosen: Mask) -> None:
 
     inward = links.take(chosen[links.children])
     rows = chosen.nonzero()[0]
-    # Each row's parents, and after them its class.
-    sources = np.concatenate([inward.children, rows])
-    shares = np.concatenate(
-        [inward.shares, (table.anonymous * (1 - table.lookalike))[rows] * (model.habitat.region is not None)]
-    )
-    fates = table.others[sources, : GONE + 1] * shares[:, None]
-    heirs = len(inward)
-    np.add.at(table.others[:, DISPLACED], inward.parents, fates[:heirs, DISPLACED])
-    np.add.at(table.others[:, GONE], inward.parents, fates[:heirs, GONE])
-    np.add.at(state.unseen[:, DISPLACED], table.classes[rows], fates[heirs:, DISPLACED])
-    for index in np.flatnonzero(fates[:, SOUGHT] > NEGLIGIBLE).tolist():
-        slot = table.classes[sources[index]]
-        if index < heirs and len(_undetected.give_slots(state, model, inward.parents[index : index + 1])):
-            slot = table.slots[inward.parents[index]]
-        _undetected.transfer(state, model, table.slots[sources[index]], slot, fates[index, SOUGHT])
-    np.add.at(table.others[:, CONTINUED], inward.parents, -fates[:heirs].sum(axis=1))
-    np.maximum(table.others, 0.0, out=table.others)
+    _hand_back(state, model, inward)
+    strangers = (table.anonymous * (1 - table.lookalike))[rows] * (model.habitat.region is not None)
+    np.add.at(state.unseen[:, DISPLACED], table.classes[rows], table.others[rows, DISPLACED] * strangers)
+    for row, sought in zip(rows.tolist(), table.others[rows, SOUGHT] * strangers, strict=True):
+        if sought > NEGLIGIBLE:
+            _undetected.transfer(state, model, table.slots[row], table.classes[row], sought)
 
     outward = links.take(chosen[links.parents])
     table.anonymous = table.anonymous + totals(
@@ -211,6 +200,40 @@ def dissolve(state: State, model: Model, chosen: Mask) -> None:
     end_trials(state, chosen)
     state.keep(~_released(state, chosen))
     state.normalise()
+
+
+def unlink_lost(state: State, model: Model, name: int) -> None:
+    """Give back to a name its share of the objects that have been lost. Each stays as the stranger that it may be.
+
+    A Bernoulli's place is independent of its name. So what is said of a name that two lost objects may have would put
+    each of them there with half its weight, and the name with them.
+    """
+    table = state.bernoullis
+    while True:
+        links, shares = state.links, name_shares(state, len(model.scene.objects))[:, name]
+        chosen = (state.tracked == 0) & (table.names < 0) & (shares > UNLIKELY)
+        chosen[links.parents] = False
+        if not chosen.any():
+            return
+        _hand_back(state, model, links.take(chosen[links.children]))
+        named = table.others[chosen, : GONE + 1] * (1 - table.anonymous[chosen, None])
+        table.others[chosen, : GONE + 1] -= named
+        table.others[chosen, FALSE] += named.sum(axis=1)
+        table.anonymous, state.links = np.where(chosen, 1.0, table.anonymous), links.take(~chosen[links.children])
+
+
+def _hand_back(state: State, model: Model, links: Links) -> None:
+    """Add to the parent of each of `links` its share of what became of the child, which has no track."""
+    table = state.bernoullis
+    fates = table.others[links.children, : GONE + 1] * links.shares[:, None]
+    np.add.at(table.others[:, DISPLACED], links.parents, fates[:, DISPLACED])
+    np.add.at(table.others[:, GONE], links.parents, fates[:, GONE])
+    for link in np.flatnonzero(fates[:, SOUGHT] > NEGLIGIBLE).tolist():
+        child, parent = links.children[link], _undetected.give_slots(state, model, links.parents[link : link + 1])
+        slot = table.slots[parent[0]] if len(parent) else table.classes[child]
+        _undetected.transfer(state, model, table.slots[child], slot, fates[link, SOUGHT])
+    np.add.at(table.others[:, CONTINUED], links.parents, -fates.sum(axis=1))
+    np.maximum(table.others, 0.0, out=table.others)
 
 
 def _released(state: State, chosen: Mask) -> Mask:

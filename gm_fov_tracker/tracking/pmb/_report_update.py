@@ -22,6 +22,7 @@ from gm_fov_tracker.tracking.pmb._labels import name_shares
 from gm_fov_tracker.tracking.pmb._membership import cut
 from gm_fov_tracker.tracking.pmb._model import Model
 from gm_fov_tracker.tracking.pmb._parameters import MOST_SOUGHT, SURPRISE, UNLIKELY
+from gm_fov_tracker.tracking.pmb._pruning import unlink_lost
 from gm_fov_tracker.tracking.pmb._state import (
     CONCEALED,
     CONTINUED,
@@ -46,6 +47,7 @@ def update(state: State, model: Model, report: Report) -> None:
         return
     meant = 1.0 * (state.bernoullis.classes == number)
     if named:
+        unlink_lost(state, model, classes.object_index[report.subject])
         meant = name_shares(state, len(model.scene.objects))[:, classes.object_index[report.subject]]
     _lay_out(state, model, None if named else number, meant, reliability, uniform)
     inside = _Inside.of(state, model, report, number, meant > 0, not named, share)

@@ -135,3 +135,19 @@ def test_in_three_dimensions_on_differs_from_under(room):
     mugs.say("mine", floor)
     mugs.watch(top, seconds=5)
     assert floor.mass(mugs.named("mine").mixture) > 0.8
+
+
+def test_a_name_that_either_of_two_lost_walkers_may_have_follows_bayes_rule(room):
+    people = room("walking", count=2.0, named={"Tom": {"existence": 1}})
+    people.watch((0, 0, 10, 8), [(1, 1), (3, 2)], seconds=5, rate=2)
+    people.wait(60)
+    people.scan((0, 0, 1, 1))
+    study, around = (6, 4, 10, 8), (5.8, 3.8, 10, 8)
+    prior, everyone = people.expected(*study, name="Tom"), people.expected(0, 0, 10, 8)
+    strangers = everyone - people.expected(0, 0, 10, 8, name="Tom")
+    people.say("Tom", study, reliability=0.9)
+    mistake = 0.1 * 16 / 80
+    assert people.expected(*around, name="Tom") == pytest.approx(
+        prior * (0.9 + mistake) / (0.9 * prior + mistake), abs=0.03
+    )
+    assert people.expected(0, 0, 10, 8) - people.expected(0, 0, 10, 8, name="Tom") == pytest.approx(strangers, abs=0.1)
