@@ -35,8 +35,7 @@ def run(arguments: argparse.Namespace) -> None:
     recording, scene = open_recording(log_path, arguments, strict=arguments.strict)
     replay = Replay(recording, scene, saved_belief(arguments.resume, scene) if arguments.resume else None)
     beliefs = replay.frames() if arguments.each_frame else replay.beliefs(arguments.period)
-    # Opened again by name, standard output would get an offset of its own, and the next writer would overwrite ours.
-    with open(1, "wb", closefd=False) if out_path == "/dev/stdout" else replacing(out_path) as out:
+    with replacing(out_path) as out:
         for belief in with_progress(beliefs, "replay", lambda: recording.share_read):
             out.write(estimate_line(belief, mixtures=arguments.mixtures))
         if arguments.save:

@@ -11,6 +11,8 @@ from typing import BinaryIO
 
 from gm_fov_tracker.files._errors import FilePath, explained
 
+_STANDARD_STREAMS = {"/dev/stdout": 1, "/dev/fd/1": 1, "/dev/stderr": 2, "/dev/fd/2": 2}
+
 
 @contextmanager
 def replacing(path: FilePath) -> Iterator[BinaryIO]:
@@ -20,7 +22,9 @@ def replacing(path: FilePath) -> Iterator[BinaryIO]:
     """
     with explained(path, "be written"):
         if _is_stream(Path(path)):
-            with open(path, "ab") as file:
+            # Opened again by name, a standard stream would get an offset of its own, and others would overwrite ours.
+            descriptor = _STANDARD_STREAMS.get(str(path))
+            with open(descriptor, "wb", closefd=False) if descriptor else open(path, "ab") as file:
                 yield file
             return
         target = Path(os.path.realpath(path))
