@@ -95,5 +95,6 @@ def cost(frames):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=40, help="of each kind of object")
+    trials = parser.parse_args().trials
     cost(frames=200)
-    accuracy(parser.parse_args().trials)
+    accuracy(trials)
