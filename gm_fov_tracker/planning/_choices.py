@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -72,6 +73,15 @@ def stare(outlook: Outlook, point: Floats, chance: float, last: Choice | None) -
     return Choice(pose=pose, turn=0.0, later=last.later if last else None, chance=chance, place=place)
 
 
+class _Appraisal(NamedTuple):
+    points: Floats  # (n, 3)
+    weights: Floats  # (n,)
+    in_sight: Mask  # (n,): whether a usable station sees each.
+    worth: Floats  # (n,): the share of its weight that is worth a look from the best of those.
+    lines: Lines  # (m,): from those stations.
+    freshness: Floats  # (m,): each line's worth, beside the best to its point.
+
+
 class Finding:
     """The search for `subject`, less what the belief has at the `settled` spots, where looking adds nothing.
 
@@ -95,21 +105,21 @@ class Finding:
         emphasis = np.where(self._usable[outlook.stations.nearest(targets.means[:, :2])], 1.0, _OUT_OF_REACH)
         emphasis /= 1 + (away / (_FOCUS * outlook.settings.max_range)) ** 2
         samples = Samples.of(targets, _POINTS, emphasis)
-        points, weights, worth, in_sight, lines = self._appraise(samples)
-        if worth.sum() < _USEFUL * len(worth):
+        appraisal = self._appraise(samples)
+        if appraisal.worth.sum() < _USEFUL * len(appraisal.worth):
             # Late in a search most of the belief is where looking is no use, and would take all the points.
-            emphasis *= _emphasis_on(worth, samples, len(emphasis))
-            points, weights, worth, in_sight, lines = self._appraise(Samples.of(targets, _POINTS, emphasis))
+            emphasis *= _emphasis_on(appraisal.worth, samples, len(emphasis))
+            appraisal = self._appraise(Samples.of(targets, _POINTS, emphasis))
+        points, weights, in_sight, worth, lines, freshness = appraisal
         self._hidden = points[~in_sight], weights[~in_sight]
         self._points, within, self._weights = points[in_sight], weights[in_sight], (weights * worth)[in_sight]
         self.left, self.reachable = float(self._weights.sum()), float(within.sum() / max(weights.sum(), 1e-300))
         self.odds = self.left / max(1 - within.sum(), 0.01) if name else self.left
 
-        kept = in_sight[lines.points]
-        cells = lines.eyes[kept], np.cumsum(in_sight)[lines.points[kept]] - 1
+        cells = lines.eyes, np.cumsum(in_sight)[lines.points] - 1
         self._chances, self._bearings = np.zeros((2, len(self._eyes), len(self._points)), np.float32)
-        rates = scene.sensor(outlook.sensor, class_name).detection_probability_at(lines.ranges[kept])
-        self._chances[cells], self._bearings[cells] = 1 - (1 - rates) ** _FRAMES, lines.bearings[kept]
+        rates = scene.sensor(outlook.sensor, class_name).detection_probability_at(lines.ranges)
+        self._chances[cells], self._bearings[cells] = freshness * (1 - (1 - rates) ** _FRAMES), lines.bearings
         if not (self._chances @ self._weights)[self._usable].any():
             self.left = 0.0  # The sensor is blind to this class.
 
@@ -136,15 +146,17 @@ class Finding:
                 return turn
         return self._drive(tours, tour)
 
-    def _appraise(self, samples: Samples) -> tuple[Floats, Floats, Floats, Mask, Lines]:
-        """The points (n, 3) and their weights, the share of each worth a look, which are in sight, and whence."""
+    def _appraise(self, samples: Samples) -> _Appraisal:
         outlook, sight, settings = self._outlook, self._outlook.sight, self._outlook.settings
         points = sight.raised(samples.points, self._height)
         open_, lines = ~_near(points, self._settled, settings.found_radius), sight.lines(self._eyes, points)
-        in_sight = open_ & (np.bincount(lines.points, self._usable[lines.eyes], len(points)) > 0)
-        within = samples.weights * in_sight
-        worth = outlook.history.worth_of_points(self._subject, points, within, sight, settings, outlook.time)
-        return points, samples.weights * open_, worth * in_sight, in_sight, lines
+        lines = lines.take(open_[lines.points] & self._usable[lines.eyes])
+        in_sight, worth = np.bincount(lines.points, minlength=len(points)) > 0, np.zeros(len(points))
+        of_lines = outlook.history.worth_of_lines(
+            self._subject, points, samples.weights * in_sight, self._eyes, lines, sight, settings, outlook.time
+        ).clip(1e-300)
+        np.maximum.at(worth, lines.points, of_lines)
+        return _Appraisal(points, samples.weights * open_, in_sight, worth, lines, of_lines / worth[lines.points])
 
     def _stops_at(self, positions: Floats) -> tuple[int, ...]:
         """The usable stations that stand at these positions, as they may not after a change of the map."""

@@ -4,13 +4,15 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from gm_fov_tracker._arrays import Floats, Mask
 from gm_fov_tracker.planning._settings import PlannerSettings, Pose, turn_between
-from gm_fov_tracker.planning._sight import Sight
+from gm_fov_tracker.planning._sight import Lines, Sight
 from gm_fov_tracker.planning._tours import swept
 
 _TRIED = 0.3  # What is left of the worth of whatever a look did not remove from the belief.
+_VIEWPOINT = 1 / 3  # Camera ranges within which two positions show much the same.
 _NEWS = 1.5  # Growth of the belief in a view, since the look, beyond which the rest is fresh.
 _REFUSAL = 20.0  # Seconds for which a goal that was refused is avoided.
 _MOST_LOOKS = 2_000
@@ -60,33 +62,50 @@ class History:
         recent = [look for look in self._looks if look.time >= since and math.dist(look.pose[:2], point[:2]) < reach]
         return any(settings.view_from(look.pose).contains(point[None, :2])[0] for look in recent)
 
-    def worth_of_points(
-        self, subject: str, points: Floats, weights: Floats, sight: Sight, settings: PlannerSettings, time: float
+    def worth_of_lines(
+        self,
+        subject: str,
+        points: Floats,
+        weights: Floats,
+        eyes: Floats,
+        lines: Lines,
+        sight: Sight,
+        settings: PlannerSettings,
+        time: float,
     ) -> Floats:
-        """The share (n,) of each point's weight that is still worth a look.
+        """The share (m,) of a point's weight that is still worth a look along each of the `lines` from `eyes` (s, 2).
 
         Belief that outlasted a look is hidden by something unknown, or is the tail of a Gaussian, and would hold the
-        robot for ever. Belief that has come since, as from a sentence, keeps its worth.
+        robot for ever. It may yet be seen from elsewhere, so looks from one viewpoint count only once against others.
+        Belief that has come since, as from a sentence, keeps its worth.
         """
         looks = [look for look in self._looks if look.subject == subject]
         if not looks:
-            return np.ones(len(points))
+            return np.ones(len(lines.points))
         x, y, headings, turns = np.array([(*look.pose, look.turn) for look in looks]).T
-        lines = sight.lines(np.column_stack([x, y]), points)
-        half_view = math.radians(settings.field_of_view) / 2
-        covered = swept(lines.bearings, headings[lines.eyes], -turns[lines.eyes], half_view)
-        held = np.bincount(lines.eyes, covered * weights[lines.points], len(looks))
+        positions, half_view = np.column_stack([x, y]), math.radians(settings.field_of_view) / 2
+        past = sight.lines(positions, points)
+        covered = swept(past.bearings, headings[past.eyes], -turns[past.eyes], half_view)
+        held = np.bincount(past.eyes, covered * weights[past.points], len(looks))
         for look, weight in zip(looks, held.tolist(), strict=True):
             look.weight = weight if look.weight is None else look.weight
         old = (_NEWS * np.array([look.weight for look in looks]) / held.clip(1e-12)).clip(0, 1)
-        losses = (1 - _TRIED) * covered * (old * self._freshness(looks, time))[lines.eyes]
-        return np.exp(np.bincount(lines.points, np.log1p(-losses), len(points)))
+        losses = (1 - _TRIED) * covered * (old * self._freshness(looks, time))[past.eyes]
+
+        # Each look belongs to the viewpoint of the first one near it.
+        radius = _VIEWPOINT * settings.max_range
+        firsts, viewpoints = np.unique((cdist(positions, positions) <= radius).argmax(axis=1), return_inverse=True)
+        logarithms = np.zeros((len(firsts), len(points)))
+        np.add.at(logarithms, (viewpoints[past.eyes], past.points), np.log1p(-losses))
+        for_all = np.maximum(logarithms, math.log(_TRIED))
+        for_near = (cdist(eyes, positions[firsts]) <= radius) @ (logarithms - for_all)
+        return np.asarray(np.exp(for_all.sum(axis=0)[lines.points] + for_near[lines.eyes, lines.points]))
 
     def worth_of_views(self, positions: Floats, headings: Floats, settings: PlannerSettings, time: float) -> Floats:
         """The share (s, h) of each view's gain that is left after looks from nearby in much the same direction."""
         worth = np.ones((len(positions), len(headings)))
         for look, freshness in zip(self._looks, self._freshness(self._looks, time), strict=True):
-            near = np.hypot(*(positions - look.pose[:2]).T) <= settings.max_range / 3
+            near = np.hypot(*(positions - look.pose[:2]).T) <= _VIEWPOINT * settings.max_range
             alike = turn_between(headings, look.pose[2]) <= math.radians(settings.field_of_view) / 2
             worth[np.ix_(near, alike)] *= _TRIED**freshness
         return worth

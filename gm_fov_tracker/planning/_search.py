@@ -13,16 +13,14 @@ from gm_fov_tracker.planning._objectives import GATHERING
 from gm_fov_tracker.planning._plan import Plan
 from gm_fov_tracker.planning._query import select
 from gm_fov_tracker.planning._settings import PlannerSettings
-from gm_fov_tracker.planning._sightings import Sighting, Watch, sightings_of
+from gm_fov_tracker.planning._sightings import Sighting, sightings_of
 from gm_fov_tracker.planning._targets import Targets
+from gm_fov_tracker.planning._watches import Watches
 
 _RETHINK = 5.0  # Seconds for which a tour stands, unless there is news.
 _NEWS = 0.15  # Share of the belief that has to move for it to be news.
 _SLIMMEST = 0.01  # The least that `min_gain` is scaled by.
 _FAINT = 0.1  # Probability of a glimpse below which it does not distort what is left.
-_LIKELY = 0.5  # That something is there, from which the robot stops to make sure.
-_MOST_BREAKS = 3  # In a sighting, after which it no longer does.
-_HURRY = 3.0  # Standard deviations of its speed at which a walker may go.
 _PROBABLY = 0.6  # With nowhere left to look, a sighting of this probability is the answer.
 
 _Census = defaultdict[tuple[float, float], float]
@@ -41,7 +39,7 @@ class Search:
 
     def _begin(self) -> None:
         self._start: float | None = None
-        self._watches: list[Watch] = []
+        self._watches = Watches()
         self._scale = self._first_odds = 0.0
         self._left = self._unseen = self._odds_left = 1.0
 
@@ -70,28 +68,50 @@ class Search:
         if under_way and status == "searching" and self._stands(outlook, belief):
             return last
 
+        return self._rethink(outlook, belief, sightings, witnessed, last, under_way)
+
+    def _rethink(
+        self,
+        outlook: Outlook,
+        belief: Belief,
+        sightings: list[Sighting],
+        witnessed: list[Sighting],
+        last: Choice | None,
+        under_way: bool,
+    ) -> Choice | None:
+        settings, exhausted = outlook.settings, self.plan is not None and self.plan.status == "exhausted"
         settled = [each for each in witnessed if each.occupancy >= settings.found_probability]
-        if self._objective == "find":
-            options: Finding | Gathering = Finding(outlook, belief, self.subject, [each.position for each in settled])
-        else:
-            options = Gathering(outlook, belief, self.subject, GATHERING[self._objective])
+        options = self._options(outlook, belief, settled)
         self._thought = outlook, self._census(outlook, belief)
         # However little of the belief is within reach, that part is searched. A request is, however slim its chance.
         self._scale = self._scale or min(max(options.left if self._on_request else options.reachable, _SLIMMEST), 1.0)
-        # A sighting that cannot be confirmed may be false, so it must not make the rest of the floor seem searched.
-        otherwise = max(1 - self._unconfirmed(sightings, witnessed), _SLIMMEST**2)
-        if options.left <= otherwise * self._scale * settings.min_gain * (2 if status == "exhausted" else 1):
+        enough = self._scale * settings.min_gain * (2 if exhausted else 1)
+        glimpses = [each for each in sightings if self._name and self._is_new(each) and each not in witnessed]
+        otherwise = max(1 - sum(each.probability for each in glimpses), _SLIMMEST**2)
+        if options.left <= enough and otherwise < 1 - _FAINT:
+            # A sighting that cannot be confirmed may be false, and must not make the rest of the floor seem searched.
+            options, enough = self._options(outlook, belief, settled + glimpses), enough * otherwise
+        if options.left <= enough:
             self._give_up(outlook, options, sightings, settled)
             return None
+
         # The odds of a find fall as ground is searched, except if the object surely is somewhere within sight.
         if last and not under_way and self.plan and self.plan.goal == last.pose:
             self._unseen *= 1 - min(last.chance / self._left, 1.0)
-        # A glimpse that holds much of the belief says nothing of how much ground is left.
-        plain = otherwise > 1 - _FAINT
-        self._left = options.left if plain or options.left <= otherwise else math.inf
         self._first_odds = self._first_odds or options.odds
-        self._odds_left = options.odds / self._first_odds if plain else self._odds_left
+        if otherwise >= 1 - _FAINT:
+            self._left, self._odds_left = options.left, options.odds / self._first_odds
+        else:  # To check a glimpse is not to search ground.
+            self._left = options.left if options.left <= otherwise else math.inf
         return self._searching(outlook, options.choose(last, under_way))
+
+    def _options(self, outlook: Outlook, belief: Belief, left_out: list[Sighting]) -> Finding | Gathering:
+        if self._objective == "find":
+            return Finding(outlook, belief, self.subject, [each.position for each in left_out])
+        return Gathering(outlook, belief, self.subject, GATHERING[self._objective])
+
+    def _is_new(self, sighting: Sighting) -> bool:
+        return sighting.time is not None and sighting.time >= (self._start or 0.0)
 
     def _searching(self, outlook: Outlook, choice: Choice) -> Choice:
         place = outlook.scene.places.get(choice.place)
@@ -111,38 +131,12 @@ class Search:
         return sightings_of(belief, self._class_name, self._name, settings.found_radius) if finds else []
 
     def _watch(self, sightings: list[Sighting], outlook: Outlook) -> tuple[list[Sighting], list[Sighting]]:
-        """Those that this search has seen for a while, and those that it is seeing but has not yet seen for so long.
-
-        Memory, hearsay and a false alarm can be certain too.
-        """
+        """Those that this search has witnessed, and those that it is about to. Memory and hearsay can be sure too."""
         if not (outlook.located or self._on_request):
             return sightings, []
-        settings, speed = outlook.settings, _HURRY * outlook.scene.classes[self._class_name].motion.speed
-        earlier, self._watches, witnessed, pending = self._watches, [], [], []
-        for each in sightings:
-            seen = outlook.time if each.time is None else each.time
-            if seen < (self._start or 0.0):
-                continue
-            same = [old for old in earlier if old.continued_by(each, seen, settings.found_radius, speed)]
-            since, breaks = min([seen, *(old.since for old in same)]), max((old.breaks for old in same), default=0)
-            due = since + settings.confirm_time
-            # Two false alarms in one spot are no lasting sighting, so a break before it is confirmed starts it again.
-            broken = seen < due and outlook.time - seen > settings.confirm_time / 2
-            breaks += broken and any(old.since < math.inf for old in same)
-            self._watches.append(Watch(each.position, math.inf if broken else since, seen, breaks))
-            confirmed, in_view = seen >= due, not broken
-            if each.time is None:  # A belief that does not say when it was detected must have outlasted a look.
-                confirmed, in_view = (outlook.history.faced(each.position, settings, time) for time in (due, since))
-            if confirmed:
-                witnessed.append(each)
-            elif in_view and each.occupancy >= _LIKELY and breaks < _MOST_BREAKS:
-                pending.append((since, each))
-        return witnessed, [each for _, each in sorted(pending, key=lambda pair: pair[0])]
-
-    def _unconfirmed(self, sightings: list[Sighting], witnessed: list[Sighting]) -> float:
-        """The probability that a named subject is something that this search has only glimpsed."""
-        glimpsed = [each for each in sightings if each.time is not None and each.time >= (self._start or 0.0)]
-        return sum(each.probability for each in glimpsed if each not in witnessed) if self._name else 0.0
+        new = [each for each in sightings if each.time is None or self._is_new(each)]
+        speed = outlook.scene.classes[self._class_name].motion.speed
+        return self._watches.update(new, outlook.time, speed, outlook.settings, outlook.history)
 
     def _stands(self, outlook: Outlook, belief: Belief) -> bool:
         """Whether the last choice is recent, on the same ground, and the belief has only lost what was looked at."""

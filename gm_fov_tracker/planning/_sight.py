@@ -33,6 +33,9 @@ class Lines:
     ranges: Floats
     bearings: Floats
 
+    def take(self, kept: Mask) -> "Lines":
+        return Lines(self.eyes[kept], self.points[kept], self.ranges[kept], self.bearings[kept])
+
 
 class Sight:
     """The camera of `settings` among the walls and furniture of `scene`. What still holds of `before` is kept."""
@@ -79,7 +82,7 @@ class Sight:
         kept = np.ones(len(eye), bool)
         for box in self._furniture:
             kept[box.hidden(eyes, settings.camera_height, points, eye, point)] = False
-        return Lines(eye[kept], point[kept], ranges[kept], bearings[kept])
+        return Lines(eye, point, ranges, bearings).take(kept)
 
 
 class _Depths:

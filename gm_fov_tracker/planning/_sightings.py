@@ -1,6 +1,5 @@
-"""Where a belief says that an object has been seen, how sure that is, and for how long it has been so."""
+"""Where a belief says that an object has been seen, and how sure that is."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,23 +24,6 @@ class Sighting:
     occupancy: float
     time: float | None
     height: float | None
-
-
-@dataclass(frozen=True, eq=False)
-class Watch:
-    """Something that a search last saw at the time `latest` and at `position` (d,).
-
-    It has been seen without a long break `since` then, which is infinite during such a break. It has had `breaks`.
-    """
-
-    position: Floats
-    since: float
-    latest: float
-    breaks: int
-
-    def continued_by(self, sighting: Sighting, time: float, radius: float, speed: float) -> bool:
-        """Whether a sighting at `time` can be the same thing, if that moves at up to `speed`."""
-        return math.dist(self.position, sighting.position) <= radius + speed * (time - self.latest)
 
 
 def sightings_of(belief: Belief, class_name: str, name: str | None, radius: float) -> list[Sighting]:

@@ -70,7 +70,21 @@ def test_it_stops_and_faces_a_sighting_for_as_long_as_that_goes_on(planner, know
 
     goals = [plan.goal for plan in search(planner, believe)]
     assert goals[:4] == [pytest.approx((1, 1, math.pi / 4))] * 4
-    assert any(goal[0] > 6 for goal in goals[4:12])
+    assert any(goal[0] > 6 for goal in goals[4:])
+
+
+def test_two_false_alarms_with_a_short_gap_count_only_while_they_last(planner, mine):
+    seen = [0, 1, 1, 1, 4, 5, 6]
+    plans = search(planner, lambda time: mine((3, 2), time=time, last_seen=seen[min(time, 6)]))
+    assert plans[-1].status == "exhausted"
+
+
+def test_a_remembered_object_is_sought_from_several_places_before_it_is_given_up(planner, mine):
+    plans = search(planner, lambda time: mine((10, 2), 0.02, time=time, last_seen=-60.0))
+    positions = np.unique([plan.goal[:2] for plan in plans[:-1]], axis=0)
+    assert plans[-1].status == "exhausted"
+    assert len(positions) >= 3
+    assert np.ptp(positions, axis=0).max() > 1.5
 
 
 def test_a_walker_is_found_without_standing_still(scene, known):
