@@ -26,7 +26,7 @@ import rclpy
 from ament_index_python import get_package_prefix
 from diagnostic_msgs.msg import DiagnosticArray
 from nav_msgs.msg import OccupancyGrid
-from office import drive, office_map
+from office import drive, growing_map, office_map
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.serialization import serialize_message
@@ -50,6 +50,7 @@ from gm_fov_tracker.srv import QueryCardinality
 from gm_fov_tracker.tracking import Detection, Scan, Tracker
 
 WARM_UP = 3.0  # Seconds that are left out.
+MAP_PERIOD = 5.0  # Seconds, in the case `mapping`.
 START = 1000.0  # The first stamp.
 SCENE = """
 workspace: {{polygon: [[0, 0], [40, 0], [40, 40], [0, 40]]}}
@@ -64,6 +65,7 @@ COUNTS, MARKERS, GRID = (
 CASES = {  # Motion, or None for the office; which more topics have a listener; the candidates in each query.
     "coco": (None, {}, 0),
     "coco-rviz": (None, MARKERS, 0),
+    "mapping": (None, {}, 0),
     "still": ("movable", COUNTS, 0),
     "walking": ("walking", COUNTS, 0),
     "rviz": ("walking", COUNTS | MARKERS | GRID, 0),
@@ -190,7 +192,12 @@ def measure(case: str, scene: Path, count: int, rate: float, seconds: float) -> 
     feed.calibrate(FRUSTUM.calibration)
     frames = [serialized(scan, feed) for scan in scans]
     alone, namespace = tracker_alone(scene, scans, first), f"/live_{os.getpid()}_{case.replace('-', '_')}"
-    probe, sent = Probe(namespace, heard, candidates), []
+    probe, sent, random = Probe(namespace, heard, candidates), [], np.random.default_rng(0)
+    maps = {
+        round(rate * elapsed): map_to_message(growing_map(elapsed / length, random), make_header(None, "map"))
+        for elapsed in np.arange(MAP_PERIOD, length, MAP_PERIOD)
+        if case == "mapping"
+    }
     with running("tracker", scene, namespace) as pid:
         if not motion:
             probe.map.publish(map_to_message(office_map(), make_header(None, "map")))
@@ -201,6 +208,8 @@ def measure(case: str, scene: Path, count: int, rate: float, seconds: float) -> 
             probe.spin_until(lambda: False, start + index / rate)
             if index == first:
                 cpu_before = cpu_seconds(pid)
+            if index in maps:
+                probe.map.publish(maps[index])
             sent.append(time.monotonic())
             for message in boxes:
                 probe.boxes.publish(message)

@@ -35,6 +35,15 @@ def office_map() -> OccupancyMap:
     return OccupancyMap(100 * shapely.contains_xy(WALLS, x, y).astype(np.int8), RESOLUTION, (0.0, 0.0, 0.0))
 
 
+def growing_map(share: float, random: np.random.Generator) -> OccupancyMap:
+    """The office in 30 x 15 m, with a `share` of a hall beside it mapped. One wall cell in fifty is missing."""
+    office, cells = office_map().cells, np.full((300, 600), -1, np.int8)
+    rows, columns = office.shape
+    cells[:, columns : columns + round(share * (600 - columns))] = 0
+    cells[:rows, :columns] = office * (random.random(office.shape) > 0.02)
+    return OccupancyMap(cells, RESOLUTION, (0.0, 0.0, 0.0))
+
+
 def drive(count: int, start: float, rate: float, seconds: float) -> list[BoxScan]:
     """The camera drives at about 0.7 m/s and pans. It finds nine in ten of the things in sight, and invents a few."""
     random = np.random.default_rng(0)

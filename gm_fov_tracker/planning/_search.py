@@ -67,7 +67,6 @@ class Search:
             return self._searching(outlook, stare(outlook, pending[0].position, pending[0].probability, last))
         if under_way and status == "searching" and self._stands(outlook, belief):
             return last
-
         return self._rethink(outlook, belief, sightings, witnessed, last, under_way)
 
     def _rethink(
@@ -83,27 +82,40 @@ class Search:
         settled = [each for each in witnessed if each.occupancy >= settings.found_probability]
         options = self._options(outlook, belief, settled)
         self._thought = outlook, self._census(outlook, belief)
-        # However little of the belief is within reach, that part is searched. A request is, however slim its chance.
-        self._scale = self._scale or min(max(options.left if self._on_request else options.reachable, _SLIMMEST), 1.0)
-        enough = self._scale * settings.min_gain * (2 if exhausted else 1)
         glimpses = [each for each in sightings if self._name and self._is_new(each) and each not in witnessed]
         otherwise = max(1 - sum(each.probability for each in glimpses), _SLIMMEST**2)
-        if options.left <= enough and otherwise < 1 - _FAINT:
+        plain = otherwise >= 1 - _FAINT
+        looked = last.chance if last and not under_way and self.plan and self.plan.goal == last.pose else 0.0
+        self._rescale(options, self._left - looked if plain else math.inf)
+        enough = self._scale * settings.min_gain * (2 if exhausted else 1)
+        if options.left <= enough and not plain:
             # A sighting that cannot be confirmed may be false, and must not make the rest of the floor seem searched.
             options, enough = self._options(outlook, belief, settled + glimpses), enough * otherwise
         if options.left <= enough:
             self._give_up(outlook, options, sightings, settled)
+            self._left = math.inf
             return None
 
         # The odds of a find fall as ground is searched, except if the object surely is somewhere within sight.
-        if last and not under_way and self.plan and self.plan.goal == last.pose:
-            self._unseen *= 1 - min(last.chance / self._left, 1.0)
+        self._unseen *= 1 - min(looked / self._left, 1.0)
         self._first_odds = self._first_odds or options.odds
-        if otherwise >= 1 - _FAINT:
+        if plain:
             self._left, self._odds_left = options.left, options.odds / self._first_odds
         else:  # To check a glimpse is not to search ground.
             self._left = options.left if options.left <= otherwise else math.inf
         return self._searching(outlook, options.choose(last, under_way))
+
+    def _rescale(self, options: Finding | Gathering, expected: float) -> None:
+        """Set the chance of which `min_gain` is a share. The looks so far would leave `expected`, if that is finite.
+
+        However little of the belief is within reach, that part is searched. A request is, however slim its chance, even
+        if most of that goes without a look, as when a door turns out to be shut.
+        """
+        if not self._scale:
+            self._scale = options.left if self._on_request else options.reachable
+        elif self._on_request and 2 * options.left < expected < math.inf:
+            self._scale *= options.left / expected
+        self._scale = min(max(self._scale, _SLIMMEST), 1.0)
 
     def _options(self, outlook: Outlook, belief: Belief, left_out: list[Sighting]) -> Finding | Gathering:
         if self._objective == "find":

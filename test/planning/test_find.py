@@ -171,6 +171,18 @@ def test_the_reachable_part_is_searched_though_most_of_the_belief_lies_outside(s
     assert min(plan.goal[0] for plan in plans[:-1]) < 4 < max(plan.goal[0] for plan in plans[:-1])
 
 
+@pytest.mark.parametrize("cause", ["a sentence", "a shut door"])
+def test_the_rest_is_still_searched_when_most_of_the_belief_turns_out_to_be_beyond_reach(planner, mine, cause):
+    def believe(time):
+        shut_off = 13 if time and cause == "a sentence" else 10
+        return mine([(1, 3), (shut_off, 2)], 0.1, time, weights=(0.03, 0.97), unsighted=2)
+
+    planner.update(believe(0), (5, 1))
+    plans = search(planner, believe, (5.0, 1.0, 0.0), first=6, fails=lambda goal: goal[0] > 5.5)
+    assert plans[-1].status == "exhausted"
+    assert any(plan.goal[0] < 4.5 and plan.chance > 0.01 for plan in plans[:-1])
+
+
 def test_a_sliver_of_belief_within_sight_is_not_lost_among_what_is_hidden(scene, mine):
     """Of 500 points drawn by weight, the last spot would get none."""
     planner = Planner(scene, PlannerSettings(min_gain=0.001))
