@@ -156,7 +156,7 @@ def print_table(title, results):
         shorter = "1" if rows is baseline else shorter if found.mean() >= 0.95 else "too many failures"
         cells = (
             method,
-            f"{found.mean():.0%} ({100 * wilson.low:.0f} to {100 * wilson.high:.0f})",
+            f"{100 * found.mean():.3g}% ({100 * wilson.low:.0f} to {100 * wilson.high:.0f})",
             f"{metres.mean():.1f} {interval(means, 1)}",
             f"{np.median(metres):.1f}",
             shorter,

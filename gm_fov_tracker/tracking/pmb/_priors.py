@@ -25,6 +25,8 @@ from gm_fov_tracker.tracking.pmb._state import (
     Z,
 )
 
+_SPECK = 0.05  # Square metres. Smaller gains of ground are SLAM's flicker, and their many edges are slow to cover.
+
 
 def start(state: State, model: Model, belief: Belief) -> None:
     """Fill an empty state from the objects and intensities of `belief`, and from the scene where that is silent."""
@@ -175,7 +177,8 @@ def change_ground(state: State, old: Model, new: Model) -> None:
                 density.weights = density.weights * np.where(walled, 1e-9, 1.0)[:, None]
         if state.undetected:
             _undetected.reweigh(state, _undetected.renormalise(state))
-        added = areas_of(shapely.difference(after.ground, before.ground))
+        parts = shapely.get_parts(areas_of(shapely.difference(after.ground, before.ground)))
+        added = shapely.MultiPolygon(list(parts[shapely.area(parts) >= _SPECK]))
         growth = added.area / before.area
         if growth > UNLIKELY / 10:
             ground = after.spread_over(added, int(np.clip(after.cover_size * growth, 8, after.cover_size)))

@@ -79,3 +79,13 @@ def test_a_growing_map_keeps_what_was_searched_and_found(room, steps):
     assert mugs.expected(-1, -1, 4.5, 5) == pytest.approx(1, abs=0.02)
     # One stranger is expected on the whole map, so a quarter of one in each unsearched quarter.
     assert [mugs.expected(x, -1, x + 5, 5) for x in (5, 10, 15)] == pytest.approx([0.25] * 3, rel=0.1)
+
+
+def test_specks_that_a_map_frees_are_not_laid_out_as_new_ground(room):
+    cells = np.zeros((100, 100), np.int8)
+    cells[2::6, 2::6] = 100
+    mugs = room("fixed", scene={"workspace": None, "map": OccupancyMap(cells, 0.1)})
+    before = len(mugs.tracker.belief().unseen["mug"])
+    mugs.tracker.set_map(OccupancyMap(0 * cells, 0.1))
+    assert len(mugs.tracker.belief().unseen["mug"]) == before
+    assert mugs.expected(-1, -1, 11, 11) == pytest.approx(1, abs=0.04)
