@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from geometry_msgs.msg import Point, PointStamped, TransformStamped
 from nav_msgs.msg import OccupancyGrid
+from rcl_interfaces.srv import ListParameters
 from rclpy.action import ActionServer, CancelResponse
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.task import Future
@@ -45,6 +46,8 @@ class Talker:
         self.ros, self.process = ros, ros.start("speech", scene=scene, **parameters)
         self.reports, self.feedback = ros.listen(msg.RegionReport, "reports"), ros.listen(String, "speech_feedback")
         self._speech = ros.publisher(String, "speech")
+        # A node finds our subscriptions in order. Once it can answer a later client, its replies reach those above.
+        ros.call(ListParameters, "speech/list_parameters")
 
     def say(self, text):
         """The answer."""
