@@ -28,9 +28,14 @@ def place_of(scene: Scene, points: Floats, weights: Floats) -> str:
     return ""
 
 
+def place_at(scene: Scene, position: Floats) -> str:
+    """The same for one point (2 or 3,)."""
+    return place_of(scene, position[None], np.ones(1))
+
+
 def where(scene: Scene, position: Floats) -> str:
     """A phrase for a point: "at the table", "in the hall" or its coordinates."""
-    if name := place_of(scene, position[None], np.ones(1)):
+    if name := place_at(scene, position):
         return f"{'in' if scene.places[name].kind == 'room' else 'at'} {the(name)}"
     return f"at ({position[0]:.1f}, {position[1]:.1f})"
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from gm_fov_tracker._arrays import Floats, Mask
 from gm_fov_tracker.models import Belief, Scene
-from gm_fov_tracker.planning._account import gaps, place_of
+from gm_fov_tracker.planning._account import gaps, place_at, place_of
 from gm_fov_tracker.planning._history import History
 from gm_fov_tracker.planning._objectives import Objective, gains_of, headings_for
 from gm_fov_tracker.planning._query import select
@@ -69,7 +69,7 @@ def stare(outlook: Outlook, point: Floats, chance: float, last: Choice | None) -
     here = last and last.turn is not None and math.dist(last.pose[:2], (x, y)) <= settings.goal_tolerance
     if last and here and turn_between(last.pose[2], pose[2]) <= math.radians(settings.field_of_view) / 4:
         pose = last.pose
-    place = place_of(outlook.scene, point[None], np.ones(1))
+    place = place_at(outlook.scene, point)
     return Choice(pose=pose, turn=0.0, later=last.later if last else None, chance=chance, place=place)
 
 
@@ -120,7 +120,7 @@ class Finding:
         self._chances, self._bearings = np.zeros((2, len(self._eyes), len(self._points)), np.float32)
         rates = scene.sensor(outlook.sensor, class_name).detection_probability_at(lines.ranges)
         self._chances[cells], self._bearings[cells] = freshness * (1 - (1 - rates) ** _FRAMES), lines.bearings
-        if not (self._chances @ self._weights)[self._usable].any():
+        if not (self._chances @ self._weights).any():
             self.left = 0.0  # The sensor is blind to this class.
 
     def gaps(self) -> list[str]:

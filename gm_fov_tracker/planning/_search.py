@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from gm_fov_tracker.models import Belief, Scene
-from gm_fov_tracker.planning._account import a, place_of, the, where
+from gm_fov_tracker.planning._account import a, place_at, the, where
 from gm_fov_tracker.planning._choices import Choice, Finding, Gathering, Outlook, stare
 from gm_fov_tracker.planning._objectives import GATHERING
 from gm_fov_tracker.planning._plan import Plan
@@ -182,7 +182,7 @@ class Search:
             subject=self.subject,
             position=(x, y),
             z=z[0] if z else sighting.height,
-            place=place_of(scene, sighting.position[None], np.ones(1)),
+            place=place_at(scene, sighting.position),
             chance=sighting.probability,
             message=f"I found {what} {spot}.",
         )

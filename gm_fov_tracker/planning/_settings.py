@@ -92,6 +92,11 @@ def _extent(view: Region, origin: Floats, heading: float) -> dict[str, float]:
     return extent
 
 
-def turn_between(first: Floats | float, second: Floats | float) -> Floats:
+def shortest_turn(start: ArrayLike, end: ArrayLike) -> Floats:
+    """The turn from one heading to another, in [-pi, pi)."""
+    return np.asarray((np.subtract(end, start) + math.pi) % math.tau - math.pi)
+
+
+def turn_between(first: ArrayLike, second: ArrayLike) -> Floats:
     """The smaller angle between two headings, in [0, pi]."""
-    return np.abs((np.subtract(first, second) + math.pi) % (2 * math.pi) - math.pi)
+    return np.abs(shortest_turn(second, first))

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gm_fov_tracker._arrays import Mask
-from gm_fov_tracker.planning._settings import PlannerSettings
+from gm_fov_tracker.planning._settings import PlannerSettings, shortest_turn, turn_between
 from gm_fov_tracker.planning._stations import Stations
 
 _FIRST_STOPS = 12
@@ -222,7 +222,7 @@ def best_turn(
     turns = _TURN_STEP * np.arange(-steps, steps + 1)
     coverage, angles, anyway = swept(bearings, heading, turns[:, None], half), np.abs(turns), 0.0
     if onward is not None:
-        leavings = (onward - heading - turns + math.pi) % math.tau - math.pi
+        leavings = shortest_turn(turns, onward - heading)
         shown = _IN_PASSING * swept(bearings, heading + turns[:, None], leavings[:, None], half)
         coverage, angles = np.maximum(coverage, shown), angles + _GOING_ON * np.abs(leavings)
         anyway = shown[steps] @ values - angles[steps] / settings.turn_rate
@@ -234,5 +234,5 @@ def swept(bearings: Floats, heading: Floats | float, turn: Floats | float, half_
     """How fully a camera covers `bearings` as it turns from `heading`. The sides of its view count for less."""
     if half_view >= math.pi:
         return np.ones(np.broadcast(bearings, turn).shape)
-    outside = np.abs((bearings - heading - turn / 2 + math.pi) % math.tau - math.pi) - np.abs(turn) / 2
+    outside = turn_between(bearings - heading, turn / 2) - np.abs(turn) / 2
     return np.asarray((2.5 * (1 - outside / half_view)).clip(0, 1))

@@ -14,7 +14,7 @@ from gm_fov_tracker.language.parsing._vocabulary import Form, Name, head_of
 _MOST_UNKNOWN_WORDS = 3
 _MOST_DIGITS = 3
 _VERBS = (english.REQUESTS, english.ATTITUDES, english.COMMON_VERBS, english.OPENERS)
-_AFTER_NOUNS = Phrases("last | filled with | full of")
+FILLED = Phrases("filled with | full of")
 _ORDINALS = ("first", "second", "third", "last", "next")
 
 
@@ -285,7 +285,7 @@ def _ends_noun(cursor: Cursor, name: Name) -> bool:
         return name.entities[0].is_place
     if not _is_noun(cursor, False) or cursor.sees(english.TAGS, english.CORRECTIONS, english.RETRACTIONS):
         return True
-    if cursor.sees(english.SIDE_ALONE, _AFTER_NOUNS):
+    if cursor.sees(english.SIDE_ALONE, FILLED) or cursor.word == "last":
         return True
     if cursor.sees(english.REQUESTS, english.OPENERS, english.ATTITUDES, english.PLACED):
         return True

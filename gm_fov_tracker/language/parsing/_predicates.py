@@ -4,7 +4,7 @@ from gm_fov_tracker.language._meaning import ROBOT, TOPOLOGICAL
 from gm_fov_tracker.language.parsing import _lexicon as english
 from gm_fov_tracker.language.parsing._cursor import Cursor
 from gm_fov_tracker.language.parsing._locations import read_bare_place, read_locations
-from gm_fov_tracker.language.parsing._noun_phrases import read_noun
+from gm_fov_tracker.language.parsing._noun_phrases import FILLED, read_noun
 from gm_fov_tracker.language.parsing._patterns import Phrases
 from gm_fov_tracker.language.parsing._subjects import read_subjects
 from gm_fov_tracker.language.parsing._syntax import Item, Phrase, Statement, only
@@ -16,7 +16,6 @@ _CLEFT = Phrases("it (is|'s)")
 _RESUMPTIVE = Phrases("it (is|'s) | they are")  # "The mug it's in the sink".
 _TOO = Phrases("too | as well | also | either")
 _ALL = Phrases("all | both | every | each | everything | everyone | everybody")
-_FILLED = Phrases("filled with | full of")
 _USEFUL = Phrases("[that|which] (you|we) (can|could) use | [for you] to use | for (slicing|cutting|cooking|boiling)")
 _GOALS = ("to", "into", "onto")
 _ONWARD = Phrases("to | into | onto")
@@ -62,7 +61,7 @@ def read_small_clause(cursor: Cursor, negations: int, *, moved: bool = False) ->
     statement = read_subjects(cursor)
     if statement is None:
         return None
-    if cursor.take(_FILLED) and read_noun(cursor) is None:
+    if cursor.take(FILLED) and read_noun(cursor) is None:
         return None
     cursor.take(_USEFUL)
     if statement.subjects[-1].indefinite and cursor.past_comma().sees(english.PREPOSITIONS):
