@@ -37,12 +37,15 @@ def test_simulated_time_may_pause_and_loop(ros, start):
 
 def test_under_overload_it_sheds_misses_and_says_so(ros, start):
     bench = start(max_lag=0.01)
-    bench.process.popen.send_signal(signal.SIGSTOP)
-    # Past some 500 messages DDS itself drops them for a stopped reader, and resends each topic at its own time.
-    for step in range(200):
-        bench.send(scan(10 + step / 30, view=Disc([1 + step / 25, 4], 2)))
-    bench.process.popen.send_signal(signal.SIGCONT)
-    bench.belief_at(10 + 199 / 30)
-    counters = bench.counters()
-    assert counters["scans"] + counters["misses shed"] == 200
+    # DDS may hand over a burst so slowly that no backlog forms, and then it takes another.
+    for sent in (200, 400, 600):
+        bench.process.popen.send_signal(signal.SIGSTOP)
+        # Past some 500 messages DDS itself drops them for a stopped reader, and resends each topic at its own time.
+        for step in range(sent - 200, sent):
+            bench.send(scan(10 + step / 30, view=Disc([1 + step % 200 / 25, 4], 2)))
+        bench.process.popen.send_signal(signal.SIGCONT)
+        bench.belief_at(10 + (sent - 1) / 30)
+        if "misses shed" in (counters := bench.counters()):
+            break
+    assert counters["scans"] + counters["misses shed"] == sent
     bench.said("misses shed")
