@@ -18,7 +18,8 @@ class ObjectBelief:
 
     `class_name` is the likeliest of `class_probabilities`, which is empty if the class is certain. `height` is that of
     its middle above the floor and `size` its extent, in metres, where boxes in an image have shown them.
-    `last_seen` is the time of its latest detection.
+    `last_seen` is the time of its latest detection. `in_place` is the chance, if it exists, that a resting object is
+    still at `position`.
     """
 
     id: int
@@ -33,6 +34,8 @@ class ObjectBelief:
     height: float | None = None
     size: float | None = None
     last_seen: float | None = None
+    in_place: float | None = None
+    _colours: Floats | None = field(default=None, repr=False)  # The mean of its detections' `_colours`.
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

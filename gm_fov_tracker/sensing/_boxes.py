@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
@@ -28,6 +28,7 @@ class BoxDetection:
     name: str | None = None
     depth: float | None = None
     depth_sigma: float = 0.03
+    _colours: Floats | None = field(default=None, repr=False)  # The share (11,) of each basic colour in it.
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "box", box := np.array(self.box, dtype=float))

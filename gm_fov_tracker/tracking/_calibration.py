@@ -11,8 +11,8 @@ from gm_fov_tracker.mixture import densities
 from gm_fov_tracker.models import MOTIONS, Belief, Motion, ObjectClass, Scan, Scene, Sensor
 from gm_fov_tracker.regions import OccupancyMap
 from gm_fov_tracker.sensing import BoxScan
+from gm_fov_tracker.tracking._filter import Filter
 from gm_fov_tracker.tracking._memory import state_of
-from gm_fov_tracker.tracking._tracker import Tracker
 
 _GUESSES = (MOTIONS["movable"], Motion(speed=0.1, turn_time=20.0, lifetime=600.0), Motion(speed=0.6, lifetime=20.0))
 _GUESSING_DETECTIONS = 1000
@@ -49,7 +49,7 @@ def calibrated(
     scene = dataclasses.replace(scene, classes=classes, objects={}, workspace=None, sensors=sensors)
     state = None
     for run in runs:
-        tracker = Tracker(dataclasses.replace(scene, map=run.occupancy_map or scene.map))
+        tracker = Filter(dataclasses.replace(scene, map=run.occupancy_map or scene.map))
         tracker._start(Belief(time=None), state)
         for scan in watch(run.scans):
             tracker.update(scan)
@@ -79,7 +79,7 @@ def guessed_motions(scene: Scene, scans: Scans) -> Scene:
 
 def _foresight(scans: Sequence[Scan], name: str, motion: Motion, size: int) -> float:
     """The log density that a tracker with this motion gives the first detections of a class, before it sees each."""
-    tracker, total, count = Tracker(Scene(classes={name: ObjectClass(motion=motion)}, dimensions=size)), 0.0, 0
+    tracker, total, count = Filter(Scene(classes={name: ObjectClass(motion=motion)}, dimensions=size)), 0.0, 0
     unstated = Sensor().position_sigma ** 2 * np.eye(size)
     for scan in scans:
         detections = [each for each in scan.detections if each.class_name == name]

@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Sequence
+from typing import Any
 
 from gm_fov_tracker.models import Belief, ObjectBelief
 from gm_fov_tracker.tracking.pmb._estimates import Estimates
@@ -35,6 +36,14 @@ def _memory_of(belief: Belief) -> _Memory | None:
         if isinstance(memory, _Memory) and memory.objects is belief.objects and memory.unseen is belief.unseen
         else None
     )
+
+
+def amended(belief: Belief, **fields: Any) -> Belief:
+    """`belief` with other `fields`, such as objects that say more, and still with the state behind it."""
+    changed = dataclasses.replace(belief, **fields)
+    if (memory := _memory_of(belief)) is None:
+        return changed
+    return dataclasses.replace(changed, _memory=dataclasses.replace(memory, objects=changed.objects))
 
 
 def state_of(belief: Belief) -> State | None:
