@@ -5,6 +5,8 @@ import reprlib
 import unicodedata
 from collections.abc import Iterable, Mapping
 
+MAX_NAME = 200  # Characters.
+
 _MOST_LISTED = 12
 _BRIEF = reprlib.Repr()
 _BRIEF.maxstring = _BRIEF.maxother = 60
@@ -24,6 +26,14 @@ def quote(value: object) -> str:
 def printable(text: str) -> str:
     """`text` on one line, with nothing in it that a terminal would act on."""
     return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
+def checked_name(text: str) -> str:
+    """`text` with single spaces. Raises ValueError unless that is short and printable."""
+    name = " ".join(text.split())
+    if not (0 < len(name) <= MAX_NAME and name.isprintable()):
+        raise ValueError(f"a name has 1 to {MAX_NAME} printable characters, unlike {quote(text)}")
+    return name
 
 
 def closest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:

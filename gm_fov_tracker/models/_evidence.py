@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker._limits import MAX_COORDINATE, MAX_DETECTIONS, MAX_FRINGES, MAX_OBJECTS, MAX_TIME
+from gm_fov_tracker._names import checked_name
 from gm_fov_tracker.regions import Region
 
 
@@ -62,7 +63,8 @@ class Report:
     around `region`, and a point belongs by the share of all of them that hold it. `view` is what
     the speaker could see, and the claim covers only that. `count` objects of a class are meant.
     `text` is the sentence that it came from, if any. `concealed` says that the subject is shut in,
-    as in a cupboard, where no camera can see it.
+    as in a cupboard, where no camera can see it. With `introduces`, a subject that the
+    scene lacks becomes a named object of a class of its own, which no detector knows.
     """
 
     time: float
@@ -75,9 +77,12 @@ class Report:
     count: int = 1
     text: str = ""
     concealed: bool = False
+    introduces: bool = False
 
     def __post_init__(self) -> None:
         check_time(self.time)
+        if self.introduces:
+            object.__setattr__(self, "subject", checked_name(self.subject))
         if not 0 <= self.reliability <= 1:
             raise ValueError(f"reliability must lie between 0 and 1, not {self.reliability}")
         if len(self.fringes) > MAX_FRINGES:

@@ -4,9 +4,11 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 from gm_fov_tracker._limits import MAX_COMPONENTS, MAX_OBJECTS
 from gm_fov_tracker.mixture import GaussianMixture
+from gm_fov_tracker.models._belief import Additions, KnownPlace
 from gm_fov_tracker.models._motion import MOTIONS, Motion
 from gm_fov_tracker.models._sensor import Sensor
 from gm_fov_tracker.models._settings import Unstated, check_settings, is_stated, setting
@@ -115,9 +117,22 @@ class Tuning:
         check_settings(self)
 
 
+class Learned(NamedTuple):
+    """Which entries of a scene nobody typed, by their keys in it, and the `source` that they came from."""
+
+    source: Additions | None = None
+    classes: frozenset[str] = frozenset()
+    objects: frozenset[str] = frozenset()
+    places: Mapping[str, KnownPlace] = {}
+    typed_sensors: Mapping[str, Sensor] = {}
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Scene:
-    """Everything that a scene file says. Metres and seconds, in `frame`."""
+    """Everything that a scene file says. Metres and seconds, in `frame`.
+
+    With `any_class`, a detector's label that is none of `classes` becomes one.
+    """
 
     classes: Mapping[str, ObjectClass]
     objects: Mapping[str, NamedObject] = field(default_factory=dict)
@@ -130,6 +145,8 @@ class Scene:
     tuning: Tuning = Tuning()
     dimensions: int = setting(2, "2 tracks on the floor plan, 3 in space.", low=2, high=3)
     ceiling: float = setting(2.5, "Height of the workspace in a 3-D scene, m.", positive=True, high=1e4)
+    any_class: bool = False
+    _learned: Learned = field(default=Learned(), repr=False)
 
     def __post_init__(self) -> None:
         check_settings(self)

@@ -3,7 +3,10 @@
 from gm_fov_tracker.models import (
     MOTIONS,
     Belief,
+    Change,
     Detection,
+    Edit,
+    KnownPlace,
     Motion,
     NamedObject,
     ObjectBelief,
@@ -15,6 +18,7 @@ from gm_fov_tracker.models import (
     Sensor,
     Speech,
     Tuning,
+    learned_scene,
 )
 from gm_fov_tracker.tracking._calibration import (
     Calibrated as Calibrated,
@@ -34,8 +38,11 @@ __all__ = [
     "MOTIONS",
     "Belief",
     "BernoulliFilter",
+    "Change",
     "Detection",
+    "Edit",
     "ImpreciseMeasurement",
+    "KnownPlace",
     "Motion",
     "NamedObject",
     "ObjectBelief",
@@ -48,4 +55,5 @@ __all__ = [
     "Speech",
     "Tracker",
     "Tuning",
+    "learned_scene",
 ]
