@@ -9,5 +9,6 @@ from gm_fov_tracker.sensing._depth_grid import DepthGrid as DepthGrid
 from gm_fov_tracker.sensing._frustum import MAX_RANGE as MAX_RANGE, Frustum
 from gm_fov_tracker.sensing._labels import Identity as Identity, Labels as Labels
 from gm_fov_tracker.sensing._pose import IDENTITY as IDENTITY, Pose
+from gm_fov_tracker.sensing.suspicions import MILD as MILD, SetupWatch as SetupWatch
 
 __all__ = ["BoxDetection", "BoxScan", "Calibration", "Camera", "DepthImage", "Frustum", "Pose"]
