@@ -6,11 +6,11 @@ import numpy as np
 
 from gm_fov_tracker._limits import MAX_COORDINATE, MAX_TIME
 from gm_fov_tracker.files._entry import Entry
+from gm_fov_tracker.files._ranges import MAX_ID, within as within
 from gm_fov_tracker.files._regions import mixture_data, read_mixture
 from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.tracking import Belief, ObjectBelief, state_text, with_state
 
-_MAX_ID = 2**31 - 1
 _OBJECT_KEYS = ("id", "class", "existence", "position", "covariance")
 _DETAILS = {
     "height": (-MAX_COORDINATE, MAX_COORDINATE),
@@ -55,7 +55,7 @@ def read_belief(entry: Entry) -> Belief:
         raise fields["objects"].error("two objects share an id")
     next_id = max(ids, default=0) + 1
     if "next_id" in fields:
-        next_id = int(within(fields["next_id"], next_id, _MAX_ID + 1))
+        next_id = int(within(fields["next_id"], next_id, MAX_ID + 1))
     unseen = fields["unseen"].named() if "unseen" in fields else {}
     belief = Belief(
         time=within(fields["t"], -MAX_TIME, MAX_TIME) if "t" in fields else None,
@@ -67,13 +67,6 @@ def read_belief(entry: Entry) -> Belief:
         return belief
     with fields["state"].blamed():
         return with_state(belief, fields["state"].text())
-
-
-def within(entry: Entry, low: float, high: float) -> float:
-    """The entry's number, which must lie in [low, high]."""
-    if not low <= (number := entry.number()) <= high:
-        raise entry.error(f"must lie between {low:g} and {high:g}, not {number:g}")
-    return number
 
 
 def _object(entry: Entry) -> ObjectBelief:
@@ -89,7 +82,7 @@ def _object(entry: Entry) -> ObjectBelief:
     classes = fields["classes"].named() if "classes" in fields else {}
     details: dict[str, Any] = {key: within(fields[key], *limits) for key, limits in _DETAILS.items() if key in fields}
     return ObjectBelief(
-        id=int(within(fields["id"], 0, _MAX_ID)),
+        id=int(within(fields["id"], 0, MAX_ID)),
         class_name=fields["class"].name(),
         name=fields["name"].name() if "name" in fields else None,
         existence=within(fields["existence"], 0, 1),

@@ -118,7 +118,8 @@ class LiveTracker:
         """What keeps a sensor from being of full use, if anything, and the settings that have been learned for it."""
         sensor = self.screen.sensor(sensor)
         trouble = too_low(self.tracker.scene, self._heights[sensor]) if sensor in self._heights else ""
-        return trouble, learned_values(self.tracker.learned.get(sensor, {}))
+        troubles = filter(None, [*self.tracker.suspicions.get(sensor, {}).values(), trouble])
+        return "; ".join(troubles), learned_values(self.tracker.learned.get(sensor, {}))
 
     def add(self, event: Event) -> None:
         """Take in evidence. Without a stamp, it is of the present."""

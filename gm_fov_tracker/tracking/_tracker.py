@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from gm_fov_tracker.models import Belief, Report, Scan, Scene
 from gm_fov_tracker.regions import OccupancyMap, Region
-from gm_fov_tracker.sensing import BoxScan
+from gm_fov_tracker.sensing import BoxScan, SetupWatch
 from gm_fov_tracker.tracking._filter import Filter
 
 
@@ -17,6 +17,7 @@ class Tracker:
 
     def __init__(self, scene: Scene, belief: Belief | None = None) -> None:
         self._filter = Filter(scene, belief)
+        self._watch = SetupWatch(scene)
 
     @property
     def scene(self) -> Scene:
@@ -38,9 +39,16 @@ class Tracker:
         """For each sensor, the settings that the scene left open, as they have been learned so far."""
         return self._filter.learned
 
+    @property
+    def suspicions(self) -> dict[str, dict[str, str]]:
+        """By sensor and by kind, what its frames show to be wrong with its set-up, and the remedy."""
+        return dict(self._watch.suspicions)
+
     def update(self, evidence: Scan | BoxScan | Report) -> None:
         """Learn from a scan or a report. Evidence that does not fit the scene raises ValueError and changes nothing."""
         self._filter.update(evidence)
+        if not isinstance(evidence, Report):
+            self._watch.observe(evidence, lambda: self.learned)
 
     def advance(self, time: float) -> None:
         """Let time pass without evidence."""
@@ -57,3 +65,4 @@ class Tracker:
     def reset(self) -> None:
         """Forget all evidence, and the time. The map stays."""
         self._filter.reset()
+        self._watch = SetupWatch(self.scene)
