@@ -8,7 +8,7 @@
     record: ""             # An event log of all that is applied, for `gm-fov-tracker replay`.
 
     # Timing, in seconds
-    reorder_window: 0.25   # At least the difference between your sensors' delays.
+    reorder_window: 0.25   # It grows to the difference between your sensors' delays, up to 2 s.
     view_tolerance: 0.05
     pairing_wait: 0.25     # At least the delay of a silent_when_empty detector.
     tf_timeout: 1.0

@@ -11,6 +11,7 @@ from gm_fov_tracker.tracking import Belief, Report, Scan, Speech, Tracker
 
 MAX_GAP = 30 * 86_400.0  # Seconds. A longer step forward is a clock being set, not time passing.
 LOG_WINDOW = 2.0  # Seconds by which the lines of a log may be out of order.
+MAX_WINDOW = 2.0  # Seconds up to which the window follows the latency of the slowest sensor.
 LATE, AHEAD = "late", "stamp far ahead"
 
 _STEP = 1.0  # Seconds, beyond the window, by which a stamp may differ from the rest and be believed at once.
@@ -19,6 +20,8 @@ _PATIENCE = 2.0  # Seconds of a new timeline after which sensors that have not j
 _REPORT_DELAY = 60.0  # Seconds. People and recognisers are slow, and what they say stays true for a while.
 _OTHER_CLOCK = 10.0  # Seconds behind the rest from which a sensor is not merely slow.
 _MAX_DOUBTED = 10_000
+_HEADROOM = 1.25  # Of the window over the greatest recent lag, which jitters.
+_LAG_KEPT = 0.99  # The share of a sensor's greatest lag that is remembered at its next scan.
 
 _SCANS = (Scan, BoxScan)
 
@@ -51,6 +54,7 @@ class Sequencer(Generic[Event]):
     An event waits until the stamps have moved on by `window` seconds. One that misses its turn by
     less than another window is given the present time, and a later one goes to `on_drop` with the
     reason. A stamp far from the rest is doubted until the events after it agree or disagree.
+    While one sensor's scans come later than another's, a window above 0 widens to that lag, up to `MAX_WINDOW`.
 
     A live caller passes `now`, in seconds of any steady clock. Then an event goes out as soon as
     every sensor has passed its stamp, so a lone sensor is never delayed, or once it has waited out
@@ -60,7 +64,7 @@ class Sequencer(Generic[Event]):
     def __init__(self, window: float, on_drop: Callable[[Event, str], None]) -> None:
         if not 0 <= window < math.inf:
             raise ValueError(f"the reorder window must be 0 or more seconds, not {window}")
-        self._window, self._step, self._on_drop = window, window + _STEP, on_drop
+        self._least_window, self._on_drop = window, on_drop
         self._ready: list[Event | Jump] = []
         self._waiting: list[tuple[Event, float]] = []  # In order of time, each with the `now` at which it is due.
         self._doubted: list[tuple[Event, float | None]] = []  # As they came, each with its `now`.
@@ -73,6 +77,12 @@ class Sequencer(Generic[Event]):
         self._accepted = 0
         self._latest: dict[str | None, float] = {}  # Stamp by sensor; None stands for people.
         self._disorder: dict[str | None, float] = {}  # The furthest that each has stepped back.
+        self._lags: dict[str, float] = {}  # By how much each sensor's scans have lately been behind the newest.
+        self._window = self._least_window
+
+    @property
+    def _step(self) -> float:
+        return self._window + _STEP
 
     def __len__(self) -> int:
         return len(self._ready) + len(self._waiting) + len(self._doubted)
@@ -86,6 +96,8 @@ class Sequencer(Generic[Event]):
         """Take in one event."""
         idle = 0.0 if now is None else now - self._newest_arrival
         behind = self._newest - event.time
+        if isinstance(event, _SCANS) and self._least_window:
+            self._follow_lag(event)
         if self._doubted and self._joins_doubted(event):
             self._doubt(event, now)
         elif not self._latest or -self._step - idle <= behind <= self._step:
@@ -115,6 +127,21 @@ class Sequencer(Generic[Event]):
         self._drop_doubted()
         self._release(math.inf)
         return self.pop()
+
+    def _follow_lag(self, scan: Scan | BoxScan) -> None:
+        """Widen or narrow the window by how far apart this scan and the other sensors' latest are."""
+        if scan.time <= self._latest.get(scan.sensor, -math.inf):
+            return
+        heard = self._newest - MAX_WINDOW - _STEP
+        others = {name: time for name, time in self._latest.items() if name not in (None, scan.sensor) and time > heard}
+        lag = max(others.values(), default=scan.time) - scan.time
+        if scan.sensor not in self._latest:  # It may as well be the first of a quicker sensor.
+            lag = abs(lag)
+        self._lags = {name: kept for name, kept in self._lags.items() if name in others or name == scan.sensor}
+        if lag <= MAX_WINDOW:
+            self._lags[scan.sensor] = max(lag, _LAG_KEPT * self._lags.get(scan.sensor, 0.0))
+        wanted = _HEADROOM * max(self._lags.values(), default=0.0)
+        self._window = max(self._least_window, min(wanted, MAX_WINDOW))
 
     def _accept(self, event: Event, now: float | None) -> None:
         source, is_scan = _source(event), isinstance(event, _SCANS)

@@ -104,6 +104,32 @@ def test_a_scan_waits_for_a_slower_sensor_but_only_for_the_window():
     assert len(live.sequencer) == 0
 
 
+def two_cameras(latency, first):
+    """Ten seconds of two at 10 Hz, of which "b" comes late, and `first` is alone for a second."""
+    arrivals = [(event.time, event) for event in steady(100, 100)]
+    arrivals += [(event.time + latency, event) for event in steady(100.05 - latency, 100, "b")]
+    live, released = Live(), []
+    for now, event in sorted(arrivals, key=lambda each: each[0]):
+        if now > 101 or event.sensor == first:
+            released += live.at(now, event)
+    return live, released
+
+
+@pytest.mark.parametrize("first", ["a", "b"])
+@pytest.mark.parametrize("latency", [0.8, 1.8])
+def test_the_window_follows_a_slow_sensor_and_narrows_when_it_is_gone(latency, first):
+    live, released = two_cameras(latency, first)
+    assert len(live.dropped) <= 10 * latency * (first == "a")  # Those that were overtaken before it was first heard.
+    assert [time for time in released if 103 <= time < 107] == pytest.approx([103 + step / 20 for step in range(80)])
+    assert [live.at(event.time, event) for event in steady(110, 40)][-1] == [113.9]
+
+
+def test_a_sensor_beyond_the_limit_holds_up_no_other():
+    live, released = two_cameras(2.5, "a")
+    assert released == times(steady(100, 100))
+    assert {why for _, why in live.dropped} == {LATE}
+
+
 def test_a_sensor_that_was_out_of_order_once_is_reordered_from_then_on():
     live = Live()
     assert live.at(0, scan(1.2)) == [1.2]
