@@ -1,6 +1,7 @@
 """Letters points so that no label covers another, or a mark."""
 
 from collections.abc import Sequence
+from unicodedata import east_asian_width
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -45,4 +46,5 @@ def add_labels(axes: Axes, points: Floats, texts: Sequence[str], colours: Sequen
 
 
 def _half_size(text: str) -> Floats:
-    return np.array([_LETTER_WIDTH * len(text), _LINE_HEIGHT]) / 2
+    wide = sum(east_asian_width(letter) in "WF" for letter in text)  # Each takes a whole square.
+    return np.array([_LETTER_WIDTH * (len(text) - wide) + _SIZE * wide, _LINE_HEIGHT]) / 2

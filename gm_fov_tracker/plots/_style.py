@@ -1,16 +1,21 @@
 """The colours and lettering that all pictures share."""
 
+import logging
+from functools import cache
 from typing import Any
 
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, findSystemFonts, get_font
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
+from matplotlib.text import Text
 
-from gm_fov_tracker._names import printable
+from gm_fov_tracker._names import printable, quote
 
 INK = "#22303c"
 MUTED = "#66737f"
@@ -27,6 +32,8 @@ HEAT = LinearSegmentedColormap.from_list(
 
 _LONGEST_LABEL = 60
 
+_logger = logging.getLogger(__name__)
+
 
 def shortened(text: str, length: int = _LONGEST_LABEL) -> str:
     """A user's text, fit to be lettered. Draw it with `parse_math=False`, or a `$` starts a formula."""
@@ -40,6 +47,42 @@ def add_label(axes: Axes, text: str, point: Any, offset: tuple[float, float] = (
     axes.annotate(
         shortened(text), point, offset, textcoords="offset points", parse_math=False, path_effects=halo, **style
     ).set_in_layout(False)
+
+
+def choose_fonts(figure: Figure) -> None:
+    """Give each text that the usual font cannot letter one of the system's that can, or warn that there is none."""
+    usual = _letters_of(findfont(FontProperties()))
+    for text in figure.findobj(Text):
+        letters = frozenset(filter(str.isprintable, text.get_text()))
+        if letters <= usual:
+            continue
+        if file := _font_for(letters):
+            text.get_fontproperties().set_file(file)
+        else:
+            _warn_of_font(text.get_text())
+
+
+@cache
+def _warn_of_font(text: str) -> None:
+    """Once for each text, though an animation draws it many times."""
+    advice = "install one that has them, such as fonts-noto-cjk for Chinese, Japanese and Korean"
+    _logger.warning("no font has all letters of %s, so some are drawn as boxes: %s", quote(text), advice)
+
+
+@cache
+def _font_for(letters: frozenset[str]) -> str | None:
+    # Matplotlib's own list of fonts is cached for good, so it lacks those that were installed on our advice.
+    files = sorted(findSystemFonts(), key=lambda file: ("Regular" not in file, "Sans" not in file, file))
+    real = (file for file in files if "LastResort" not in file)  # That one has a box for every letter.
+    return next((file for file in real if letters <= _letters_of(file)), None)
+
+
+@cache
+def _letters_of(file: str) -> frozenset[str]:
+    try:
+        return frozenset(map(chr, get_font(file).get_charmap()))
+    except (OSError, RuntimeError):  # FreeType cannot read every font.
+        return frozenset()
 
 
 def add_shape(axes: Axes, shape: shapely.Geometry, **style: Any) -> PathPatch:
