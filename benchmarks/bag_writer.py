@@ -22,24 +22,26 @@ def types():
     return Types({})
 
 
-def message(name, fields):
-    """A message from nested dictionaries, with zeros for the fields that are left out."""
-    types().learn(name)
-    layout = dict(types().store.fielddefs[name][1])
+def message(name, fields, store=None):
+    """A message from nested dictionaries, with zeros for the fields that are left out. `store` has other types."""
+    if store is None:
+        types().learn(name)
+        store = types().store
+    layout = dict(store.fielddefs[name][1])
     assert fields.keys() <= layout.keys(), fields.keys() - layout.keys()
-    return types().store.types[name](*(_value(*kind, fields.get(key)) for key, kind in layout.items()))
+    return store.types[name](*(_value(*kind, fields.get(key), store) for key, kind in layout.items()))
 
 
-def _value(kind, detail, given):
+def _value(kind, detail, given, store):
     if kind == Nodetype.NAME:
-        return message(detail, given or {})
+        return message(detail, given or {}, store)
     if kind == Nodetype.BASE:
         return given if given is not None else "" if detail[0] == "string" else 0
     (inner, base), length = detail
     given = given if given is not None else [0] * length * (kind == Nodetype.ARRAY)
     if inner == Nodetype.BASE and base[0] != "string":
         return np.ravel(np.asarray(given, dtype=base[0]))
-    return [_value(inner, base, item) for item in given]
+    return [_value(inner, base, item, store) for item in given]
 
 
 def write_bag(path, messages, storage="mcap", compression="none"):

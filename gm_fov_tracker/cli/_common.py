@@ -2,12 +2,14 @@
 
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
 from gm_fov_tracker._names import quote
 from gm_fov_tracker.files import FileError, is_bag, read_snapshot
 from gm_fov_tracker.tracking import Belief, Scene
+
+_MOST_LISTED = 12
 
 _Item = TypeVar("_Item")
 
@@ -30,6 +32,12 @@ def with_progress(items: Iterable[_Item], label: str, share_done: Callable[[], f
         for item in items:
             bar.update(max(0.0, share_done() - bar.n))
             yield item
+
+
+def counted(names: Sequence[str], one: str, several: str) -> str:
+    """How many there are, and the first few, as in `2 classes (cup, chair)`."""
+    more = f" and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
+    return f"{len(names)} {one if len(names) == 1 else several} ({', '.join(names[:_MOST_LISTED])}{more})"
 
 
 def refuse_to_overwrite(output: str, *others: str | None) -> None:

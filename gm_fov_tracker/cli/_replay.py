@@ -1,4 +1,4 @@
-"""Run an event log or a ROS 2 bag through the tracker.
+"""Run an event log or a bag through the tracker.
 
 Writes the belief at each multiple of the period within its span, from the events up to then, and
 once more after the last event. Existing files are replaced only when all has gone well.

@@ -1,11 +1,12 @@
 """Scenes, event logs, snapshots, maps and calibrations on disk."""
 
 from gm_fov_tracker.files._atomic import replacing as replacing
+from gm_fov_tracker.files._audit import Audit as Audit, UnusableError as UnusableError
 from gm_fov_tracker.files._calibration import read_calibration
 from gm_fov_tracker.files._errors import FileError
 from gm_fov_tracker.files._estimates import estimate_line as estimate_line, read_estimates as read_estimates
 from gm_fov_tracker.files._guessing import guess_scene as guess_scene, scene_of as scene_of
-from gm_fov_tracker.files._kinds import kind_of as kind_of
+from gm_fov_tracker.files._kinds import is_recording as is_recording, kind_of as kind_of
 from gm_fov_tracker.files._log import LogReader as LogReader, read_log
 from gm_fov_tracker.files._log_writer import LogWriter
 from gm_fov_tracker.files._map import read_map
@@ -13,6 +14,7 @@ from gm_fov_tracker.files._memory import Memory as Memory
 from gm_fov_tracker.files._recording import Recording as Recording
 from gm_fov_tracker.files._replay import Replay as Replay
 from gm_fov_tracker.files._scene import read_scene
+from gm_fov_tracker.files._scene_doubts import scene_doubts as scene_doubts
 from gm_fov_tracker.files._snapshot import (
     Snapshot,
     check_replaceable as check_replaceable,

@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 
 from gm_fov_tracker._arrays import Floats
-from gm_fov_tracker._names import closest, fold, quote, unknown
+from gm_fov_tracker._names import MAX_NAME, closest, fold, quote, unknown
 from gm_fov_tracker.files._errors import FileError, FilePath
 
-MAX_NAME = 200  # Characters.
 MAX_NESTING = 32
 MAX_KEYS = 200  # In a mapping that may hold keys of the user's own.
 

@@ -4,7 +4,7 @@ from functools import lru_cache
 from itertools import chain
 from typing import Any
 
-from gm_fov_tracker.files._entry import MAX_NAME
+from gm_fov_tracker._names import MAX_NAME
 
 _SCAN_KEYS = frozenset(("type", "t", "sensor", "origin", "fov", "detections"))
 _BOXES_KEYS = frozenset(("type", "t", "sensor", "position", "orientation", "detections", "depth"))

@@ -9,41 +9,39 @@ from typing import Any, TypeVar
 
 from gm_fov_tracker._limits import MAX_OBJECTS, MAX_SENSORS
 from gm_fov_tracker._names import fold, quote
+from gm_fov_tracker.files._class_lists import MAX_CLASSES, listed_classes, listed_names, numbered_classes
 from gm_fov_tracker.files._entry import Entry
 from gm_fov_tracker.files._errors import FileError, FilePath
 from gm_fov_tracker.files._regions import FLAT_SHAPES, read_flat_region, read_mixture
 from gm_fov_tracker.files._yaml import read_yaml
 from gm_fov_tracker.models import COCO, PLACE_KINDS, coco_name, usual_class
 from gm_fov_tracker.regions import OccupancyMap
+from gm_fov_tracker.sensing import NUMBERINGS
 from gm_fov_tracker.tracking import MOTIONS, Motion, NamedObject, ObjectClass, Place, Scene, Sensor, Tuning
 
-MAX_CLASSES = 2_000
 MAX_PLACES = 20_000
 
-_SCENE_KEYS = ("classes", "objects", "places", "sensors", "frame", "workspace", "map", "robot_names", "tuning")
+_SCENE_KEYS = (
+    *("classes", "names", "class_numbers", "objects", "places", "sensors"),
+    *("frame", "workspace", "map", "robot_names", "tuning"),
+)
 _Built = TypeVar("_Built")
 
 
 def read_scene(path: FilePath) -> Scene:
     """Read a scene file, and the map that it names. Raises FileError with the line, key and cause of a fault."""
     root = read_yaml(path)
-    values, fields = _settings(root, Scene, _SCENE_KEYS, required=("classes",))
-
-    def section(key: str, most: int) -> dict[str, Entry]:
-        entries = fields[key].named() if key in fields else {}
-        if len(entries) > most:
-            raise fields[key].error(f"holds {len(entries)} entries, more than the limit of {most}")
-        return entries
-
-    values["places"] = places = {name: _place(entry) for name, entry in section("places", MAX_PLACES).items()}
-    if isinstance(fields["classes"].value, dict):
-        values["classes"] = classes = _classes(section("classes", MAX_CLASSES), places)
-    else:
-        values["classes"] = classes = listed_classes(fields["classes"])
+    is_data_file = isinstance(root.value, dict) and "names" in map(fold, root.value)  # Its other keys are YOLO's.
+    values, fields = _settings(root, Scene, _SCENE_KEYS, on_other=_ignore if is_data_file else None)
+    places = {name: _place(entry) for name, entry in _section(fields.get("places"), MAX_PLACES).items()}
+    values["places"] = places
+    values["classes"] = classes = _given_classes(root, fields, places)
+    if "classes" in fields and not isinstance(fields["classes"].value, dict):
+        values["any_class"] = "any" in map(fold, listed_names(fields["classes"]))
     values["objects"] = {
-        name: _object(entry, classes, places) for name, entry in section("objects", MAX_OBJECTS).items()
+        name: _object(entry, classes, places) for name, entry in _section(fields.get("objects"), MAX_OBJECTS).items()
     }
-    values["sensors"] = _sensors(section("sensors", MAX_SENSORS), classes)
+    values["sensors"] = _sensors(_section(fields.get("sensors"), MAX_SENSORS), classes)
     if "frame" in fields:
         values["frame"] = fields["frame"].name()
     if "workspace" in fields:
@@ -63,11 +61,15 @@ def declared_settings(kind: type) -> dict[str, "dataclasses.Field[Any]"]:
 
 
 def _settings(
-    entry: Entry, kind: type, other_keys: Collection[str] = (), required: Collection[str] = ()
+    entry: Entry,
+    kind: type,
+    other_keys: Collection[str] = (),
+    required: Collection[str] = (),
+    on_other: Callable[[str], None] | None = None,
 ) -> tuple[dict[str, Any], dict[str, Entry]]:
     """The values of the settings of `kind` that `entry` gives, and all of its fields."""
     declared = declared_settings(kind)
-    fields = entry.fields([*other_keys, *declared], required)
+    fields = entry.fields([*other_keys, *declared], required, on_other)
     return {key: _setting(fields[key], field.default) for key, field in declared.items() if key in fields}, fields
 
 
@@ -86,27 +88,47 @@ def _names(fields: Mapping[str, Entry], *keys: str) -> dict[str, tuple[str, ...]
     return {key: fields[key].names() for key in keys if key in fields}
 
 
-def listed_classes(entry: Entry) -> dict[str, ObjectClass]:
-    """Classes that are only named. Those that COCO has are as usual, and answer to its names and numbers."""
-    names = entry.names()
-    if len(names) > MAX_CLASSES:
-        raise entry.error(f"holds {len(names)} entries, more than the limit of {MAX_CLASSES}")
-    classes = {name: ObjectClass() for name in {fold(name): name for name in names if fold(name) != "coco"}.values()}
-    owners: dict[str, str] = {}
-    for name in classes:
-        if known := coco_name(name):
-            classes[name] = usual_class(known)
-            if known not in owners or fold(name) == known:
-                owners[known] = name
-    taken = {fold(name) for name in classes}
-    for number, known in enumerate(COCO):
-        if known not in owners and "coco" in map(fold, names):
-            # Most of the 80 are in no one home.
-            owners[known], classes[known] = known, dataclasses.replace(usual_class(known), expected_count=0.1)
-        if name := owners.get(known, ""):
-            aliases = tuple(alias for alias in (known, *COCO[known].aliases) if alias not in taken and alias != name)
-            classes[name] = dataclasses.replace(classes[name], aliases=aliases, detector_ids=(str(number),))
+def _given_classes(root: Entry, fields: Mapping[str, Entry], places: Collection[str]) -> dict[str, ObjectClass]:
+    """The classes in whichever form the scene gives them."""
+    if "classes" in fields and "names" in fields:
+        raise fields["names"].error("takes the place of `classes`, so give only one of the two")
+    if (entry := fields.get("classes") or fields.get("names")) is None:
+        raise root.error("the key 'classes' is missing or empty")
+    if "names" in fields or (isinstance(entry.value, dict) and _are_labels(entry.value)):
+        classes = numbered_classes(entry)
+    elif isinstance(entry.value, str) and entry.value.strip().lower().endswith((".yaml", ".yml")):
+        classes = _data_file_classes(entry)
+    elif isinstance(entry.value, dict):
+        classes = _classes(_section(entry, MAX_CLASSES), places)
+    else:
+        numbering = fields.get("class_numbers")
+        return listed_classes(entry, numbering.choice("numbering", NUMBERINGS) if numbering else "coco80")
+    if "class_numbers" in fields:
+        raise fields["class_numbers"].error("applies to a list of classes; in a mapping, give each its detector_ids")
     return classes
+
+
+def _are_labels(mapping: Mapping[str, Any]) -> bool:
+    return bool(mapping) and all(key.strip().isdigit() and isinstance(value, str) for key, value in mapping.items())
+
+
+def _data_file_classes(entry: Entry) -> dict[str, ObjectClass]:
+    try:
+        data = read_yaml(_beside(entry))
+        return numbered_classes(data.fields(["names"], ["names"], on_other=_ignore)["names"])
+    except FileError as error:
+        raise entry.error(str(error)) from error
+
+
+def _ignore(_key: str) -> None:
+    """A data file also says how to train."""
+
+
+def _section(entry: Entry | None, most: int) -> dict[str, Entry]:
+    entries = entry.named() if entry else {}
+    if entry and len(entries) > most:
+        raise entry.error(f"holds {len(entries)} entries, more than the limit of {most}")
+    return entries
 
 
 def _usually(fields: Mapping[str, Entry], places: Collection[str]) -> dict[str, dict[str, float]]:
@@ -195,8 +217,12 @@ def _sensor_layers(entry: Entry, classes: Collection[str]) -> tuple[dict[str, An
 def _map(entry: Entry) -> OccupancyMap:
     from gm_fov_tracker.files._map import read_map  # Its image library is slow to import.
 
-    path = Path(entry.path).parent / os.path.expanduser(entry.text().strip().replace("\\", "/"))
     try:
-        return read_map(path)
+        return read_map(_beside(entry))
     except FileError as error:
         raise entry.error(str(error)) from error
+
+
+def _beside(entry: Entry) -> Path:
+    """The file that an entry names, relative to the scene's."""
+    return Path(entry.path).parent / os.path.expanduser(entry.text().strip().replace("\\", "/"))

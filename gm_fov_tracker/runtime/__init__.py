@@ -67,3 +67,4 @@ from gm_fov_tracker.runtime._sequencer import (
 )
 from gm_fov_tracker.runtime._slow_topic import SlowTopic as SlowTopic
 from gm_fov_tracker.runtime._snapshots import Snapshot as Snapshot
+from gm_fov_tracker.runtime._transform_links import Links as Links, NoTransformError as NoTransformError

@@ -20,6 +20,7 @@ class CameraFeed:
 
     `optics` are keyword arguments of `Frustum`. Faults go to `screen`. Poses are of the optical frame, in the scene's.
     `unplaced` counts the boxes that were cast and met nothing, as pictures on walls do.
+    `depth_scale` is the `scale` of a `DepthImage`.
     """
 
     def __init__(
@@ -31,9 +32,11 @@ class CameraFeed:
         decoder: Decoder | None = None,
         optics: Mapping[str, Any] | None = None,
         angle_sigma: float = 0.02,
+        depth_scale: float = 1.0,
     ) -> None:
-        self.sensor, self.screen, self.labels = screen.sensor(sensor), screen, Labels(scene)
-        self.unplaced = 0
+        self.sensor, self.screen, self.labels = screen.sensor(sensor), screen, Labels(scene, screen.note)
+        self.unplaced, self.depth_scale = 0, depth_scale
+        self._sends_boxes: dict[str, bool] = {}  # By topic, as of its latest message that held anything.
         self._scene, self._decoder, self._angle_sigma = scene, decoder or Decoder(), angle_sigma
         self._optics = dict(optics or {})
         self._intrinsics: dict[str, Any] = {}
@@ -61,10 +64,16 @@ class CameraFeed:
             self.calibrate(self._lens[0], **optics)
         self._optics |= optics
 
-    def decode(self, type_name: str, message: Any) -> DetectorOutput:
-        """A detector's message, less the detections of classes that the scene does not list."""
+    def decode(self, type_name: str, message: Any, topic: str = "") -> DetectorOutput:
+        """A detector's message, less the detections of classes that the scene does not list.
+
+        An empty one is of boxes or of positions as the last on its `topic` was, so that a detector keeps to one form.
+        """
         output = self._decoder.decode(type_name, message, self._camera.frustum.calibration.size)
-        return output._replace(sightings=[sighting for sighting, _ in self._known(output.sightings)])
+        if output.sightings:
+            self._sends_boxes[topic] = output.is_boxes
+        known = [sighting for sighting, _ in self._known(output.sightings)]
+        return output._replace(sightings=known, is_boxes=self._sends_boxes.get(topic, output.is_boxes))
 
     def box_scan(self, time: float, sightings: Sequence[Sighting], pose: Pose, depth: Any = None) -> BoxScan:
         """The frame, if its output `is_boxes`. `depth` is an aligned sensor_msgs/Image, or `NO_READINGS`."""
@@ -77,7 +86,8 @@ class CameraFeed:
             return replace(scan, depth=depth)
         try:
             assert self._lens
-            return DepthImage.from_message(depth).cut(self._lens[0], scan.frustum.calibration).added_to(scan)
+            image = DepthImage.from_message(depth, self.depth_scale)
+            return image.cut(self._lens[0], scan.frustum.calibration).added_to(scan)
         except ValueError as error:
             self.screen.note("depth image ignored", str(error))
             return scan

@@ -127,7 +127,8 @@ class Decoder:
     def _vision_2d(self, array: Any) -> Iterator[Sighting]:
         for found in array.detections:
             box = found.bbox
-            yield _vision_sighting(found, box=_upright(box.center.position, box.size_x, box.size_y, box.center.theta))
+            centre = getattr(box.center, "position", box.center)  # Before Humble, it had x and y itself.
+            yield _vision_sighting(found, box=_upright(centre, box.size_x, box.size_y, box.center.theta))
 
     def _vision_3d(self, array: Any) -> Iterator[Sighting]:
         for found in array.detections:
@@ -161,14 +162,15 @@ DETECTOR_TYPES = tuple(_READERS)
 
 def decode_camera_info(info: Any) -> dict[str, Any]:
     """The arguments of `Calibration` in a sensor_msgs/CameraInfo, in a form that tells cheaply if they have changed."""
+    k, d, r, p = (getattr(info, name if hasattr(info, name) else name.upper()) for name in "kdrp")  # Capitals in ROS 1.
     return {
         "width": int(info.width),
         "height": int(info.height),
-        "matrix": info.k.tolist(),
+        "matrix": k.tolist(),
         "model": info.distortion_model,
-        "distortion": info.d.tolist(),
-        "rectification": info.r.tolist(),
-        "projection": info.p.tolist(),
+        "distortion": d.tolist(),
+        "rectification": r.tolist(),
+        "projection": p.tolist(),
         "binning": (int(info.binning_x), int(info.binning_y)),
         "roi": (int(info.roi.x_offset), int(info.roi.y_offset), int(info.roi.width), int(info.roi.height)),
     }
@@ -181,17 +183,25 @@ def nanoseconds_of(header: Any) -> int:
 
 def _vision_sighting(found: Any, *, box: Box | None = None, position: Floats | None = None) -> Sighting:
     """At the pose of its likeliest result. Many detectors leave that at zero, and then it is where its bbox says."""
-    hypotheses = [(result.hypothesis.class_id, float(result.hypothesis.score)) for result in found.results]
+    hypotheses = list(map(_hypothesis, found.results))
+    tag = getattr(found, "id", "") or getattr(found, "tracking_id", "")
     if not hypotheses:
-        return Sighting(hypotheses, found.id, box, position)
-    pose = max(found.results, key=lambda result: result.hypothesis.score).pose
+        return Sighting(hypotheses, tag, box, position)
+    pose = max(found.results, key=lambda result: _hypothesis(result)[1]).pose
     point = pose.pose.position
     if point.x or point.y or point.z:
         position = _xyz(point)
     if position is None:
-        return Sighting(hypotheses, found.id, box)
+        return Sighting(hypotheses, tag, box)
     covariance = np.reshape(pose.covariance, (6, 6))[:3, :3]
-    return Sighting(hypotheses, found.id, None, position, covariance if covariance.any() else None)
+    return Sighting(hypotheses, tag, None, position, covariance if covariance.any() else None)
+
+
+def _hypothesis(result: Any) -> tuple[str, float]:
+    """The label and score of a result. In ROS 1 and Foxy it has them itself, and the label may be a number."""
+    if hasattr(result, "hypothesis"):
+        return result.hypothesis.class_id, float(result.hypothesis.score)
+    return str(result.id), float(result.score)
 
 
 def _upright(centre: Any, width: float, height: float, turn: float) -> Box:

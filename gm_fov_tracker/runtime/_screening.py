@@ -11,12 +11,12 @@ import shapely
 from numpy.typing import ArrayLike
 
 from gm_fov_tracker._arrays import Floats
-from gm_fov_tracker._limits import MAX_COORDINATE, MAX_DETECTIONS, MAX_SENSORS
+from gm_fov_tracker._limits import MAX_COORDINATE, MAX_DETECTIONS, MAX_SENSORS, MAX_TIME
 from gm_fov_tracker._names import Spellings, quote, unknown
 from gm_fov_tracker.models import Detection, Scan, Scene, as_point
 from gm_fov_tracker.regions import Polygon, Region
 from gm_fov_tracker.runtime._scores import LOGITS, PERCENTAGES, UNKNOWN, ScoreScale
-from gm_fov_tracker.sensing import BoxDetection, BoxScan, Depth, Frustum, Pose
+from gm_fov_tracker.sensing import BoxDetection, BoxScan, ClassLabels, Depth, Frustum, Pose
 
 # Mending slows down steeply with the crossings, and an outline with more is noise, not a view.
 MAX_MENDED_VERTICES = 2_000
@@ -46,13 +46,16 @@ class Screen:
         self, scene: Scene | None = None, on_fault: Callable[[str, str], None] | None = None, *, min_score: float = 0.0
     ) -> None:
         self.counts: Counter[str] = Counter()
-        self._scene = scene
         self._on_fault = on_fault
         self._min_score = min_score
         self._scales: dict[str, ScoreScale] = {}
-        classes, objects = (scene.classes, scene.objects) if scene else ({}, {})
-        self._classes = Spellings({name: (*kind.detector_ids, *kind.aliases) for name, kind in classes.items()})
-        self._objects = Spellings({name: named.aliases for name, named in objects.items()})
+        self.set_scene(scene)
+
+    def set_scene(self, scene: Scene | None) -> None:
+        """Know the names of this scene from now on."""
+        self._scene = scene
+        self._find_class: Callable[[str], str | None] = ClassLabels(scene, self.note).find if scene else str
+        self._objects = Spellings({name: named.aliases for name, named in (scene.objects if scene else {}).items()})
         self._sensors = Spellings(dict.fromkeys(scene.sensors if scene else (), ()))
 
     def note(self, reason: str, detail: str) -> None:
@@ -65,6 +68,7 @@ class Screen:
         self, time: float, sensor: str, view: Region, rows: Sequence[RawDetection], origin: ArrayLike | None = None
     ) -> Scan:
         """What is good of a scan. Raises ValueError if its time, view or size is unusable."""
+        _check_unit(time)
         if self._scene and not 2 <= view.dimension <= self._scene.dimensions:
             raise ValueError(f"the view is {view.dimension}-D, but the scene is {self._scene.dimensions}-D")
         sensor = self.sensor(sensor)
@@ -85,6 +89,7 @@ class Screen:
         self, time: float, sensor: str, frustum: Frustum, pose: Pose, rows: Sequence[RawBox], depth: Depth | None = None
     ) -> BoxScan:
         """What is good of a frame of boxes. Raises ValueError if its time or size is unusable."""
+        _check_unit(time)
         sensor, size = self.sensor(sensor), frustum.calibration.size
         scores = self._scores(sensor, [row[2] for row in rows])
         detections = [
@@ -126,7 +131,7 @@ class Screen:
         """The scene's name for the subject of a report. Raises ValueError if it has none."""
         if self._scene is None or subject in self._scene.objects or subject in self._scene.classes:
             return subject
-        if found := self._objects.find(subject) or self._classes.find(subject):
+        if found := self._objects.find(subject) or self._find_class(subject):
             return found
         raise ValueError(unknown("subject", subject, [*self._scene.objects, *self._scene.classes]))
 
@@ -168,7 +173,9 @@ class Screen:
         """The scene's class and object for a detector's label and name, or None if it has no such class."""
         if self._scene is None:
             return label, name
-        if not (found := self._classes.find(label) or self._classes.find(label.replace("_", " "))):
+        if not (found := self._find_class(label)):
+            if self._scene.any_class and label.strip():
+                return label, None
             self.note("detection of an unknown class dropped", f"{quote(label)} is not a class of the scene")
             return None
         return found, self._name(self._scene, name, found) if name else None
@@ -227,6 +234,11 @@ class Screen:
             return found
         self.note("name ignored", f"{quote(name)} is not an object of the class {quote(class_name)}")
         return None
+
+
+def _check_unit(time: float) -> None:
+    if MAX_TIME < time < math.inf:
+        raise ValueError(f"time must be finite seconds, but {time:g} looks like milliseconds or a finer unit")
 
 
 def _planar(covariance: Any) -> Any:

@@ -7,7 +7,12 @@ from gm_fov_tracker.sensing._casting import Surfaces as Surfaces
 from gm_fov_tracker.sensing._depth import DEPTH_TOLERANCE as DEPTH_TOLERANCE, DepthImage
 from gm_fov_tracker.sensing._depth_grid import DepthGrid as DepthGrid
 from gm_fov_tracker.sensing._frustum import MAX_RANGE as MAX_RANGE, Frustum
-from gm_fov_tracker.sensing._labels import Identity as Identity, Labels as Labels
+from gm_fov_tracker.sensing._labels import ClassLabels as ClassLabels, Identity as Identity, Labels as Labels
+from gm_fov_tracker.sensing._numberings import (
+    NUMBERINGS as NUMBERINGS,
+    AssumedNumber as AssumedNumber,
+    numbering_of as numbering_of,
+)
 from gm_fov_tracker.sensing._pose import IDENTITY as IDENTITY, Pose
 from gm_fov_tracker.sensing.suspicions import MILD as MILD, SetupWatch as SetupWatch
 

@@ -18,7 +18,8 @@ from gm_fov_tracker.sensing._frustum import Frustum
 DEPTH_TOLERANCE = 0.05  # Seconds by which the stamps of a frame and of its depth image may differ.
 
 _ENCODINGS = {"16UC1": "u2", "MONO16": "u2", "32FC1": "f4"}
-_NEAREST, _FARTHEST = 0.05, 65.53  # Metres. Drivers write 0 and 65535 mm for "no reading".
+_NEAREST, _FARTHEST = 0.05, 65.53  # Metres.
+_SATURATED = 2**16 - 1  # Drivers write this, or 0, for "no reading".
 _CELLS = 64 * 48
 _PER_CELL = 4  # Pixels that are read along each side of a cell.
 _WIDEST = math.tan(math.radians(65))  # Of the grid, from the optical axis.
@@ -38,17 +39,22 @@ _NOISE, _NOISE_PER_SQUARE_METRE = 0.01, 0.004  # Of a depth camera, m. Stereo's 
 
 
 class DepthImage:
-    """`pixels` (height, width) of any resolution: 16-bit millimetres with 0 for no reading, or metres with NaN."""
+    """`pixels` (height, width) of any resolution: 16-bit millimetres with 0 for no reading, or metres with NaN.
 
-    def __init__(self, pixels: ArrayLike) -> None:
+    Pixels in another unit need the `scale` that turns them into those, such as 0.2 for 5,000 a metre.
+    """
+
+    def __init__(self, pixels: ArrayLike, scale: float = 1.0) -> None:
+        if not 1e-6 <= scale <= 1e6:
+            raise ValueError(f"the scale of depth must lie between 1e-6 and 1e6, not {scale}")
         self._pixels = np.asarray(pixels)
         kind = self._pixels.dtype
         if self._pixels.ndim != 2 or not self._pixels.size or not (kind.kind == "f" or kind.str[1:] == "u2"):
             raise ValueError("a depth image must be rows and columns of 16-bit millimetres, or of floats in metres")
-        self._unit = 1.0 if kind.kind == "f" else 1e-3
+        self._scale, self._is_float = scale, kind.kind == "f"
 
     @classmethod
-    def from_message(cls, image: Any) -> "DepthImage":
+    def from_message(cls, image: Any, scale: float = 1.0) -> "DepthImage":
         """From anything with the fields of a sensor_msgs/Image, whose data is not copied."""
         if not (code := _ENCODINGS.get(image.encoding.upper())):
             raise ValueError(f"a depth image must be 16UC1 or 32FC1, not {quote(image.encoding)}")
@@ -56,14 +62,14 @@ class DepthImage:
         step = image.step or image.width * kind.itemsize
         if step < image.width * kind.itemsize or len(image.data) < step * image.height:
             raise ValueError(f"the depth image's data does not hold {image.width} x {image.height} pixels")
-        return cls(np.ndarray((image.height, image.width), kind, image.data, strides=(step, kind.itemsize)))
+        return cls(np.ndarray((image.height, image.width), kind, image.data, strides=(step, kind.itemsize)), scale)
 
     def cut(self, whole: Calibration, part: Calibration) -> "DepthImage":
         """Of an image that shows the region of interest of `whole`, the piece that shows that of `part`."""
         scale = np.divide(self._pixels.shape[::-1], whole.roi[2:])
         corner = np.subtract(part.roi[:2], whole.roi[:2])
         (left, top), (right, bottom) = np.rint(scale * [corner, corner + part.roi[2:]]).astype(int)
-        return DepthImage(self._pixels[top:bottom, left:right])
+        return DepthImage(self._pixels[top:bottom, left:right], self._scale)
 
     def added_to(self, scan: BoxScan) -> BoxScan:
         """The same frame, with the depth of each box that has one here, and with how far the camera saw."""
@@ -80,8 +86,8 @@ class DepthImage:
         bounds, rows, columns, covered = _cell_pixels(frustum, self._pixels.shape)
         readings = self._pixels[rows, columns]
         depths = np.sort(self._metres(readings) * covered, axis=-1)
-        if self._unit == 1 and not depths.any() and (far := readings[np.isfinite(readings)].max(initial=0)) > 200:
-            raise ValueError(f"a depth image of floats must be in metres, but holds {far:g}")
+        if self._is_float and not depths.any() and (far := readings[np.isfinite(readings)].max(initial=0)) > 200:
+            raise ValueError(f"a depth image of floats must be in metres, but holds {far:g}: set depth_scale")
         return DepthGrid.from_depths(depths[..., _PER_CELL**2 // 2], bounds)
 
     def ranges(self, frustum: Frustum, boxes: Floats) -> tuple[Floats, Floats]:
@@ -126,8 +132,9 @@ class DepthImage:
     def _metres(self, readings: Any) -> Floats:
         """With 0 for every kind of hole."""
         with np.errstate(over="ignore", invalid="ignore"):
-            depths = readings.astype(np.float32) * np.float32(self._unit)
-        return np.where((depths >= _NEAREST) & (depths < _FARTHEST), depths, np.float32(0))
+            depths = readings.astype(np.float32) * np.float32(self._scale * (1.0 if self._is_float else 1e-3))
+        is_read = (depths >= _NEAREST) & (depths < _FARTHEST) & (self._is_float | (readings != _SATURATED))
+        return np.where(is_read, depths, np.float32(0))
 
 
 def _sums(bins: Indices, weights: Floats, reach: Indices) -> Floats:

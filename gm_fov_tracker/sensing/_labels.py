@@ -1,12 +1,16 @@
 """From a detector's labels to the scene's classes and named objects."""
 
-from collections.abc import Iterable
+import logging
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from gm_fov_tracker._names import Spellings
-from gm_fov_tracker.models import Scene
+from gm_fov_tracker._names import Spellings, quote
+from gm_fov_tracker.models import Scene, synonyms
+from gm_fov_tracker.sensing._numberings import NUMBERINGS, numbering_of
 
 _MOST_IGNORED = 20
+
+_logger = logging.getLogger(__name__)
 
 
 class Identity(NamedTuple):
@@ -17,18 +21,47 @@ class Identity(NamedTuple):
     name: str | None
 
 
-class Labels:
-    """Knows a class by its name, aliases and `detector_ids`, and a named object by its name and aliases.
+class ClassLabels:
+    """Knows a class by its name, aliases and `detector_ids`, or by any of the synonyms in a label.
 
-    Letter case does not count, and an underscore is a space. `ignored` holds the first few other labels.
+    Letter case does not count, and an underscore is a space. The first label that is taken for one of COCO's
+    numbers is logged, and `on_fault(reason, detail)` hears of each that only the other numbering has.
     """
 
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: Scene, on_fault: Callable[[str, str], None] | None = None) -> None:
+        self.assumed_numbering = ""  # Once a number has come.
+        self._on_fault, self._numbering = on_fault, numbering_of(scene)
+        spellings = {name: (*kind.detector_ids, name, *kind.aliases) for name, kind in scene.classes.items()}
+        self._classes = Spellings({name: [*each, *_spaced(*each)] for name, each in spellings.items()})
+
+    def find(self, label: str) -> str | None:
+        """The scene's class for a label, if it has one."""
+        if self._numbering and label.isdigit():
+            self._check_number(label, self._numbering)
+        return self._classes.find(label) or next(filter(None, map(self._classes.find, synonyms(label))), None)
+
+    def _check_number(self, label: str, own: str) -> None:
+        other = next(name for name in NUMBERINGS if name != own)
+        meant, otherwise = NUMBERINGS[own].get(label), NUMBERINGS[other].get(label)
+        remedy = f"write `class_numbers: {other}` in the scene, or without one give --class-numbers {other}"
+        if otherwise and not meant and self._on_fault:
+            self._on_fault("class number unknown", f"{own} has no {label}, but in {other} it is {otherwise}: {remedy}")
+        elif meant and not self.assumed_numbering:
+            self.assumed_numbering = own
+            instead = f"If it is {quote(otherwise)}" if otherwise else "If it is not"
+            _logger.info("class numbers are read as %s, so %s is %s. %s, %s", own, label, quote(meant), instead, remedy)
+
+
+class Labels:
+    """Knows the `classes` of a scene, and a named object by its name and aliases.
+
+    `ignored` holds the first few other labels.
+    """
+
+    def __init__(self, scene: Scene, on_fault: Callable[[str, str], None] | None = None) -> None:
         self.ignored: set[str] = set()
+        self.classes = ClassLabels(scene, on_fault)
         self._scene = scene
-        self._classes = Spellings(
-            {name: _spaced(*kind.detector_ids, name, *kind.aliases) for name, kind in scene.classes.items()}
-        )
         self._objects = Spellings({name: _spaced(name, *named.aliases) for name, named in scene.objects.items()})
 
     def identify(self, hypotheses: Iterable[tuple[str, float]], tag: str = "") -> Identity | None:
@@ -37,11 +70,13 @@ class Labels:
         A score of 0 is one that the detector did not fill in.
         """
         for label, score in sorted(hypotheses, key=lambda hypothesis: -hypothesis[1]):
-            class_name = self._classes.find(*_spaced(label))
+            class_name = self.classes.find(label)
             name = self._objects.find(*_spaced(tag if class_name else label))
             named_class = self._scene.objects[name].class_name if name else None
             if found := class_name or named_class:
                 return Identity(found, score or None, name if named_class == found else None)
+            if self._scene.any_class and label.strip():
+                return Identity(label, score or None, None)
             if len(self.ignored) < _MOST_IGNORED:
                 self.ignored.add(label[:40])
         return None

@@ -21,7 +21,7 @@ def test_a_sound_scene_is_summed_up_and_drawn(capsys):
     assert main(["check", "scene.yaml"]) == 0
     out, err = capsys.readouterr()
     assert "79.0 square metres" in out
-    assert "classes: mug, person, plant" in out
+    assert "3 classes (mug, person, plant)" in out
     assert not err
     with Image.open("scene-check.png") as picture:
         assert picture.width > 600
@@ -34,6 +34,13 @@ def test_a_sound_scene_is_summed_up_and_drawn(capsys):
         (ROOM + "classes: {mug: {expected_count: 0}}", "the class 'mug' can have no objects"),
         (ROOM + "classes: {mug: {aliases: Cup}, cup: }", "the alias 'Cup' of 'mug' already stands for 'cup'"),
         (ROOM + "classes: {mug: }\nplaces: {shed: {disc: {center: [9, 9], radius: 1}}}", "'shed' lies outside"),
+        (ROOM + "classes: [cups, chair]", "'cups' matches no label of a stock detector; did you mean 'cup'?"),
+        (ROOM + "classes: [people, cart, keys]", "did you mean 'person'?"),
+        (ROOM + "classes: [botle]", "did you mean 'bottle'?"),
+        (ROOM + "classes: ['cup, bottle']", "is one class, commas and all"),
+        (ROOM + "classes: {mug: {height: 75}}", "the height of 'mug' is 75 m; if you mean centimetres, write 0.75"),
+        (ROOM + "classes: {mug: {size: 10}}", "the size of 'mug' is 10 m"),
+        (ROOM + "classes: [mug]\nplaces: {desk: {disc: {center: [2, 2], radius: 1}, height: 75}}", "write 0.75"),
     ],
 )
 def test_what_is_probably_not_meant_gets_a_warning(capsys, text, doubt):

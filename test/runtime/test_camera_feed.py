@@ -40,6 +40,18 @@ def test_boxes_of_the_scenes_classes_make_a_scan_that_can_also_be_cast():
     assert point.position == pytest.approx([2.04, 0], abs=0.05)  # Its foot is 200 pixels down, and it is 8 cm wide.
 
 
+def test_an_empty_frame_has_the_form_of_the_last_full_one_on_its_topic():
+    point, feed = Fields(x=1.0, y=0.0, z=0.0), new_feed()
+    solid = Fields(
+        class_name="dog", score=0.9, id="", bbox=None, bbox3d=Fields(frame_id="base", center=Fields(position=point))
+    )
+
+    def is_boxes(topic, *found):
+        return feed.decode("yolo_msgs/msg/DetectionArray", Fields(detections=found), topic).is_boxes
+
+    assert [is_boxes("3d"), is_boxes("3d", solid), is_boxes("3d"), is_boxes("2d")] == [True, False, False, True]
+
+
 def test_the_depth_image_is_cut_as_the_network_cut_the_image():
     feed = new_feed(decoder=Decoder(network_size=(300, 300), network_fit="crop"))
     pixels = np.full((240, 320), 4000)

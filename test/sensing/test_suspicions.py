@@ -53,11 +53,12 @@ def test_parallax_names_the_unit_of_depth_once(factor, unit, caplog):
     ((kind, words),) = found(with_depth(factor)).items()
     assert (kind, unit in words) == ("depth scale", True)
     assert number_after(r"1\) by", words) == 1 / factor
-    assert sum("depth_scale" in message for message in caplog.messages) == len(caplog.messages) == 1
+    assert sum(unit in message for message in caplog.messages) == 1
+    assert all("depth_scale" in message for message in caplog.messages)
 
 
 def test_a_parked_camera_goes_by_the_sizes_of_things():
-    assert number_after("about", found(with_depth(4, sideways=0))["depth scale"]) == pytest.approx(4, rel=0.25)
+    assert number_after("about", found(with_depth(4, sideways=0))["sizes"]) == pytest.approx(4, rel=0.25)
 
 
 def test_parallax_clears_the_depth_of_things_of_an_odd_size():

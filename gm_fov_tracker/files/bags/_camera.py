@@ -26,7 +26,14 @@ class CameraReader:
     def __init__(self, bag: Bag, topics: CameraTopics, options: BagOptions, playback: Playback) -> None:
         self._playback, self._topic, self._type = playback, topics.detections, bag.topics[topics.detections]
         scene, screen = playback.scene, playback.screen
-        self.feed = CameraFeed(scene, topics.sensor, screen, decoder=options.decoder, optics=options.optics)
+        self.feed = CameraFeed(
+            scene,
+            topics.sensor,
+            screen,
+            decoder=options.decoder,
+            optics=options.optics,
+            depth_scale=options.depth_scale,
+        )
         say = partial(_logger.warning, "%s")
         self._mounting = Mounting(
             scene.frame, say, fixed=options.pose, frame=options.camera_frame, axes=options.camera_axes

@@ -28,7 +28,6 @@ from gm_fov_tracker.sensing import IDENTITY, Pose
 from gm_fov_tracker.tracking import Speech
 
 _VIEW_TOLERANCE, _PAIRING_WAIT = 0.05, 0.25  # Seconds, as the tracker node has them by default.
-_MAP_WAIT = 60.0  # Seconds. A map may come long before the robot is localised in it.
 
 
 class InputReader:
@@ -106,7 +105,7 @@ class InputReader:
                 self._map = new
 
         # A map's stamp is when it was loaded.
-        self._playback.locate(message.topic, [message.content.header.frame_id], 0, located, _MAP_WAIT)
+        self._playback.locate(message.topic, [message.content.header.frame_id], 0, located)
 
     def _take_speech(self, message: Message) -> None:
         from gm_fov_tracker.language import utterance_in

@@ -30,8 +30,9 @@ class BagOptions:
     optics: Mapping[str, Any] = field(default_factory=dict)
     decoder: Decoder = field(default_factory=Decoder)
     min_score: float = 0.0
+    depth_scale: float = 1.0
 
     @property
     def describes_a_camera(self) -> bool:
         given = self.camera_info, self.depth, self.sensor, self.calibration, self.pose, self.camera_frame, self.optics
-        return any(given) or self.camera_axes != "auto" or self.decoder != Decoder()
+        return any(given) or self.camera_axes != "auto" or self.decoder != Decoder() or self.depth_scale != 1

@@ -1,37 +1,18 @@
 """What the readers of a bag's topics share: its clock, its transforms, and the records that they make."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from gm_fov_tracker.files._errors import FileError
 from gm_fov_tracker.files._events import Record
-from gm_fov_tracker.files.bags._storage import Bag, Message
-from gm_fov_tracker.files.bags._transforms import TransformQueue, TransformTree
-from gm_fov_tracker.runtime import Screen
+from gm_fov_tracker.files.bags._transforms import Transforms
+from gm_fov_tracker.runtime import NoTransformError, Screen, frame_name
 from gm_fov_tracker.tracking import Scene
 
 _SAME_CLOCK = 5.0  # Seconds. Stamps that come further than this from the recorder's clock follow another.
-
-
-class Transforms:
-    """A tree for each namespace that has its own `tf`, since two robots use the same names for their frames."""
-
-    def __init__(self, bag: Bag, topics: Sequence[str]) -> None:
-        self._trees = {_namespace(topic): TransformTree() for topic in topics} or {"/": TransformTree()}
-        # A latched message may be recorded late. Its first value holds from the start.
-        for message in reversed(list(bag.messages([topic for topic in topics if topic.endswith("_static")]))):
-            self.add(message)
-
-    def add(self, message: Message) -> None:
-        for namespace, tree in self._trees.items():
-            if namespace.startswith(_namespace(message.topic)):
-                tree.add(message.content, is_static=message.topic.endswith("_static"))
-
-    def tree_of(self, topic: str) -> TransformTree:
-        """That of the nearest namespace around a topic, or else the outermost."""
-        around = [namespace for namespace in self._trees if f"/{topic.lstrip('/')}".startswith(namespace)]
-        return self._trees[max(around, key=len) if around else min(self._trees, key=len)]
+_MOST_FRAMES = 4
 
 
 class Playback:
@@ -42,7 +23,7 @@ class Playback:
         self.records: list[Record] = []
         self.now = -math.inf
         self._lead = 0.0  # Of the recorder's clock over the stamps.
-        self._queues: dict[str, TransformQueue] = {}
+        self.frames: dict[str, set[str]] = defaultdict(set)  # By topic, the first few whose poses were asked for.
 
     def time_of(self, stamp: int, received: float) -> float:
         """The time of a message in seconds: its `stamp` of nanoseconds, or else when it came, on their clock."""
@@ -52,17 +33,15 @@ class Playback:
         self._lead = received - time if abs(received - time) > _SAME_CLOCK else 0.0
         return time
 
-    def locate(self, topic: str, frames: Sequence[str], stamp: int, use: Callable[..., None], wait: float = 0) -> None:
-        """Call `use` with the poses of `frames` in the scene's, once the transforms for `stamp` have come."""
-        if topic not in self._queues:
-            self._queues[topic] = TransformQueue(self.transforms.tree_of(topic), self.scene.frame, self.screen.note)
-        self._queues[topic].submit(frames, stamp, use, self.now, wait)
-
-    def work(self) -> None:
-        for topic, queue in self._queues.items():
-            for call in queue.ready(self.now):
-                with self.guard(topic):
-                    call()
+    def locate(self, topic: str, frames: Sequence[str], stamp: int, use: Callable[..., None]) -> None:
+        """Call `use` with the poses of `frames` in the scene's at `stamp`, or note why there are none."""
+        with self.guard(topic):
+            names, target = list(map(frame_name, frames)), frame_name(self.scene.frame)
+            if not all(names):
+                raise ValueError("its header.frame_id is empty, so nobody can tell where it is from")
+            if len(self.frames[topic]) < _MOST_FRAMES:
+                self.frames[topic].update(names)
+            use(*(self.transforms.pose(topic, name, target, stamp, self.now) for name in names))
 
     @contextmanager
     def guard(self, topic: str) -> Iterator[None]:
@@ -71,11 +50,14 @@ class Playback:
             yield
         except FileError:
             raise
-        except ValueError as error:
-            self.screen.note(f"message on {topic} dropped", str(error))
-        except AttributeError as error:
-            self.screen.note(f"message on {topic} dropped", f"its type is of another version, without `{error.name}`")
+        except NoTransformError as error:
+            self.screen.note(f"message without a transform dropped ({error.kind})", str(error))
+        except (ValueError, AttributeError) as error:
+            self.screen.note(f"message on {topic} dropped", unreadable(error))
 
 
-def _namespace(topic: str) -> str:
-    return f"/{topic.lstrip('/')}".rpartition("/")[0] + "/"
+def unreadable(error: ValueError | AttributeError) -> str:
+    """Why a message cannot be read, given what reading it raised."""
+    return (
+        f"its type is of another version, without `{error.name}`" if isinstance(error, AttributeError) else str(error)
+    )

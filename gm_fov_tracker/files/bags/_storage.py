@@ -1,11 +1,15 @@
-"""The topics and messages of a ROS 2 bag, also of one whose recorder was killed."""
+"""The topics and messages of a ROS 2 or ROS 1 bag, also of one whose recorder was killed."""
 
 import io
 import os
 import re
+import shutil
 import struct
+import sys
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
@@ -17,9 +21,17 @@ _MAGIC = b"\x89MCAP0\r\n"
 _FOOTER = struct.pack("<BQQQI", 2, 20, 0, 0, 0) + _MAGIC  # Of a file that has no index.
 _RECORD = struct.Struct("<BQ")  # Its kind and its length.
 _DATA_RECORDS = {1, 3, 4, 5, 6, 7, 9, 12}  # The kinds that come before the index.
-_SUFFIXES = (".mcap", ".db3")
+_SUFFIXES = (".mcap", ".db3", ".zstd", ".bag")
+_ZSTD = b"\x28\xb5\x2f\xfd"  # How a compressed message starts, and none of CDR does.
 
-_Part = tuple[Any, Callable[..., Iterator[Any]]]  # One of rosbags' readers, with the function that gives its messages.
+
+class _Part(NamedTuple):
+    """One `file` as it was opened: rosbags' `connections`, and the function that gives the messages of some."""
+
+    file: Path
+    connections: list[Any]
+    read: Callable[..., Iterator[Any]]
+    damage: str = ""
 
 
 class Message(NamedTuple):
@@ -33,11 +45,12 @@ class Message(NamedTuple):
 def is_bag(path: FilePath) -> bool:
     """Whether a path is meant as a bag. Only `Bag` can tell whether it is one."""
     name = os.fspath(path).lower()
-    return os.path.isdir(path) or name.endswith((*_SUFFIXES, ".zstd", ".bag")) or Path(name).name == "metadata.yaml"
+    return os.path.isdir(path) or name.endswith((*_SUFFIXES, ".bag.active")) or Path(name).name == "metadata.yaml"
 
 
 class Bag(ExitStack):
-    """An open bag: a folder, or one of its files. `topics` gives the type of each that holds messages.
+    """An open bag: a folder, or one of its files. `topics` gives the type of each that holds messages, and
+    `counts` their number.
 
     `note(reason, detail)` hears of what is missing or damaged. What cannot be read at all raises FileError.
     """
@@ -55,34 +68,45 @@ class Bag(ExitStack):
         except BaseException:
             self.close()
             raise
-        self._connections = [one for reader, _ in self._parts for one in reader.connections if one.msgcount]
-        self.topics: dict[str, str] = {one.topic: one.msgtype for one in self._connections}
-        self._types = Types({one.msgtype: one.msgdef for one in self._connections})
+        connections = [one for part in self._parts for one in part.connections if one.msgcount]
+        self.topics: dict[str, str] = {one.topic: one.msgtype for one in connections}
+        self.counts: Counter[str] = Counter()
+        for one in connections:
+            self.counts[one.topic] += one.msgcount
+        self._is_ros1 = _is_ros1(self._parts[0].file) if self._parts else False
+        self._types = Types({one.msgtype: one.msgdef for one in connections}, is_ros1=self._is_ros1)
 
     def first(self, topic: str) -> Message | None:
         return next(self.messages([topic]), None)
 
-    def messages(self, topics: Collection[str]) -> Iterator[Message]:
-        """Those of some topics, as they were received. One stream must end, or be given up, before the next begins."""
+    def messages(self, topics: Collection[str], *, apart: bool = False) -> Iterator[Message]:
+        """Those of some topics, as they were received.
+
+        One stream must end, or be given up, before the next begins, unless it is read `apart`.
+        """
         for topic in topics:
             try:
                 self._types.learn(self.topics[topic])
             except ValueError as error:
                 raise FileError(self.path, f"{topic} cannot be read: {error}") from error
-        self.share_read, total = 0.0, sum(one.msgcount for one in self._connections if one.topic in topics)
-        for reader, read in self._parts:
-            if not (connections := [one for one in reader.connections if one.topic in topics]):
+        count, total = 0, sum(self.counts[topic] for topic in topics)
+        for part in self._parts:
+            if not any(one.topic in topics for one in part.connections):
                 continue
-            for connection, nanoseconds, data in self._until_damaged(read, connections):
-                self.share_read = min(1.0, self.share_read + 1 / max(total, 1))
+            own = self._open_file(part.file) if apart else part
+            connections = [one for one in own.connections if one.topic in topics]
+            for connection, nanoseconds, data in self._until_damaged(own.read, connections, apart):
+                count += 1
+                if not apart:
+                    self.share_read = min(1.0, count / max(total, 1))
                 try:
-                    content = self._types.read(connection.msgtype, data)
+                    content = self._types.read(connection.msgtype, data if self._is_ros1 else _unpacked(data))
                 except ValueError as error:
                     self._note("message dropped", f"{connection.topic}: {error}")
                 else:
                     yield Message(connection.topic, nanoseconds / 1e9, content)
 
-    def _until_damaged(self, read: Callable[..., Iterator[Any]], connections: list[Any]) -> Iterator[Any]:
+    def _until_damaged(self, read: Callable[..., Iterator[Any]], connections: list[Any], apart: bool) -> Iterator[Any]:
         missing, cause = sum(one.msgcount for one in connections), "they are listed, but not there"
         try:
             for message in read(connections):
@@ -92,7 +116,9 @@ class Bag(ExitStack):
             cause = str(error)
         if missing > 0:
             topics = ", ".join(one.topic for one in connections)
-            self._note("bag damaged", f"{missing:,} messages of {topics} are missing: {cause}")
+            self._note(
+                "bag damaged" + " (read ahead)" * apart, f"{missing:,} messages of {topics} are missing: {cause}"
+            )
 
     def _open_parts(self, path: Path) -> list[_Part]:
         path = path.parent if path.name == "metadata.yaml" else path
@@ -100,11 +126,7 @@ class Bag(ExitStack):
             path.stat()
             files = [one for one in path.iterdir() if one.suffix in _SUFFIXES] if path.is_dir() else [path]
         if not path.is_dir():
-            if path.suffix.lower() == ".bag":
-                raise FileError(path, "is a ROS 1 bag; convert it with rosbags-convert")
-            if path.suffix.lower() == ".zstd":
-                raise FileError(path, "is compressed; give the bag's folder instead")
-            return [self._open_file(path)]
+            return [self._open_first(path)]
         trouble = "metadata.yaml is missing, as when the recorder is killed"
         if (path / "metadata.yaml").exists():
             try:
@@ -114,34 +136,50 @@ class Bag(ExitStack):
                     raise
                 trouble = error.cause
         if not files:
-            raise FileError(path, "is a folder, but no ROS 2 bag: it holds no metadata.yaml, .mcap or .db3")
-        files.sort(key=lambda file: [part.zfill(20) for part in re.split(r"(\d+)", file.stem)])
+            raise FileError(path, "is a folder, but no ROS 2 bag: it holds no metadata.yaml, .mcap, .db3 or .bag")
+        # A recorder that is killed while it compresses a file leaves both, and a ROS 1 bag may lie beside its copy.
+        files = [file for file in files if not (file.suffix == ".zstd" and file.with_suffix("") in files)]
+        files = [file for file in files if not _is_ros1(file)] or files
+        files.sort(key=lambda file: [part.zfill(20) for part in re.split(r"(\d+)", file.name)])
         parts, errors = [], []
         for file in files:
             try:
-                parts.append(self._open_file(file))
+                parts.append(self._open_first(file))
             except FileError as error:
                 errors.append(error)
         if not parts:
             raise errors[0]
         for failure in errors:
             self._note("file left out", f"{Path(failure.path).name} {failure.cause}")
-        self._note("bag incomplete", f"its files are read one by one ({trouble})")
+        if not _is_ros1(files[0]):
+            self._note("bag incomplete", f"its files are read one by one ({trouble})")
         return parts
 
     def _open_folder(self, folder: Path) -> list[_Part]:
-        reader, read = self._open(folder)
-        if reader.compression_mode == "message":
-            return [(reader, read)]
         # The folder's own reader passes over a topic whose QoS in metadata.yaml is not the one in the file.
-        return [(storage, storage.messages) for storage in reader.storage.storages]
+        return [_Part(one.path, one.connections, one.messages) for one in self._open(folder).storage.storages]
+
+    def _open_first(self, file: Path) -> _Part:
+        """Open a file for the first time."""
+        part = self._open_file(self._decompressed(file) if file.suffix.lower() == ".zstd" else file)
+        if part.damage:
+            self._note("bag cut short", part.damage)
+        return part
+
+    def _decompressed(self, file: Path) -> Path:
+        """A passing copy of a file that was compressed whole, or of as much as it holds."""
+        copy = Path(self.enter_context(TemporaryDirectory()), file.stem)
+        with _failing_as(file), _zstd().open(file) as packed, open(copy, "wb") as plain, suppress(EOFError):
+            shutil.copyfileobj(packed, plain)
+        return copy
 
     def _open_file(self, file: Path) -> _Part:
         with explained(file, "be read"):
             end = _end_if_cut(file) if file.suffix == ".mcap" else None
             size = file.stat().st_size
         if end is None:
-            return self._open(file)
+            whole = self._open(file)
+            return _Part(file, whole.connections, whole.messages)
         from rosbags.rosbag2.storage_mcap import McapReader
 
         with _failing_as(file):
@@ -152,19 +190,38 @@ class Bag(ExitStack):
         detail = f"{file.name} has no end, and is read for its first {span:.1f} s ({end:,} of {size:,} bytes)"
         if not reader.metadata.message_count:
             raise FileError(file, "is cut short before its first whole block of messages")
-        self._note("bag cut short", detail)
-        return reader, reader.messages_scan  # Which, unlike `messages`, takes them in any order.
+        return _Part(file, reader.connections, reader.messages_scan, detail)  # Unlike `messages`, in any order.
 
-    def _open(self, path: Path) -> _Part:
-        from rosbags.rosbag2 import Reader
+    def _open(self, path: Path) -> Any:
+        from rosbags import rosbag1, rosbag2
 
         with _failing_as(path):
+            if _is_ros1(path):
+                return self.enter_context(rosbag1.Reader(path))
             if re.search("[#?%]", str(path)):  # rosbags hands SQLite the path as a URI, unescaped.
                 link = Path(self.enter_context(TemporaryDirectory()), "bag" + path.suffix * path.is_file())
                 link.symlink_to(path.resolve())
                 path = link
-            reader = self.enter_context(Reader(path))
-        return reader, reader.messages
+            return self.enter_context(rosbag2.Reader(path))
+
+
+def _is_ros1(path: Path) -> bool:
+    return path.name.lower().endswith((".bag", ".bag.active")) and not path.is_dir()
+
+
+def _zstd() -> Any:
+    """The module that rosbags itself depends on."""
+    return import_module("compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd")
+
+
+def _unpacked(data: bytes) -> bytes:
+    """Only metadata.yaml says that messages are compressed one by one, and it may be lost, so each is looked at."""
+    if data[: len(_ZSTD)] != _ZSTD:
+        return data
+    try:
+        return bytes(_zstd().decompress(data))
+    except _zstd().ZstdError as error:
+        raise ValueError("its compressed data is damaged") from error
 
 
 @contextmanager
@@ -173,7 +230,8 @@ def _failing_as(path: Path) -> Iterator[None]:
         yield
     except Exception as error:  # As above.
         cause = str(error).rstrip(".") or type(error).__name__
-        raise FileError(path, f"is cut short, damaged or no ROS 2 bag: {cause}") from error
+        kind = "ROS 1 bag (`rosbag reindex` mends one that was not closed)" if _is_ros1(path) else "ROS 2 bag"
+        raise FileError(path, f"is cut short, damaged or no {kind}: {cause}") from error
 
 
 def _end_if_cut(file: Path) -> int | None:

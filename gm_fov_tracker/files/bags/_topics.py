@@ -17,8 +17,10 @@ BOXES, VIEWS, POSITIONS, REPORTS = (
     f"gm_fov_tracker/msg/{name}" for name in ("BoxScan", "FieldOfView", "DetectionArray", "RegionReport")
 )
 
-_INFO, _MAP, _TF = "sensor_msgs/msg/CameraInfo", "nav_msgs/msg/OccupancyGrid", "tf2_msgs/msg/TFMessage"
+_INFO, _MAP = "sensor_msgs/msg/CameraInfo", "nav_msgs/msg/OccupancyGrid"
+_TF = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
 _MOST_LISTED = 12
+_DETECTOR = re.compile("(?<![a-z])(detect|b?box|yolo|object)|Detect|Box|Yolo|Object")  # At the start of a word.
 # Much that is not a map or a sentence comes in the same types, so there the name counts too.
 _NO_MAP = re.compile("cost|belief|keepout|mask|filter|layer")
 _SPOKEN = re.compile(r"speech|transcri|utterance|voice|vosk|whisper|\b(stt|asr)\b")
@@ -80,12 +82,12 @@ class TopicFinder:
         speech = self._speech(has_reports=bool(reports))
         if not (cameras or own or reports or speech):
             held = [f"{topic} ({kind})" for topic, kind in self._bag.topics.items()]
-            alike = [entry for entry in held if re.search("detect|box|yolo|object", entry, re.IGNORECASE)]
+            held.sort(key=lambda entry: not _DETECTOR.search(entry))
             raise self._error(
                 f"holds no detections that can be read: record one of the types {', '.join(DETECTOR_TYPES)}. "
-                f"It holds {_listed(alike or held) or 'no messages'}"
+                f"It holds {_listed(held) or 'no messages'}"
             )
-        return Topics(cameras=cameras, own=own + reports, map=self._map(), speech=speech, transforms=self._of(_TF))
+        return Topics(cameras=cameras, own=own + reports, map=self._map(), speech=speech, transforms=self._of(*_TF))
 
     def _views(self, own: list[str]) -> list[str]:
         views = [topic for topic in self._of(VIEWS) if own or not self._of(*DETECTOR_TYPES)]
@@ -125,7 +127,7 @@ class TopicFinder:
             depth = self._depth(frame, options.depth[index] if options.depth else "")
             sensor = options.sensor[index] if options.sensor else "camera" if count == 1 else detections.strip("/")
             cameras.append(CameraTopics(sensor, detections, info, depth))
-        if cameras and not options.pose and not self._of(_TF):
+        if cameras and not options.pose and not self._of(*_TF):
             raise self._error(
                 "holds no tf, so the camera's pose is not known: record /tf and /tf_static, or give --pose"
             )
@@ -219,4 +221,4 @@ def _last_name(topic: str) -> str:
 
 
 def _listed(names: Sequence[str]) -> str:
-    return ", ".join(names[:_MOST_LISTED]) + ", ..." * (len(names) > _MOST_LISTED)
+    return ", ".join(names[:_MOST_LISTED]) + f" and {len(names) - _MOST_LISTED} more" * (len(names) > _MOST_LISTED)

@@ -59,12 +59,17 @@ LAYOUTS = {
 
 
 class Types:
-    """Reads serialised messages. `embedded` holds rosbags' definition of each type in a bag, which may be empty."""
+    """Reads serialised messages. `embedded` holds rosbags' definition of each type in a bag, which may be empty.
 
-    def __init__(self, embedded: Mapping[str, Any]) -> None:
+    A ROS 1 bag defines all its types, and none is quite that of ROS 2.
+    """
+
+    def __init__(self, embedded: Mapping[str, Any], *, is_ros1: bool = False) -> None:
         from rosbags.typesys import Stores, get_typestore
 
-        self.store = get_typestore(Stores.ROS2_HUMBLE)  # The standard types that we read have not changed since.
+        # The standard types that we read have not changed since Humble.
+        self.store = get_typestore(Stores.EMPTY if is_ros1 else Stores.ROS2_HUMBLE)
+        self._deserialize = self.store.deserialize_ros1 if is_ros1 else self.store.deserialize_cdr
         self._embedded = embedded
         self._parsed: dict[str, Any] = {}
 
@@ -92,7 +97,7 @@ class Types:
     def read(self, name: str, data: bytes) -> Any:
         """The message of a type that has been learned. Raises ValueError if the data does not fit it."""
         try:
-            return self.store.deserialize_cdr(data, name)
+            return self._deserialize(data, name)
         except Exception as error:  # As above.
             raise ValueError(f"it is damaged, or of another version of {name}") from error
 

@@ -13,6 +13,7 @@ from gm_fov_tracker.sensing._boxes import BoxDetection, BoxScan
 
 _WRONG = math.log(1.8)  # An error of scale that no depth camera has.
 _ODD_SIZE = math.log(2.2)  # By which the usual size of a class may be off.
+_AGREEING = 0.75  # The share of classes whose sizes must be odd in the same way.
 _SAME_UNIT = math.log(1.12)
 _BASELINE = 0.25  # Metres between two views that are compared.
 _MISS = 0.25  # Of the baseline, by which two views of one point may fail to meet at any scale.
@@ -44,21 +45,28 @@ class DepthScaleWatch:
         errors = self._by_parallax or [error for each in self._by_size.values() for error in each]
         return abs(median(errors or [0])) > _WRONG
 
-    def suspicion(self) -> str:
-        sizes = [median(each) for each in self._by_size.values() if len(each) >= _ENOUGH]
-        if len(self._by_parallax) >= _ENOUGH:
-            error, witness = median(self._by_parallax), "parallax"
-            # Wrong poses would spoil parallax alone, and toys the sizes alone.
-            if abs(error) < _WRONG or (sizes and abs(median(sizes) - error) > abs(median(sizes))):
-                return ""
-            unit = min(_UNITS, key=lambda factor: abs(math.log(factor) - error))
-            if abs(math.log(unit) - error) < _SAME_UNIT:
-                return _words(unit, witness, f"Do its images count {_UNITS[unit]}?")
-        else:
-            error, witness = median(sizes or [0]), "the sizes of things"
-            if sum(abs(each) > _ODD_SIZE and each * error > 0 for each in sizes) < max(2, 0.75 * len(sizes)):
-                return ""
-        return _words(math.exp(error), witness, "Is it in another unit?")
+    def parallax_suspicion(self) -> str:
+        """Wrong poses would spoil parallax alone, so the sizes must not speak against it."""
+        if len(self._by_parallax) < _ENOUGH or abs(error := median(self._by_parallax)) < _WRONG:
+            return ""
+        if (sizes := self._sizes()) and abs(median(sizes) - error) > abs(median(sizes)):
+            return ""
+        unit = min(_UNITS, key=lambda factor: abs(math.log(factor) - error))
+        if abs(math.log(unit) - error) < _SAME_UNIT:
+            return _words(unit, "parallax", f"Do its images count {_UNITS[unit]}?")
+        return _words(math.exp(error), "parallax", "Is it in another unit?")
+
+    def size_suspicion(self) -> str:
+        """Toys would spoil the sizes alone, so those count only until there is parallax, and only for several."""
+        sizes = self._sizes()
+        error = median(sizes or [0])
+        odd = sum(abs(each) > _ODD_SIZE and each * error > 0 for each in sizes)
+        if len(self._by_parallax) >= _ENOUGH or odd < max(2, _AGREEING * len(sizes)):
+            return ""
+        return _words(math.exp(error), "the sizes of things", "Moving the camera sideways will tell its unit.")
+
+    def _sizes(self) -> list[float]:
+        return [median(each) for each in self._by_size.values() if len(each) >= _ENOUGH]
 
     def _measure_sizes(self, scan: BoxScan, detections: list[BoxDetection]) -> None:
         lens = scan.frustum.calibration

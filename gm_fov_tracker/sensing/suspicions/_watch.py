@@ -67,7 +67,12 @@ class _SensorWatch:
     def verdict(self, learned: Mapping[str, float]) -> dict[str, str]:
         """A grave fault looks like those after it too, as a wrong scale moves the floor, so it is named alone."""
         height = "" if self._scale.is_in_doubt else self._floor.height_suspicion()
-        grave = {"image size": self._image.suspicion(), "depth scale": self._scale.suspicion(), "floor": height}
+        grave = {
+            "image size": self._image.suspicion(),
+            "depth scale": self._scale.parallax_suspicion(),
+            "sizes": self._scale.size_suspicion(),
+            "floor": height,
+        }
         for kind, words in grave.items():
             if words:
                 return {kind: words}

@@ -29,6 +29,15 @@ def test_a_file_of_a_bag_stands_for_it(bag, read, walk, assert_same, storage, na
     assert_same(read(next(bag(camera_messages(walk), storage).glob(name)), strict=True), walk)
 
 
+@pytest.mark.parametrize("storage", ["mcap", "sqlite"])
+@pytest.mark.parametrize("compression", ["file", "message"])
+def test_a_compressed_bag_needs_no_metadata(bag, read, walk, assert_same, storage, compression):
+    folder = bag(camera_messages(walk), storage, compression)
+    (folder / "metadata.yaml").unlink()
+    assert_same(read(folder), walk)
+    assert_same(read(next(folder.iterdir()), strict=True), walk)
+
+
 def test_a_topic_is_read_though_the_metadata_gives_it_another_qos(bag, read, walk, assert_same):
     file = bag(camera_messages(walk), "sqlite") / "metadata.yaml"
     metadata, never = yaml.safe_load(file.read_text()), {"sec": 0, "nsec": 0}
@@ -105,10 +114,12 @@ def test_a_damaged_message_costs_only_itself(bag, read, walk, assert_same, caplo
 
 
 @pytest.mark.parametrize(
-    ("name", "message"), [("", "is a folder, but no ROS 2 bag"), ("a.bag", "ROS 1 bag"), ("gone.mcap", "no such file")]
+    ("name", "message"),
+    [("empty", "is a folder, but no ROS 2 bag"), ("a.bag", "ROS 1 bag"), ("gone.mcap", "no such file")],
 )
 def test_what_is_no_bag_is_explained(read, tmp_path, name, message):
     (tmp_path / "a.bag").touch()
+    (tmp_path / "empty").mkdir()
     with pytest.raises(FileError, match=message):
         read(tmp_path / name)
 

@@ -123,6 +123,19 @@ def test_what_is_missing_or_open_to_choice_is_said_at_once(bag, read, walk, chan
         read(bag(change(camera_messages(walk[:2]))), **options)
 
 
+def test_what_may_be_a_detector_is_listed_first_and_slam_toolbox_is_not_one(bag, read):
+    topics = ["/slam_toolbox/feedback", *(f"/sonar{number}" for number in range(12)), "/darknet/bounding_boxes"]
+    with pytest.raises(FileError, match=r"It holds /darknet/bounding_boxes .*, /slam_toolbox.*/sonar0.* and 2 more"):
+        read(bag([(100 + step, topic, STRING, {}) for step, topic in enumerate(topics)]))
+
+
+def test_depth_in_another_unit_is_scaled_and_a_saturated_pixel_stays_a_hole(bag, read, walk):
+    for counts, metres in ((10_000, pytest.approx(2)), (65_535, None)):
+        images = [(s.time, "/depth", IMAGE, image(s.time, FRAME, np.full((48, 64), counts, "u2"))) for s in walk[:2]]
+        scans = read(bag(camera_messages(walk[:2]) + images), depth_scale=0.2, strict=True)
+        assert scans[0].detections[0].depth == metres
+
+
 def test_a_fixed_camera_needs_only_its_detections(bag, read, walk, assert_same):
     path = bag([each for each in camera_messages(walk) if each[2] == YOLO])
     scans = read(path, calibration=walk[0].frustum.calibration, pose=walk[0].pose, strict=True)
