@@ -1,6 +1,6 @@
 """A simulated robot looks for a mug in a flat, shown in RViz."""
 
-from ament_index_python import get_package_share_path
+from ament_index_python import get_package_share_path, get_packages_with_prefixes
 from launch import LaunchDescription
 from launch.actions import (
     DeclareLaunchArgument,
@@ -21,10 +21,13 @@ def generate_launch_description():
     domain, namespace = LaunchConfiguration("domain"), LaunchConfiguration("namespace")
     robot = {"scene": scene, "use_sim_time": "true", "camera": "false", "planner": "true", "search_unasked": "false"}
     world = {"scene": scene, "speed": LaunchConfiguration("speed"), "seed": LaunchConfiguration("seed"), "listeners": 1}
+    has_rviz = str("rviz2" in get_packages_with_prefixes()).lower()
     sentence = "std_msgs/String 'data: where is my mug?'"
     return LaunchDescription(
         [
-            DeclareLaunchArgument("rviz", default_value="true", description="Start RViz."),
+            DeclareLaunchArgument(
+                "rviz", default_value=has_rviz, description="Start RViz. By default if it is installed."
+            ),
             DeclareLaunchArgument("speed", default_value="1.0", description="Multiple of real time."),
             DeclareLaunchArgument("seed", default_value="0", description="Of the detector's misses and false alarms."),
             DeclareLaunchArgument("namespace", default_value="demo", description="Namespace of all nodes."),
