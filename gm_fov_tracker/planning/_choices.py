@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gm_fov_tracker._arrays import Floats, Mask
+from gm_fov_tracker._arrays import Floats, Indices, Mask
 from gm_fov_tracker.models import Belief, Scene
 from gm_fov_tracker.planning._account import gaps, place_at, place_of
 from gm_fov_tracker.planning._history import History
@@ -15,6 +15,7 @@ from gm_fov_tracker.planning._query import select
 from gm_fov_tracker.planning._samples import Samples
 from gm_fov_tracker.planning._settings import PlannerSettings, Pose, turn_between
 from gm_fov_tracker.planning._sight import Lines, Sight
+from gm_fov_tracker.planning._sightings import at_least_one
 from gm_fov_tracker.planning._stations import Stations
 from gm_fov_tracker.planning._targets import Targets
 from gm_fov_tracker.planning._tours import Tour, Tours, best_turn, swept
@@ -24,6 +25,7 @@ _USEFUL = 0.3  # Share of the points that must be worth a look, or they are draw
 _FOCUS = 4.0  # Camera ranges from the robot, beyond which the belief is sampled ever more thinly.
 _OUT_OF_REACH = 0.05  # How thinly it is sampled where the robot cannot go.
 _FRAMES = 2.0  # Independent frames that a look is worth.
+_LAST_RESORT = 0.01  # Least share of its weight that a point keeps, as a sure object may not be found.
 _LONGEST_TURN = math.radians(160)  # Of one goal. Nearer a half turn, the robot might go round the other way.
 
 
@@ -41,6 +43,7 @@ class Outlook:
     position: Floats | None
     heading: float | None
     located: bool  # The position was measured, and is not just the last goal.
+    moved: bool  # It has left the spot where the search began, as far as is known.
     looking: bool  # It has come to its goal, and the look is not over.
 
     def ways(self) -> tuple[Floats, Mask]:
@@ -51,13 +54,17 @@ class Outlook:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Choice:
-    """A view at `pose`, which is `metres` away or else a `turn` on the spot. `later` (k, 2) are the stops after it."""
+    """A view at `pose`, which is `metres` away or else a `turn` on the spot. `later` (k, 2) are the stops after it.
+
+    `chance` is the probability that it finds something, and `gain` the weight of belief that it searches, up to 1.
+    """
 
     pose: Pose
     metres: float = 0.0
     turn: float | None = None
     later: Floats | None = None
     chance: float = 0.0
+    gain: float = 0.0
     place: str = ""
 
 
@@ -70,12 +77,13 @@ def stare(outlook: Outlook, point: Floats, chance: float, last: Choice | None) -
     if last and here and turn_between(last.pose[2], pose[2]) <= math.radians(settings.field_of_view) / 4:
         pose = last.pose
     place = place_at(outlook.scene, point)
-    return Choice(pose=pose, turn=0.0, later=last.later if last else None, chance=chance, place=place)
+    return Choice(pose=pose, turn=0.0, later=last.later if last else None, chance=chance, gain=chance, place=place)
 
 
 class _Appraisal(NamedTuple):
     points: Floats  # (n, 3)
     weights: Floats  # (n,)
+    owners: Indices  # (n,): as in `Targets`.
     in_sight: Mask  # (n,): whether a usable station sees each.
     worth: Floats  # (n,): the share of its weight that is worth a look from the best of those.
     lines: Lines  # (m,): from those stations.
@@ -89,9 +97,11 @@ class Finding:
     `reachable` is the share of the belief that lies there.
     """
 
-    def __init__(self, outlook: Outlook, belief: Belief, subject: str, settled: list[Floats]) -> None:
+    def __init__(
+        self, outlook: Outlook, belief: Belief, subject: str, selection: tuple[str, str | None], settled: list[Floats]
+    ) -> None:
         self._outlook, self._subject, self._settled = outlook, subject, settled
-        scene, ((class_name, name),) = outlook.scene, select(outlook.scene, subject)
+        scene, (class_name, name) = outlook.scene, selection
         targets, self._height = Targets.of(belief, scene, class_name, name), scene.classes[class_name].height
         self._ways, self._usable = outlook.ways()
 
@@ -110,7 +120,8 @@ class Finding:
             # Late in a search most of the belief is where looking is no use, and would take all the points.
             emphasis *= _emphasis_on(appraisal.worth, samples, len(emphasis))
             appraisal = self._appraise(Samples.of(targets, _POINTS, emphasis))
-        points, weights, in_sight, worth, lines, freshness = appraisal
+        points, weights, owners, in_sight, worth, lines, freshness = appraisal
+        self._owners, self._known = owners[in_sight], len(targets.starts) - 1
         self._hidden = points[~in_sight], weights[~in_sight]
         self._points, within, self._weights = points[in_sight], weights[in_sight], (weights * worth)[in_sight]
         self.left, self.reachable = float(self._weights.sum()), float(within.sum() / max(weights.sum(), 1e-300))
@@ -131,7 +142,8 @@ class Finding:
     def choose(self, last: Choice | None, under_way: bool) -> Choice:
         """The next view after the `last`. One that is `under_way` is kept unless another is clearly better."""
         settings, stations = self._outlook.settings, self._outlook.stations
-        tours = Tours(stations, settings, self._ways, self._usable, self._weights, self._chances, self._bearings)
+        weights = self._weights_of_first()
+        tours = Tours(stations, settings, self._ways, self._usable, weights, self._chances, self._bearings)
         earlier = self._stops_at(last.later) if last and last.later is not None else ()
         goal = self._stops_at(np.array([last.pose[:2]])) if last and under_way and last.turn is None else ()
         tour = tours.best(goal + earlier)
@@ -146,6 +158,22 @@ class Finding:
                 return turn
         return self._drive(tours, tour)
 
+    def _weights_of_first(self) -> Floats:
+        """The weights (n,) of the points as the first find. One of a class will do, so each object that the robot can
+        see sooner takes from all the others."""
+        owners, weights = self._owners, self._weights
+        if (owners < self._known).all() and (owners == owners[0]).all():
+            return weights
+        order = np.argsort(np.where(self._chances > 0, self._ways[:, None], math.inf).min(axis=0), kind="stable")
+        none_yet, first = np.ones(self._known + 1), np.empty_like(weights)
+        for point in order.tolist():
+            owner, weight = owners[point], weights[point]
+            # A known object is at one point at most. The unseen ones are a Poisson process.
+            found = min(weight, none_yet[owner]) if owner < self._known else -none_yet[owner] * math.expm1(-weight)
+            first[point] = found * np.delete(none_yet, owner).prod()
+            none_yet[owner] -= found
+        return np.maximum(first, _LAST_RESORT * weights)
+
     def _appraise(self, samples: Samples) -> _Appraisal:
         outlook, sight, settings = self._outlook, self._outlook.sight, self._outlook.settings
         points = sight.raised(samples.points, self._height)
@@ -156,7 +184,8 @@ class Finding:
             self._subject, points, samples.weights * in_sight, self._eyes, lines, sight, settings, outlook.time
         ).clip(1e-300)
         np.maximum.at(worth, lines.points, of_lines)
-        return _Appraisal(points, samples.weights * open_, in_sight, worth, lines, of_lines / worth[lines.points])
+        freshness = of_lines / worth[lines.points]
+        return _Appraisal(points, samples.weights * open_, samples.owners, in_sight, worth, lines, freshness)
 
     def _stops_at(self, positions: Floats) -> tuple[int, ...]:
         """The usable stations that stand at these positions, as they may not after a change of the map."""
@@ -174,7 +203,7 @@ class Finding:
         if saving <= 0 and not always:
             return None
         turn /= max(1, math.ceil(abs(turn) / _LONGEST_TURN))
-        return replace(self._view(self._home, heading, turn, self._weights, tour.stops), turn=turn)
+        return replace(self._view(self._home, heading, turn, 1.0, tour.stops), turn=turn)
 
     def _drive(self, tours: Tours, tour: Tour, yaw: float | None = None) -> Choice:
         """The first stop, facing where a turn from the way that the robot comes would end, or `yaw` if that will do."""
@@ -187,21 +216,26 @@ class Finding:
             heading = headings[(swept(bearings, headings[:, None], 0.0, half_view) @ values).argmax()]
         onward = tours.heading_on_leaving(first, after.stops[1:])
         turn, _ = best_turn(values, bearings, heading, onward, settings, math.pi)
-        view = self._view(first, heading, turn, self._weights * missed, after.stops[1:])
+        view = self._view(first, heading, turn, missed, after.stops[1:])
         old, new = (swept(bearings, facing, 0.0, half_view) @ values for facing in (yaw or 0.0, view.pose[2]))
         x, y = self._outlook.stations.positions[first].tolist()
         pose = (x, y, view.pose[2] if yaw is None or new > settings.switch_ratio * old else yaw)
-        chance = min(view.chance + self._weights @ (1 - missed), 1.0)
-        return replace(view, pose=pose, metres=self._ways[first], chance=chance)
+        return replace(view, pose=pose, metres=self._ways[first])
 
-    def _view(self, station: int, heading: float, turn: float, weights: Floats, later: tuple[int, ...]) -> Choice:
+    def _view(
+        self, station: int, heading: float, turn: float, missed: Floats | float, later: tuple[int, ...]
+    ) -> Choice:
+        """The look from `station`, after a way on which each point is `missed` with this probability."""
         half_view = math.radians(self._outlook.settings.field_of_view) / 2
-        found = weights * self._chances[station] * swept(self._bearings[station], heading, turn, half_view)
+        seen = self._chances[station] * swept(self._bearings[station], heading, turn, half_view)
+        found = self._weights * missed * seen
+        by_owner = np.bincount(self._owners, found + self._weights * (1 - missed), self._known + 1)
         x, y = self._eyes[station].tolist()
         return Choice(
             pose=(x, y, math.remainder(heading + turn, math.tau)),
             later=self._outlook.stations.positions[list(later)],
-            chance=min(float(found.sum()), 1.0),
+            chance=at_least_one(by_owner[:-1], by_owner[-1]),
+            gain=min(float(by_owner.sum()), 1.0),
             place=place_of(self._outlook.scene, self._points[found > 0], found[found > 0]),
         )
 

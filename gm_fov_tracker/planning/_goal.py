@@ -18,7 +18,7 @@ class Goal:
         self.choice, self._settings = choice, settings
         self._deadline = time + _PATIENCE * choice.metres / settings.speed + settings.stuck_time
         self._headway: tuple[Floats | None, float] = None, time
-        self._looked = math.inf
+        self._looked = self._near_since = math.inf
 
     @property
     def arrived(self) -> bool:
@@ -41,8 +41,21 @@ class Goal:
                 self.arrive(time + settling * (1 if heading is None else _PATIENCE))
         if self.arrived:
             return "done" if time >= self._looked else "on"
-        mark, since = self._headway
+        return "stuck" if self.is_stuck(position, time) else "on"
+
+    def is_stuck(self, position: Floats | None, time: float) -> bool:
+        """Whether the robot has made no headway for `stuck_time`, or is far too late."""
+        settings, (mark, since) = self._settings, self._headway
         if position is None or (mark is not None and math.dist(position, mark) > settings.goal_tolerance):
             mark, since = None, time
         self._headway = position if mark is None else mark, since
-        return "stuck" if time >= min(self._deadline, since + settings.stuck_time) else "on"
+        return time >= min(self._deadline, since + settings.stuck_time)
+
+    def has_settled(self, position: Floats | None, heading: float | None, time: float) -> bool:
+        """Whether the robot has been near the goal, facing its way, for long enough to have driven the rest."""
+        settings, pose = self._settings, self.choice.pose
+        near = position is not None and math.dist(position, pose[:2]) <= settings.goal_tolerance
+        facing = heading is None or turn_between(heading, pose[2]) <= _FACING
+        self._near_since = min(self._near_since, time) if near and facing else math.inf
+        turning = math.pi / settings.turn_rate if heading is None else 0.0
+        return time - self._near_since >= _PATIENCE * settings.goal_tolerance / settings.speed + turning

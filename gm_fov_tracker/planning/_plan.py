@@ -1,6 +1,6 @@
 """What a planner has to say after each belief."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from gm_fov_tracker.planning._settings import Pose
@@ -25,9 +25,14 @@ class Plan:
     chance: float = 0.0
     remaining: float = 0.0
     message: str = ""
+    _failed: bool = field(default=False, repr=False)  # It has ended for want of driving, not of places to look.
+    _approaching: bool = field(default=False, repr=False)  # It takes the robot to the subject, and is no search.
+    _arrival: tuple[Pose, float] | None = field(default=None, repr=False)  # The last goal, and its metres from there.
 
     def __str__(self) -> str:
         subject = self.subject or "objects"
+        if self._approaching:
+            return f"{'going to' if self.goal else 'arrived at'} {subject}"
         if self.position is not None:
             return f"found {subject} at ({self.position[0]:.1f}, {self.position[1]:.1f})"
         return f"searching for {subject}" if self.goal else f"exhausted the search for {subject}"

@@ -52,8 +52,11 @@ class Planner:
         """Begin one search for a named object, or for any object of a class. It is over once it leaves "searching"."""
         if not subject:
             raise ValueError("say what to find: an object or a class")
-        select(self._scene, subject)
-        self._task = "find", [subject], True
+        self._find(subject, select(self._scene, subject)[0])
+
+    def _find(self, subject: str, selection: tuple[str, str | None]) -> None:
+        """Search for the class and name of `selection`, which the scene need not have, and call it `subject`."""
+        self._task = "find", {subject: selection}, True
         self.reset()
 
     def stand_by(self, objective: str = "find", subject: str = "") -> None:
@@ -62,21 +65,24 @@ class Planner:
             raise ValueError(f"objective must be one of {', '.join(OBJECTIVES)}, not {objective!r}")
         select(self._scene, subject)
         subjects = list(self._scene.objects) if objective == "find" and not subject else [subject]
-        self._task = (objective, subjects, False) if subjects else ("information", [""], False)
+        selections = {each: select(self._scene, each)[0] for each in subjects or [""]}
+        self._task = objective if subjects else "information", selections, False
         self.reset()
 
     def reset(self) -> None:
         """Forget the goal and what has been tried. A belief from an earlier time does this too."""
-        objective, subjects, on_request = self._task
-        self._searches = [Search(self._scene, subject, objective, on_request=on_request) for subject in subjects]
+        objective, selections, on_request = self._task
+        self._searches = [Search(*each, objective, on_request=on_request) for each in selections.items()]
         self._history = History(math.inf if on_request else _MEMORY)
         self._time: float | None = None
         self._goal: Goal | None = None
         self._last: Choice | None = None
+        self._origin: Floats | None = None  # Where the robot was at first.
+        self._moved = False
 
     def set_map(self, occupancy_map: OccupancyMap) -> None:
         """Plan on another map from now on. What has been tried is kept. A map that cannot be used changes nothing."""
-        self._survey(replace(self._scene, map=occupancy_map), self._settings, self._keep_out)
+        self._set_scene(replace(self._scene, map=occupancy_map))
 
     def set_keep_out(self, mask: OccupancyMap | None) -> None:
         """Send the robot neither into nor through the occupied cells of `mask`. It may still look into them."""
@@ -102,7 +108,7 @@ class Planner:
 
     def goal_withdrawn(self) -> None:
         """Hear that the robot was stopped, through no fault of the goal."""
-        self._goal, self._last = None, self._last and replace(self._last, chance=0.0)
+        self._goal, self._last = None, self._last and replace(self._last, gain=0.0)
 
     def update(self, belief: Belief, position: ArrayLike | None = None, *, heading: float | None = None) -> Plan:
         """Plan from `belief`, with the camera at `position` (x, y) and facing `heading`. Call it about once a second.
@@ -117,6 +123,9 @@ class Planner:
         if self._time is None:
             self._goal = None  # Its deadline was set before there was a clock.
         self._time = belief.time
+        if here is not None:
+            self._origin = here if self._origin is None else self._origin
+            self._moved |= math.dist(here, self._origin) > self._settings.goal_tolerance
         self._follow(here, heading)
         outlook, (current, *others) = self._outlook(here, heading), self._searches
         if current.plan is None:
@@ -134,6 +143,9 @@ class Planner:
         self._pursue(choice)
         assert current.plan is not None
         return current.plan
+
+    def _set_scene(self, scene: Scene) -> None:
+        self._survey(scene, self._settings, self._keep_out)
 
     def _survey(self, scene: Scene, settings: PlannerSettings, keep_out: OccupancyMap | None) -> None:
         self._stations, self._sight = _stations_of(scene, settings, keep_out), Sight(scene, settings, self._sight)
@@ -167,6 +179,7 @@ class Planner:
             position=position,
             heading=heading,
             located=here is not None,
+            moved=self._moved or here is None,
             looking=self._goal is not None and self._goal.arrived,
         )
 

@@ -11,7 +11,6 @@ from gm_fov_tracker.planning._account import a, place_at, the, where
 from gm_fov_tracker.planning._choices import Choice, Finding, Gathering, Outlook, stare
 from gm_fov_tracker.planning._objectives import GATHERING
 from gm_fov_tracker.planning._plan import Plan
-from gm_fov_tracker.planning._query import select
 from gm_fov_tracker.planning._settings import PlannerSettings
 from gm_fov_tracker.planning._sightings import Sighting, sightings_of
 from gm_fov_tracker.planning._targets import Targets
@@ -22,16 +21,20 @@ _NEWS = 0.15  # Share of the belief that has to move for it to be news.
 _SLIMMEST = 0.01  # The least that `min_gain` is scaled by.
 _FAINT = 0.1  # Probability of a glimpse below which it does not distort what is left.
 _PROBABLY = 0.6  # With nowhere left to look, a sighting of this probability is the answer.
+_STRANDED = "I could not search, because my navigation took me nowhere."
 
 _Census = defaultdict[tuple[float, float], float]
 
 
 class Search:
-    """Plans for `subject` by an `objective`. One that is made `on_request` believes only its own eyes."""
+    """Plans for `subject` by an `objective`. One that is made `on_request` believes only its own eyes.
 
-    def __init__(self, scene: Scene, subject: str, objective: str, *, on_request: bool) -> None:
+    `selection` is the class that it finds, with the object's name if it is one object.
+    """
+
+    def __init__(self, subject: str, selection: tuple[str, str | None], objective: str, *, on_request: bool) -> None:
         self.subject, self._objective, self._on_request = subject, objective, on_request
-        self._class_name, self._name = select(scene, subject)[0]
+        self._class_name, self._name = selection
         self.plan: Plan | None = None
         self._begin()
         self._found_with = 1.0  # The probability that was enough.
@@ -85,7 +88,7 @@ class Search:
         glimpses = [each for each in sightings if self._name and self._is_new(each) and each not in witnessed]
         otherwise = max(1 - sum(each.probability for each in glimpses), _SLIMMEST**2)
         plain = otherwise >= 1 - _FAINT
-        looked = last.chance if last and not under_way and self.plan and self.plan.goal == last.pose else 0.0
+        looked = last.gain if last and not under_way and self.plan and self.plan.goal == last.pose else 0.0
         self._rescale(options, self._left - looked if plain else math.inf)
         enough = self._scale * settings.min_gain * (2 if exhausted else 1)
         if options.left <= enough and not plain:
@@ -119,7 +122,8 @@ class Search:
 
     def _options(self, outlook: Outlook, belief: Belief, left_out: list[Sighting]) -> Finding | Gathering:
         if self._objective == "find":
-            return Finding(outlook, belief, self.subject, [each.position for each in left_out])
+            selection = self._class_name, self._name
+            return Finding(outlook, belief, self.subject, selection, [each.position for each in left_out])
         return Gathering(outlook, belief, self.subject, GATHERING[self._objective])
 
     def _is_new(self, sighting: Sighting) -> bool:
@@ -175,17 +179,7 @@ class Search:
         return census
 
     def _found(self, scene: Scene, sighting: Sighting) -> None:
-        x, y, *z = sighting.position.tolist()
-        what, spot = the(self._name) if self._name else a(self._class_name), where(scene, sighting.position)
-        self.plan = Plan(
-            status="found",
-            subject=self.subject,
-            position=(x, y),
-            z=z[0] if z else sighting.height,
-            place=place_at(scene, sighting.position),
-            chance=sighting.probability,
-            message=f"I found {what} {spot}.",
-        )
+        self.plan = found(scene, self.subject, the(self._name) if self._name else a(self._class_name), sighting)
 
     def _give_up(
         self, outlook: Outlook, options: Finding | Gathering, sightings: list[Sighting], settled: list[Sighting]
@@ -197,10 +191,25 @@ class Search:
             message = f"I found {a(self._class_name)} {spot}, which is probably {the(self.subject)}."
             self.plan = self.plan and replace(self.plan, message=message)
             return
-        sentences = ["I have looked everywhere that I can.", *options.gaps()]
+        stranded = not outlook.moved and bool(outlook.history.avoided(outlook.stations.positions, outlook.time).any())
+        sentences = [_STRANDED if stranded else "I have looked everywhere that I can.", *options.gaps()]
         if settled:
             spots = " and one ".join(where(scene, each.position) for each in settled[:3])
             sentences.append(f"I saw {a(self._class_name)} {spots}, but cannot tell if that is {the(self.subject)}.")
         elif sightings and sightings[0].occupancy >= settings.lost_probability:
             sentences.append(f"It may be {where(scene, sightings[0].position)}, but I could not make sure.")
-        self.plan = Plan(status="exhausted", subject=self.subject, message=" ".join(sentences))
+        self.plan = Plan(status="exhausted", subject=self.subject, message=" ".join(sentences), _failed=stranded)
+
+
+def found(scene: Scene, subject: str, words: str, sighting: Sighting) -> Plan:
+    """The plan that says where `subject`, which a sentence calls `words`, was seen."""
+    x, y, *z = sighting.position.tolist()
+    return Plan(
+        status="found",
+        subject=subject,
+        position=(x, y),
+        z=z[0] if z else sighting.height,
+        place=place_at(scene, sighting.position),
+        chance=sighting.probability,
+        message=f"I found {words} {where(scene, sighting.position)}.",
+    )

@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 
 from gm_fov_tracker.files import read_scene
+from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.planning import Planner, PlannerSettings
 from gm_fov_tracker.regions import OccupancyMap
 from gm_fov_tracker.simulation import Thing, World, flat_path
-from gm_fov_tracker.tracking import MOTIONS, Belief, NamedObject, ObjectClass, Scene, Tracker
+from gm_fov_tracker.tracking import MOTIONS, Belief, NamedObject, ObjectClass, Scene, Sensor, Tracker
 
 
 @pytest.fixture
@@ -120,6 +121,44 @@ def test_of_two_mugs_it_claims_no_more_than_it_knows(scene, known, share, status
     assert search(planner, believe)[-1].message.startswith("I found a mug")
 
 
+@pytest.mark.parametrize("apart", [0.0, 0.2])
+def test_two_doubtful_tracks_in_one_spot_do_not_add_up_to_a_find(scene, known, apart):
+    def plan(existence):
+        mugs = [known("mug", (x, 2), 0.03, existence=existence, last_seen=0.0) for x in (2, 2 + apart)]
+        return Planner(replace(scene, objects={}), subject="mug").update(Belief(time=0.0, objects=mugs))
+
+    assert plan(0.46).status == "searching"
+    assert (plan(0.8).status, plan(0.8).chance) == ("found", pytest.approx(1 - 0.2**2))
+
+
+def test_the_chance_of_a_view_is_that_of_finding_at_least_one(scene, known):
+    planner = Planner(replace(scene, objects={}, sensors={"default": Sensor(detection_probability=1)}))
+    planner.find("mug")
+    mugs = [known("mug", (x, 2), 0.01, existence=0.4, unsighted=1) for x in (10, 10.02)]
+    belief = Belief(time=0.0, objects=mugs, unseen={"mug": GaussianMixture([0.5], [(10, 2.02)], [1e-4 * np.eye(2)])})
+    assert planner.update(belief, (1, 1)).chance == pytest.approx(1 - 0.6**2 * math.exp(-0.5), abs=0.01)
+
+
+def test_one_sure_mug_near_by_comes_before_many_farther_off(box, known):
+    planner = Planner(Scene(classes={"mug": ObjectClass()}, workspace=box(0, 0, 24, 2)))
+    planner.find("mug")
+    mugs = [known("mug", (x, 1), 0.05, unsighted=1) for x in (4, 18, 18.2, 18.4, 18.6, 18.8)]
+    assert planner.update(Belief(time=0.0, objects=mugs), (10, 1)).goal[0] < 10
+
+
+def test_a_sharp_memory_of_what_may_have_moved_is_sought_there_and_then_elsewhere(scene, known):
+    def believe(time):
+        old = known("mug", [(2, 2), (10, 2)], 0.01, weights=(0.6, 0.4), name="mine", last_seen=-1e5, unsighted=1)
+        old = replace(old, position=np.array([2.0, 2.0]), covariance=1e-4 * np.eye(2), in_place=0.6)
+        return Belief(time=time, objects=[old])
+
+    assert Planner(scene, subject="mine").update(believe(0)).status == "searching"
+    planner = Planner(scene)
+    planner.find("mine")
+    *plans, last = search(planner, believe)
+    assert (plans[0].goal[0] < 4, any(plan.goal[0] > 6 for plan in plans), last.status) == (True, True, "exhausted")
+
+
 def test_failed_goals_lead_elsewhere_and_at_last_to_saying_so(scene, box, mine):
     room = replace(scene.places["table"], region=box(4, 0, 12, 4), kind="room", height=None)
     planner = Planner(replace(scene, places={"lab": room}))
@@ -127,7 +166,8 @@ def test_failed_goals_lead_elsewhere_and_at_last_to_saying_so(scene, box, mine):
     plans = search(planner, lambda time: mine((10, 2), 0.7, time, unsighted=1), fails=lambda goal: goal[0] > 4)
     goals = [plan.goal[:2] for plan in plans[:-1]]
     assert len(set(goals)) == len(goals) > 2
-    assert plans[-1].message == "I have looked everywhere that I can. I could not reach all of the lab."
+    assert plans[-1].message.endswith("my navigation took me nowhere. I could not reach all of the lab.")
+    assert planner.update(mine((10, 2), 0.7, 99, unsighted=1), (3, 1)).message.startswith("I have looked everywhere")
 
 
 def test_a_robot_that_makes_no_headway_gets_another_goal(planner, mine):
