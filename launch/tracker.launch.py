@@ -2,12 +2,13 @@
 
 import os
 import tempfile
+import time
 from pathlib import Path
 
 import yaml
 from ament_index_python import PackageNotFoundError, get_package_prefix, get_package_share_path
 from launch import LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction, RegisterEventHandler, Shutdown
+from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, RegisterEventHandler, Shutdown, TimerAction
 from launch.conditions import IfCondition
 from launch.event_handlers import OnShutdown
 from launch.substitutions import LaunchConfiguration
@@ -15,6 +16,9 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 PACKAGE = "gm_fov_tracker"
+RESTART_DELAY = 1.0  # Seconds.
+STARTED = 30.0  # Seconds after which a node counts as having started well.
+MOST_EARLY_DEATHS = 3  # In a row, after which a node is left dead.
 
 # Name, default and description.
 ARGUMENTS = [
@@ -43,6 +47,8 @@ ARGUMENTS = [
     ("pose", "", "'x y z roll pitch yaw' of a fixed camera, in place of tf2."),
     ("max_range", "", "Distance up to which the camera's misses count, m."),
     ("min_score", "", "Detections that score less are ignored."),
+    ("depth_scale", "", "Factor on depth images that are not in millimetres or metres, such as 0.25."),
+    ("transform_timeout", "", "The camera's longest wait for a transform, s."),
     ("rectified", "", "true if the detector runs on the rectified image."),
     ("network_size", "", "'width height' of the network's input, if boxes are in its pixels."),
     ("network_fit", "", "How the image was fitted into that: letterbox, stretch or crop."),
@@ -53,6 +59,7 @@ ARGUMENTS = [
     ("search_unasked", "", "The planner searches from the start. By default it does, except with navigate_action."),
     ("objective", "", "What such a search is for: find, variance or information."),
     ("subject", "", "The object or class that such a search is about."),
+    ("approach_distance", "", "Distance from an object or place at which find and go_to end, m."),
     ("robot_radius", "", "Distance that the planner's goals keep from walls and furniture, m."),
     ("robot_speed", "", "The robot's driving speed, m/s."),
     ("turn_rate", "", "The robot's turning speed, rad/s."),
@@ -71,6 +78,8 @@ PARAMETERS = {
         "pose",
         "max_range",
         "min_score",
+        "depth_scale",
+        "transform_timeout",
         "rectified",
         "network_size",
         "network_fit",
@@ -82,6 +91,7 @@ PARAMETERS = {
         "search_unasked",
         "objective",
         "subject",
+        "approach_distance",
         "robot_radius",
         "robot_speed",
         "turn_rate",
@@ -134,14 +144,28 @@ def start_nodes(context):
     topics += [("/tf", "tf"), ("/tf_static", "tf_static")] if is_on("namespaced_tf") else []
     shared = {"namespace": given["namespace"] or None, "remappings": topics, "output": "screen"}
 
-    def node(name, **options):
+    def node(name, early_deaths=0, restarted=False):
         keys = [key for key in ("scene", *PARAMETERS[name]) if given[key]]
         values = {RENAMED.get(key, key): ParameterValue(given[key]) for key in keys}
+        if restarted and name == "planner":  # Launch's own respawn would repeat the arguments, and so the search.
+            values["autostart"] = False
         parameters = [*filter(None, [given["params_file"]]), values | clock]
-        return Node(package=PACKAGE, executable=name, name=name, parameters=parameters, **shared, **options)
+        started = time.monotonic()
 
-    nodes = [node("tracker", on_exit=Shutdown(reason="the tracker has ended"))]
-    nodes += [node(name) for name in ("camera", "speech", "planner") if is_on(name)]
+        def on_exit(event, context):
+            if context.is_shutdown:
+                return None
+            deaths = early_deaths + 1 if time.monotonic() - started < STARTED else 0
+            # An error at the start, such as a bad parameter, would only recur.
+            died = event.returncode < 0 or (event.returncode > 0 and not deaths)
+            if died and deaths <= MOST_EARLY_DEATHS:
+                again = TimerAction(period=RESTART_DELAY, actions=[node(name, deaths, restarted=True)])
+                return [LogInfo(msg=f"The {name} node died, and starts again."), again]
+            return Shutdown(reason="the tracker has ended") if name == "tracker" else None
+
+        return Node(package=PACKAGE, executable=name, name=name, parameters=parameters, on_exit=on_exit, **shared)
+
+    nodes = [node("tracker"), *(node(name) for name in ("camera", "speech", "planner") if is_on(name))]
     if is_on("rviz"):
         arguments, tidy_up = rviz_arguments(given["scene"])
         nodes.insert(0, tidy_up)

@@ -1,7 +1,17 @@
 """What a view would hold, and which view to take next."""
 
-from gm_fov_tracker.planning._drivers import Driver as Driver, Outcome as Outcome, TopicDriver as TopicDriver
-from gm_fov_tracker.planning._mission import Ending as Ending, Mission as Mission
+from gm_fov_tracker.planning._drivers import (
+    ActionDriver as ActionDriver,
+    Driver as Driver,
+    NavigationGoal as NavigationGoal,
+    Outcome as Outcome,
+    TopicDriver as TopicDriver,
+)
+from gm_fov_tracker.planning._mission import (
+    APPROACH_DISTANCE as APPROACH_DISTANCE,
+    Ending as Ending,
+    Mission as Mission,
+)
 from gm_fov_tracker.planning._objectives import OBJECTIVES as OBJECTIVES
 from gm_fov_tracker.planning._plan import Plan
 from gm_fov_tracker.planning._planner import Planner

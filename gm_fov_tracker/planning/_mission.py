@@ -9,20 +9,25 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gm_fov_tracker._names import Spellings
-from gm_fov_tracker.models import Belief, Scene
+from gm_fov_tracker.models import Belief, Scene, is_detectable, learned_scene
 from gm_fov_tracker.planning._drivers import Driver, Outcome
+from gm_fov_tracker.planning._errand import Errand, Target
 from gm_fov_tracker.planning._plan import Plan
 from gm_fov_tracker.planning._planner import Planner
 from gm_fov_tracker.planning._query import select
 from gm_fov_tracker.planning._settings import PlannerSettings, Pose
 from gm_fov_tracker.regions import OccupancyMap, Region
 
+APPROACH_DISTANCE = 1.0  # Metres from an object at which a request ends, unless it says otherwise.
+_FARTHEST = 20.0  # Metres that it may say.
+_FRESH = 1.0  # Seconds for which a frame says where the robot is.
 _PAUSE = 2.0  # Seconds between a refused goal and the next.
 _REFUSING = 60.0  # Seconds of nothing but refusals, after which a request is given up.
 _SILENCE = 10.0  # Seconds without a frame, after which the robot is stopped.
 _CAMERA_PERIOD = 5.0  # Seconds between measurements of the camera.
 _CAMERA_CHANGE = 0.1  # By which one of its figures must change to be taken up.
+
+_Task = Callable[[Planner], Planner | Errand]
 
 
 @dataclass(frozen=True)
@@ -35,9 +40,10 @@ class Ending:
 
 
 class Mission:
-    """Runs one search at a time through `driver`, and tells `on_plan` each plan, or None when a search is stopped.
+    """Runs one task at a time through `driver`, and tells `on_plan` each plan, or None when a task is stopped.
 
-    `tick` does the work: at most one plan each `period` seconds. `waiting` says what holds the search up, if anything.
+    `tick` does the work: at most one plan each `period` seconds. `waiting` says what holds the task up, if anything.
+    Whoever else cancels the navigation's goal, or gives it one, ends the task.
     """
 
     def __init__(
@@ -50,22 +56,26 @@ class Mission:
         sensor: str = "",
         period: float = 1.0,
     ) -> None:
-        self.period, self.waiting = period, ""
+        self.period, self.approach_distance, self.waiting = period, APPROACH_DISTANCE, ""
         self.plan: Plan | None = None
+        self.ending: Ending | None = None  # Of the last task that was stopped.
         self._scene, self._given, self._settings, self.sensor = scene, settings, settings, sensor
         self._driver, self._on_plan = driver, on_plan
         self._planner = Planner(scene, settings, sensor=sensor) if scene.map or scene.workspace else None
         self._keep_out: OccupancyMap | None = None
-        self._task: Callable[[Planner], None] | None = None
+        self._task: _Task | None = None
+        self._pilot: Planner | Errand | None = None  # What the task has made of the planner.
         self._on_end: Callable[[Ending], None] | None = None
         self._sent: Pose | None = None
+        self._driving = False  # The driver has had a goal since it was last stopped.
         self._goals = 0  # Counts those sent or withdrawn, to tell a late answer from the current one.
         self._position: ArrayLike | None = None
         self._heading: float | None = None
         self._camera: tuple[Region | None, ArrayLike, float | None] | None = None
         self._belief: tuple[float | None, Callable[[], Belief]] | None = None
         self._news, self._refused_since, self._frames_expected = False, math.inf, True
-        self._now = self._frame_at = self._measured_at = self._paused_until = self._planned_at = -math.inf
+        self._frame_at = self._located_at = self._faced_at = -math.inf
+        self._now = self._measured_at = self._paused_until = self._planned_at = -math.inf
         self._planned_for = -math.inf  # The time of the last belief that was used.
 
     @property
@@ -74,28 +84,46 @@ class Mission:
 
     def find(self, subject: str, on_end: Callable[[Ending], None]) -> None:
         """Replace whatever is running by one search. A request that makes no sense replaces nothing."""
-        aliases = {name: kind.aliases for name, kind in self._scene.classes.items()}
-        aliases |= {name: (*aliases.get(name, ()), *named.aliases) for name, named in self._scene.objects.items()}
-        name = Spellings(aliases).find(subject) or subject
         try:
-            if not name:
+            if not subject:
                 raise ValueError("say what to find: an object or a class")
-            select(self._scene, name)
+            target = Target.called(subject, *self._knowledge())
+            if target.class_name in self._scene.classes and not is_detectable(self._scene, target.class_name):
+                raise ValueError(f"I can't see such things, so I can't look for {target.words}.")
         except ValueError as error:
             on_end(Ending("aborted", str(error)))
             return
-        self._begin(lambda planner: planner.find(name), on_end)
+        self._begin(partial(Errand, target=target, distance=self.approach_distance, finds=True), on_end)
+
+    def go_to(self, what: str | int, distance: float, on_end: Callable[[Ending], None]) -> None:
+        """The same for a drive to an object, place or class, or to an id. A `distance` of 0 is `approach_distance`."""
+        try:
+            if not 0 <= distance <= _FARTHEST:
+                raise ValueError(f"distance must lie between 0 and {_FARTHEST:g} m, not {distance}")
+            target = self._target(what)
+        except ValueError as error:
+            on_end(Ending("aborted", str(error)))
+            return
+        distance = distance or min(self.approach_distance, _FARTHEST)
+        self._begin(partial(Errand, target=target, distance=distance, finds=False), on_end)
 
     def stand_by(self, objective: str, subject: str) -> None:
         """Replace whatever is running by a standing search."""
+
+        def task(planner: Planner) -> Planner:
+            planner.stand_by(objective, subject)
+            return planner
+
         select(self._scene, subject)
-        self._begin(lambda planner: planner.stand_by(objective, subject), None)
+        self._begin(task, None)
 
     def stop(self, ending: Ending | None = None) -> None:
-        """End the search, and stop the robot."""
+        """End the task, and stop the robot."""
         running, self._task, self.waiting = self._task, None, ""
+        looked = not (self.plan and self.plan._approaching)
         self._halt()
-        self._end(ending or Ending("canceled", "I have stopped looking."))
+        self.ending = ending or Ending("canceled", "I have stopped looking." if looked else "I have given up.")
+        self._end(self.ending)
         if running and not (ending and ending.plan):
             self._on_plan(None)
 
@@ -109,7 +137,7 @@ class Mission:
             if self._keep_out:
                 planner.set_keep_out(self._keep_out)
             if self._task:
-                self._task(planner)
+                self._pilot = self._task(planner)
             self._planner = planner
         self._scene, self._news = scene, True
 
@@ -137,13 +165,16 @@ class Mission:
         if self.sensor not in ("", sensor):
             return
         self._frame_at = math.inf  # The next tick says when.
-        if not located or (heading is None and self._heading is not None):
+        # A frame without a heading is the poorer source, for as long as the better one keeps up.
+        if not located or (heading is None and self._now - self._faced_at <= _SILENCE / 2):
             return
         if not self.sensor and self._planner:
             self._planner.set_settings(self._settings, sensor=sensor)
-        first = self._camera is None or (heading is not None and self._heading is None)
-        self.sensor, self._position, self._heading = sensor, origin[:2], heading
-        if first or self._now - self._measured_at >= _CAMERA_PERIOD:
+        self.sensor, self._position, self._heading, self._located_at = sensor, origin[:2], heading, math.inf
+        self._faced_at = self._faced_at if heading is None else math.inf
+        had_view = self._camera is not None and self._camera[0] is not None
+        first = self._camera is None or (view is not None and not had_view)
+        if first or (self._now - self._measured_at >= _CAMERA_PERIOD and (view or not had_view)):
             self._measured_at, self._camera = self._now, (view() if view else None, origin, heading)
             if _differ(measured := self._given.with_camera(*self._camera), self._settings):
                 self._use(measured)
@@ -155,38 +186,61 @@ class Mission:
     def tick(self, now: float) -> None:
         """Carry on, at `now` seconds of a steady clock. Raises ValueError, once, for a belief that cannot be used."""
         self._now, self._frame_at = now, min(self._frame_at, now)
+        self._located_at, self._faced_at = min(self._located_at, now), min(self._faced_at, now)
         self._driver.tick(now, self._pose())
+        if self._task and (reason := self._driver.overruled()):
+            self.stop(Ending("aborted", f"I have given up, because {reason}."))
         self.waiting = self._obstacle() if self._task else ""
         if self.waiting:
             self._halt()
         elif self._task and self._on_end and now - self._refused_since >= _REFUSING:
             self.stop(Ending("aborted", "I cannot drive: my navigation refuses every goal."))
-        elif self._task and self._planner and self._belief and self._news and now >= self._paused_until:
+        elif self._task and self._pilot and self._belief and self._news and now >= self._paused_until:
             time, read = self._belief
             # A belief that comes too soon after the last is still used, even if no other follows it.
             if not 0 <= (time or 0.0) - self._planned_for < self.period or now - self._planned_at >= self.period:
                 self._news, self._planned_for, self._planned_at = False, time or 0.0, now
-                self._act(self._planner.update(read(), self._position, heading=self._heading))
+                self._act(self._pilot.update(read(), self._position, heading=self._heading))
+
+    def _knowledge(self) -> tuple[Scene, Belief | None]:
+        """The latest belief, and the scene with the places and names that it has learned, which is used from now on."""
+        belief = self._belief[1]() if self._belief else None
+        scene = learned_scene(self._scene, belief)
+        if scene is not self._scene and self._planner:
+            self._planner._set_scene(scene)
+        self._scene = scene
+        return scene, belief
+
+    def _target(self, what: str | int) -> Target:
+        if not what:
+            raise ValueError("say where to go: an object, a place, a class or an id")
+        scene, belief = self._knowledge()
+        if isinstance(what, str):
+            return Target.called(what, scene, belief, places=True)
+        for each in belief.objects if belief else ():
+            if each.id == what:
+                return Target.of(each, scene)
+        raise ValueError(f"no object has the id {what}")
 
     def _obstacle(self) -> str:
         timed = self._belief is not None and self._belief[0] is not None
         seeing = self._now - self._frame_at < _SILENCE or (timed and not self._frames_expected)
+        # Frames that do not say where they were taken leave the last position to go stale.
+        located = self._position is not None and self._frame_at - self._located_at < _SILENCE
         needs = {
             "a map": self._planner is not None,
             "a frame from the camera": seeing,
             "the tracker": self._belief is not None,
-            "the robot's position": self._position is not None or self._on_end is None,
+            "the robot's position": located or (self._position is None and self._on_end is None),
             "navigation": self._driver.ready(),
         }
         return next((f"Waiting for {need}." for need, met in needs.items() if not met), "")
 
-    def _begin(self, task: Callable[[Planner], None], on_end: Callable[[Ending], None] | None) -> None:
-        if self._planner:
-            task(self._planner)
+    def _begin(self, task: _Task, on_end: Callable[[Ending], None] | None) -> None:
+        self._pilot = self._planner and task(self._planner)
         self._end(Ending("aborted", "I was asked to look for something else."))
-        self._task, self._on_end, self.plan, self._news = task, on_end, None, True
+        self._task, self._on_end, self.plan, self._sent, self._news = task, on_end, None, None, True
         self._planned_for, self._refused_since, self._goals = -math.inf, math.inf, self._goals + 1
-        self._sent = self._sent and (math.nan, math.nan, math.nan)  # Still under way, but no goal of this search.
 
     def _end(self, ending: Ending) -> None:
         on_end, self._on_end = self._on_end, None
@@ -195,34 +249,41 @@ class Mission:
 
     def _act(self, plan: Plan) -> None:
         self.plan = plan
+        if self._on_end and plan._failed:
+            self.stop(Ending("aborted", plan.message))
+            return
         if plan.goal is None:
             self._halt()
         elif plan.goal != self._sent:
-            self._sent, self._goals = plan.goal, self._goals + 1
+            self._sent, self._driving, self._goals = plan.goal, True, self._goals + 1
             self._driver.go_to(plan.goal, partial(self._hear_outcome, self._goals))
         self._on_plan(plan)
         if self._on_end and plan.status != "searching":
             self.stop(Ending("done", plan.message, plan))
 
     def _halt(self) -> None:
-        if self._sent and self._planner:
-            self._sent, self._goals, self._news = None, self._goals + 1, True
-            self._planner.goal_withdrawn()
+        if self._driving and self._pilot:
+            self._sent, self._driving, self._goals, self._news = None, False, self._goals + 1, True
+            self._pilot.goal_withdrawn()
             self._driver.stop(self._pose())
 
     def _hear_outcome(self, goal: int, outcome: Outcome) -> None:
-        if goal != self._goals or not self._planner:
+        if goal != self._goals or not self._pilot:
             return
         self._refused_since = min(self._refused_since, self._now) if outcome == "refused" else math.inf
         if outcome == "reached":
-            self._planner.goal_reached()
+            self._pilot.goal_reached()
             self._planned_for = -math.inf  # The next belief need not wait for the period.
+            return
+        if outcome == "lost":
+            self._pilot.goal_withdrawn()
         else:
-            self._planner.goal_failed(refused=outcome == "refused")
-            self._sent, self._news, self._paused_until = None, True, self._now + _PAUSE * (outcome == "refused")
+            self._pilot.goal_failed(refused=outcome == "refused")
+        self._sent, self._news, self._paused_until = None, True, self._now + _PAUSE * (outcome == "refused")
 
     def _pose(self) -> Pose | None:
-        if self._position is None:
+        """Where the robot is now. To be sent to where it was would drive it back."""
+        if self._position is None or self._now - self._located_at > _FRESH:
             return None
         x, y = np.asarray(self._position).tolist()
         return x, y, self._heading or 0.0

@@ -54,6 +54,8 @@ class Demo:
             self.film.report = report
         if (request := understood.request) and request.kind == "find" and request.subject:
             self._mission.find(request.subject, lambda ending: self.film.hear_robot(ending.message))
+        elif request and request.kind == "go_to" and request.subject:
+            self._mission.go_to(request.subject, 0.0, lambda ending: self.film.hear_robot(ending.message))
         elif request and request.kind == "stop":
             self._mission.stop()
 

@@ -4,13 +4,14 @@ from dataclasses import replace
 import pytest
 
 from gm_fov_tracker.planning import Mission, PlannerSettings, TopicDriver
+from gm_fov_tracker.tracking import Sensor
 
 
 class Navigation:
     """Keeps what a mission asks of the robot."""
 
     def __init__(self):
-        self.up, self.goals, self.answers, self.stops = True, [], [], 0
+        self.up, self.goals, self.answers, self.stops, self.taken = True, [], [], 0, ""
 
     def ready(self):
         return self.up
@@ -24,6 +25,9 @@ class Navigation:
 
     def tick(self, now, pose):
         pass
+
+    def overruled(self):
+        return self.taken
 
 
 class Robot:
@@ -82,11 +86,96 @@ def test_nothing_moves_unasked_and_a_standing_search_needs_a_frame(robot):
     assert len(robot.navigation.goals) == 1
 
 
-def test_finding_it_stops_the_robot_and_ends_the_request(robot):
+def test_finding_it_near_by_stops_the_robot_and_ends_the_request(robot):
     robot.find(" MINE ")
-    robot.run(7, seen=True)
+    robot.run(7, origin=(11, 3, 1.2), seen=True)
     ((kind, position),) = [(ending.kind, ending.plan.position) for ending in robot.endings]
     assert (kind, position, robot.navigation.stops, len(robot.navigation.goals)) == ("done", (10, 2), 1, 1)
+
+
+def test_what_is_found_from_afar_is_driven_up_to(robot):
+    robot.find()
+    robot.run(7, origin=(7, 3.5, 1.2), seen=True)
+    x, y, yaw = robot.navigation.goals[-1]
+    assert not robot.endings
+    assert (math.dist((x, y), (10, 2)), yaw) == pytest.approx((1, math.atan2(2 - y, 10 - x)), abs=0.15)
+    robot.navigation.answers[-1]("reached")
+    robot.run(origin=(x, y, 1.2), seen=True)
+    assert [ending.message for ending in robot.endings] == ["I found the mine at (10.0, 2.0)."]
+
+
+def test_what_is_found_and_cannot_be_driven_up_to_is_still_found(robot):
+    robot.find()
+    robot.run(6, origin=(7, 3.5, 1.2), seen=True)
+    for _ in range(15):
+        robot.navigation.answers[-1]("failed")
+        robot.run(origin=(7, 3.5, 1.2), seen=True)
+    assert [(ending.kind, ending.plan.position) for ending in robot.endings] == [("done", (10, 2))]
+
+
+@pytest.mark.parametrize("standing", [False, True])
+def test_whoever_takes_the_robot_over_ends_the_search_for_good(robot, standing):
+    robot.mission.stand_by("find", "mine") if standing else robot.find()
+    robot.run()
+    robot.navigation.taken = "someone did"
+    robot.run()
+    robot.navigation.taken = ""
+    robot.run(60)
+    assert (len(robot.navigation.goals), robot.plans[-1]) == (1, None)
+    assert (robot.mission.ending.kind, robot.mission.ending.message) == (
+        "aborted",
+        "I have given up, because someone did.",
+    )
+
+
+def test_navigation_that_fails_at_every_goal_ends_the_request_without_claiming_a_search(robot):
+    robot.find()
+    for _ in range(30):
+        robot.run()
+        robot.navigation.answers[-1]("failed")
+    (ending,) = robot.endings
+    assert (ending.kind, robot.plans[-1]) == ("aborted", None)
+    assert ending.message.startswith("I could not search, because my navigation took me nowhere.")
+
+
+def test_a_goal_that_navigation_has_lost_is_sent_again_at_once(robot):
+    robot.find()
+    robot.run()
+    robot.navigation.answers[-1]("lost")
+    robot.run()
+    first, again = robot.navigation.goals
+    assert again == first
+
+
+@pytest.mark.parametrize("meanwhile", ["silence", "frames without a pose"])
+def test_a_stop_never_sends_the_robot_back_to_where_it_was(robot, scene, meanwhile):
+    sent = []
+    robot.mission = Mission(scene, PlannerSettings(), TopicDriver(sent.append, lambda: 1), robot.plans.append)
+    robot.find()
+    robot.run()
+    robot.run(3, frames=meanwhile != "silence", origin=())
+    robot.mission.stop()
+    assert len(sent) == 1
+    robot.run(origin=(2.5, 2, 1.2))
+    assert sent[1:] == [(2.5, 2, 0)]
+
+
+def test_frames_without_a_heading_take_over_when_those_with_one_cease(robot, scene):
+    sent = []
+    robot.mission = Mission(scene, PlannerSettings(), TopicDriver(sent.append, lambda: 1), robot.plans.append)
+    robot.find()
+    robot.run()
+    for x in (1.2, 1.5, 1.8, 2.1, 2.4, 2.7, 3.0):
+        robot.mission.hear_frame("head", (x, 2, 1.2))
+        robot.run(frames=False)
+    robot.mission.stop()
+    assert sent[-1][:2] == (3, 2)
+
+
+def test_what_no_sensor_detects_is_not_searched_for(scene, mine):
+    robot = Robot(replace(scene, sensors={"default": Sensor(detection_probability=0)}), mine)
+    robot.find("mug")
+    assert robot.endings[0].message == "I can't see such things, so I can't look for a mug."
 
 
 def test_a_request_is_replaced_by_a_good_one_only_and_can_be_stopped(robot):
@@ -161,23 +250,3 @@ def test_a_bad_setting_changes_nothing(robot):
     robot.find()
     robot.run()
     assert math.dist(robot.navigation.goals[0][:2], (10, 2)) < 1.2
-
-
-def test_a_topic_repeats_its_goal_for_a_newcomer_and_for_a_robot_that_does_not_stir():
-    sent, listeners, goal, still = [], [0], (5.0, 5.0, 0.0), (0.0, 0.0, 0.0)
-    driver = TopicDriver(sent.append, lambda: listeners[0])
-
-    def after(times, pose):
-        for now in times:
-            driver.tick(now, pose)
-        return len(sent)
-
-    driver.go_to(goal, print)
-    assert after((0, 1), still) == 1
-    listeners[0] = 1
-    assert after((2, 3, 4), still) == 2
-    assert after((9,), still) == 3
-    assert after((20, 30), (1.0, 0.0, 0.0)) == 3
-    driver.stop((1.0, 0.0, 0.0))
-    assert after((40, 50), still) == 4
-    assert sent == [goal, goal, goal, (1.0, 0.0, 0.0)]

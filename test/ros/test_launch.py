@@ -1,5 +1,7 @@
 """The real launch files, started by launch_pytest and by `ros2 launch`."""
 
+import os
+import re
 import shutil
 import signal
 
@@ -144,6 +146,24 @@ def test_ros2_launch_ends_quietly_on_ctrl_c(ros, tmp_path):
     assert launched.stop(signal.SIGINT) == 0
     assert launched.output.count("process has finished cleanly") == 1
     assert "Traceback" not in launched.output
+
+
+@needs_ros2
+def test_nodes_that_are_killed_start_again_and_the_planner_then_waits_to_be_asked(ros, tmp_path):
+    def pids(name):
+        return [int(pid) for pid in re.findall(rf"\[{name}-\d+\]: process started with pid \[(\d+)", launched.output)]
+
+    (tmp_path / "scene.yaml").write_text(SCENE)
+    arguments = [f"scene:={tmp_path / 'scene.yaml'}", f"namespace:={ros.namespace}", "camera:=false", "speech:=false"]
+    arguments += ["planner:=true", "search_unasked:=true"]
+    launched = ros.run(["ros2", "launch", "gm_fov_tracker", "tracker.launch.py", *arguments])
+    ros.wait_for(lambda: "Searching unasked" in launched.output and "Tracking" in launched.output, "the nodes to start")
+    for name in ("tracker", "planner"):
+        os.kill(pids(name)[0], signal.SIGKILL)
+    ros.wait_for(lambda: launched.output.count("Tracking") == 2 and len(pids("planner")) == 2, "both to start again")
+    ros.wait_for(lambda: "Waiting to be asked" in launched.output, "a planner that does not search")
+    assert launched.stop(signal.SIGINT) == 0
+    assert (len(pids("tracker")), len(pids("planner"))) == (2, 2)
 
 
 @needs_ros2

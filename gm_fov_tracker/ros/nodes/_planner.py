@@ -1,4 +1,4 @@
-"""The `planner` node: serves the `find` action, and turns the belief into goals for Nav2."""
+"""The `planner` node: serves `find` and `go_to`, and turns the belief into goals for Nav2."""
 
 import math
 import time
@@ -17,8 +17,18 @@ from std_msgs.msg import String
 
 from gm_fov_tracker import msg
 from gm_fov_tracker._names import printable
-from gm_fov_tracker.planning import OBJECTIVES, Driver, Mission, Plan, PlannerSettings, Pose, TopicDriver, select
-from gm_fov_tracker.regions import OccupancyMap
+from gm_fov_tracker.planning import (
+    APPROACH_DISTANCE,
+    OBJECTIVES,
+    Driver,
+    Mission,
+    Plan,
+    PlannerSettings,
+    Pose,
+    TopicDriver,
+    select,
+)
+from gm_fov_tracker.regions import OccupancyMap, Region
 from gm_fov_tracker.ros import _parameters as parameters
 from gm_fov_tracker.ros._qos import qos
 from gm_fov_tracker.ros._run import run
@@ -33,8 +43,8 @@ from gm_fov_tracker.ros.conversions import (
     text_to_message,
     view_from_message,
 )
-from gm_fov_tracker.ros.nodes._find_server import FindServer
-from gm_fov_tracker.ros.nodes._nav2 import Nav2Driver
+from gm_fov_tracker.ros.nodes._nav2 import GoalList, Nav2Client
+from gm_fov_tracker.ros.nodes._requests import Requests
 from gm_fov_tracker.runtime import Screen, camera_from_message
 from gm_fov_tracker.tracking import Belief
 
@@ -47,7 +57,8 @@ class PlannerNode(Node):
     def __init__(self) -> None:
         super().__init__("planner")
         self._scene = parameters.scene(self)
-        self._screen, self._status, self._waiting = Screen(self._scene), ("", ""), ""
+        self._screen, self._waiting = Screen(self._scene), ""
+        self._status: tuple[object, ...] = ()
         self._time: float | None = None
         self._details: deque[msg.BeliefDetails] = deque(maxlen=4)
         self._warned: dict[str, float] = {}
@@ -57,11 +68,7 @@ class PlannerNode(Node):
         self._statuses = self.create_publisher(String, "search_status", **qos(1, latched=True))
 
         action = parameters.text(self, "navigate_action", "", "Nav2's action, navigate_to_pose. Empty: only next_view.")
-        driver: Driver = (
-            Nav2Driver(self, action, self._announce)
-            if action
-            else TopicDriver(self._announce, self._goals.get_subscription_count)
-        )
+        driver, self._goal_list = self._connect(action)
         self._mission = Mission(
             self._scene,
             self._settings(),
@@ -72,9 +79,18 @@ class PlannerNode(Node):
                 self, "period", 1.0, "Least time between plans, s.", low=0.01, high=1e4, on_set=self._set_period
             ),
         )
+        self._mission.approach_distance = parameters.number(
+            self,
+            "approach_distance",
+            APPROACH_DISTANCE,
+            "Distance from an object or place at which a request ends, m.",
+            low=0.05,
+            high=1e3,
+            on_set=partial(setattr, self._mission, "approach_distance"),
+        )
         self._standing = self._standing_search(autostart=not action)
         self._set_standing("subject", self._standing["subject"])
-        self._server = FindServer(self, self._mission, self._scene.frame, self._stamped)
+        self._requests = Requests(self, self._mission, driver, self._scene.frame, self._stamped)
 
         self._counts = self.create_subscription(msg.FovCardinality, "fov_cardinality", self._on_counts, **qos(50))
         self.create_subscription(msg.BoxScan, "boxes", self._on_boxes, **qos(10))
@@ -84,10 +100,21 @@ class PlannerNode(Node):
         self.create_subscription(OccupancyGrid, "map", self._on_map, **qos(1, latched=True))
         self.create_subscription(OccupancyGrid, "keepout_filter_mask", self._on_keep_out, **qos(1, latched=True))
         self.create_timer(_TICK, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        stance = "Searching unasked" if self._standing["autostart"] else "Waiting to be asked"
+        self.get_logger().info(f"{stance}. Goals go to {action or self._goals.topic_name}.")
 
     def destroy_node(self) -> None:
         self._mission.stop()
         super().destroy_node()
+
+    def _connect(self, action: str) -> tuple[Driver, GoalList | None]:
+        """The driver, and Nav2's list of goals if it is Nav2 that gets them."""
+        if action:
+            client = Nav2Client(self, action, self._announce)
+            return client.driver, client.goals
+        driver = TopicDriver(self._announce, self._goals.get_subscription_count)
+        namespace, _, topic = self._goals.topic_name.rpartition("/")
+        return driver, GoalList(self, f"{namespace}/navigate_to_pose", driver) if topic == "goal_pose" else None
 
     def _settings(self) -> PlannerSettings:
         values = {}
@@ -150,10 +177,14 @@ class PlannerNode(Node):
         """A view in the scene's frame also says which way the camera faces, and how far it sees."""
         if message.header.frame_id.lstrip("/") == self._scene.frame and (pose := pose_from_message(message)):
             with self._ignoring("a view"):
-                if (sensor := self._screen.sensor(message.sensor_id)) != self._sensor_with_boxes:
-                    self._mission.hear_frame(
-                        sensor, message.origin, pose[2], lambda: view_from_message(message, self._screen)[0]
-                    )
+                sensor, view = self._screen.sensor(message.sensor_id), partial(self._read_view, message)
+                # Boxes describe the camera better, but only the views are sure to keep coming.
+                self._mission.hear_frame(
+                    sensor, message.origin, pose[2], None if sensor == self._sensor_with_boxes else view
+                )
+
+    def _read_view(self, message: msg.FieldOfView) -> Region:
+        return view_from_message(message, self._screen)[0]
 
     def _on_details(self, message: msg.BeliefDetails) -> None:
         self._details.append(message)
@@ -184,16 +215,20 @@ class PlannerNode(Node):
 
     def _tick(self) -> None:
         now = time.monotonic()
+        if self._goal_list:
+            self._goal_list.follow_server()
         self._mission.expect_frames(self.count_publishers(self._counts.topic_name) > 0)
         with self._ignoring("a belief"):
             self._mission.tick(now)
-        self._server.tick(now)
+        self._requests.tick(now)
         if self._mission.waiting not in ("", self._waiting):
             self.get_logger().info(self._mission.waiting)
         self._waiting = self._mission.waiting
 
     def _on_plan(self, plan: Plan | None) -> None:
-        status = (plan.status, plan.subject) if plan else ("stopped", "")
+        status = (plan.status, plan.subject, plan._approaching) if plan else ("stopped",)
+        if plan is None and (ending := self._mission.ending) and ending.kind == "aborted":
+            self.get_logger().warning(printable(ending.message))
         if status != self._status:
             self._status, words = status, str(plan) if plan else "stopped"
             self.get_logger().info(printable(words))

@@ -1,4 +1,4 @@
-"""The `find` action, with the tracker and the simulated robot."""
+"""The `find` and `go_to` actions, with the tracker and the simulated robot."""
 
 import math
 import re
@@ -6,51 +6,14 @@ import sys
 
 import pytest
 from action_msgs.msg import GoalStatus
-from geometry_msgs.msg import PoseStamped
-from rclpy.action import ActionClient
+from flat_rig import Flat
 
-from gm_fov_tracker.action import Find
 from gm_fov_tracker.files import read_scene
-from gm_fov_tracker.msg import RegionReport
+from gm_fov_tracker.msg import Belief, RegionReport
 from gm_fov_tracker.ros.conversions import report_to_message
 from gm_fov_tracker.tracking import Report
 
 ON_TABLE = (9.6, 5.2)
-
-
-class Flat:
-    """The nodes in the demo's flat, where nobody speaks, and a client of `find`."""
-
-    def __init__(self, ros, scene, **options):
-        self._ros, self._scene = ros, scene
-        self.start("tracker", use_sim_time=True)
-        self.planner = self.start("planner", use_sim_time=True, autostart=False, **options)
-        self._client = ActionClient(ros.node, Find, "find")
-        self.feedback, self.poses = [], ros.listen(PoseStamped, "robot_pose", connected=False)
-        ros.wait_for(self._client.server_is_ready, "the action")
-
-    def start(self, name, **options):
-        return self._ros.start(name, "-r", "/clock:=clock", **{"scene": self._scene, **options})
-
-    def find(self, subject):
-        answer = self._client.send_goal_async(Find.Goal(subject=subject), lambda m: self.feedback.append(m.feedback))
-        self._ros.wait_for(answer.done, "the goal to be accepted")
-        return answer.result()
-
-    def end_of(self, goal):
-        end = goal.get_result_async()
-        self._ros.wait_for(end.done, "the result", timeout=300)
-        return end.result().status, end.result().result
-
-    def wait_for_feedback(self, words):
-        self._ros.wait_for(lambda: self.feedback and words in self.feedback[-1].message, words)
-
-    def wait_until_robot(self, moving):
-        def moves():
-            return len({(each.pose.position.x, each.pose.orientation.z) for each in self.poses[-12:]}) > 1
-
-        self.poses.clear()
-        self._ros.wait_for(lambda: len(self.poses) > 12 and moves() == moving, "the robot to start or stop")
 
 
 def test_a_goal_waits_is_replaced_is_canceled_and_at_last_finds_the_mug(ros, project_root):
@@ -73,10 +36,27 @@ def test_a_goal_waits_is_replaced_is_canceled_and_at_last_finds_the_mug(ros, pro
     status, result = flat.end_of(flat.find("mug"))
     assert (status, result.found, result.place, result.frame_id) == (GoalStatus.STATUS_SUCCEEDED, True, "table", "map")
     assert math.dist((result.position.x, result.position.y), ON_TABLE) < 0.3
+    assert math.dist((flat.poses[-1].pose.position.x, flat.poses[-1].pose.position.y), ON_TABLE) < 1.6
     searching = [each for each in flat.feedback if each.state == "searching"]
     assert all(0 <= each.remaining <= 1 and each.view.header.frame_id == "map" for each in searching)
     assert {"kitchen", "table"} & {each.place for each in searching}
     assert flat.planner.stop() == 0
+
+
+def test_it_goes_to_an_object_by_its_id(ros, project_root):
+    flat = Flat(ros, project_root / "config/demo.yaml")
+    flat.start("simulator", speed=6, story=False, start=[7.0, 5.5, 0.0])
+    beliefs = ros.listen(Belief, "belief", latched=True)
+    for fields, words in [({"id": 99}, "no object has the id 99"), ({"id": 1, "target": "sofa"}, "not both")]:
+        status, result = flat.end_of(flat.go_to(**fields))
+        assert (status, result.arrived, words in result.message) == (GoalStatus.STATUS_ABORTED, False, True)
+
+    (mug,) = ros.wait_for(lambda: beliefs and beliefs[-1].objects, "the mug")
+    status, result = flat.end_of(flat.go_to(id=mug.id, distance=1.2))
+    assert (status, result.arrived, result.message) == (GoalStatus.STATUS_SUCCEEDED, True, "I am at the mug.")
+    for pose in (result.pose.pose, flat.poses[-1].pose):
+        assert math.dist((pose.position.x, pose.position.y), ON_TABLE) == pytest.approx(1.2, abs=0.35)
+    assert flat.feedback[-1].state == "approaching"
 
 
 def test_the_client_in_the_manual_works(ros, project_root):

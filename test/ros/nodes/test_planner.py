@@ -1,3 +1,4 @@
+import importlib.util
 import math
 import re
 import sys
@@ -6,10 +7,12 @@ import numpy as np
 import pytest
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import OccupancyGrid
-from rcl_interfaces.srv import SetParameters
+from rcl_interfaces.srv import ListParameters, SetParameters
 from rclpy.action import ActionClient
+from rclpy.duration import Duration
 from rclpy.parameter import Parameter
 from std_msgs.msg import String
+from std_srvs.srv import Trigger
 
 from gm_fov_tracker import msg
 from gm_fov_tracker.action import Find
@@ -17,7 +20,7 @@ from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.planning import PlannerSettings
 from gm_fov_tracker.regions import OccupancyMap
 from gm_fov_tracker.ros.conversions import box_scan_to_message
-from gm_fov_tracker.ros.conversions._messages import belief_to_message, make_header
+from gm_fov_tracker.ros.conversions._messages import belief_to_message, make_header, view_to_message, yaw_to_message
 from gm_fov_tracker.ros.conversions._navigation import map_from_message, map_to_message, planar_pose
 from gm_fov_tracker.sensing import BoxScan, Calibration, Frustum, Pose
 from gm_fov_tracker.tracking import Belief, ObjectBelief
@@ -161,6 +164,34 @@ def test_frames_of_boxes_tell_it_whether_the_camera_can_see_the_floor(ros, tmp_p
     assert ros.wait_for(lambda: statuses, "a status")[0].data == status
     assert planner.stop() == 0
     assert "Traceback" not in planner.output
+
+
+def test_a_stop_follows_the_views_once_the_boxes_have_ceased(ros, tmp_path):
+    ros.start("planner", scene=room_scene(tmp_path))
+    goals = ros.listen(PoseStamped, "next_view", latched=True)
+    boxes, views = ros.publisher(msg.BoxScan, "boxes"), ros.publisher(msg.FieldOfView, "fov")
+    lens = Calibration(width=640, height=480, matrix=[[500, 0, 320], [0, 500, 240], [0, 0, 1]])
+    scan = BoxScan(time=1.0, sensor="head", frustum=Frustum(lens), pose=Pose.from_angles((1, 1, 1), 0, 0.5).optical())
+    boxes.publish(box_scan_to_message(scan, make_header(1.0, "map")))
+    ros.call(ListParameters, "planner/list_parameters")
+    wedge = PlannerSettings().view_from((3.7, 1, 0))
+    view = view_to_message(wedge, make_header(2.0, "map"), "head", (3.7, 1, 1), yaw_to_message(0.0))
+    views.publish(view)
+    ros.wait_for(lambda: views.wait_for_all_acked(Duration(seconds=0.1)), "the view to arrive")
+    ros.node.create_timer(0.1, lambda: views.publish(view))
+    ros.publisher(msg.Belief, "belief", latched=True).publish(believing(2.0, 0.6))
+    ros.wait_for(lambda: goals, "a goal")
+    assert ros.call(Trigger, "stop_driving").success
+    ros.wait_for(lambda: len(goals) > 1, "a goal to stop at")
+    assert planar_pose(goals[-1].pose) == pytest.approx((3.7, 1, 0))
+
+
+def test_without_nav2_msgs_asking_for_the_action_ends_it_with_one_line(ros, tmp_path):
+    if importlib.util.find_spec("nav2_msgs"):
+        pytest.skip("needs a machine without nav2_msgs")
+    planner = ros.start("planner", scene=room_scene(tmp_path), navigate_action="navigate_to_pose")
+    assert planner.wait() == 1
+    assert planner.output.startswith("error: navigate_action needs nav2_msgs")
 
 
 def room_scene(folder):

@@ -1,6 +1,7 @@
 import math
 import os
 import shutil
+import signal
 import subprocess
 
 import numpy as np
@@ -270,6 +271,7 @@ class Searcher:
 def test_find_and_stop_drive_the_action_and_it_says_how_that_ended(ros, flat):
     talker = Talker(ros, flat)
     assert talker.say("find my mug") == "I can't search, because the planner is not running."
+    assert talker.say("stop") == "I can't stop the robot, because the planner is not running."
     searcher = Searcher(ros)
     ros.wait_for(lambda: talker.say("find my cup") == "I'll look for the mug.", "the action")
     assert talker.say("find my stapler") == 'I don\'t know "stapler".'
@@ -287,6 +289,14 @@ def test_find_and_stop_drive_the_action_and_it_says_how_that_ended(ros, flat):
     ros.wait_for(lambda: len(searcher.goals) == 3 and searcher.goals[2][0].is_cancel_requested, "the cancellation")
     searcher.end(2, "canceled")
     ros.wait_for(lambda: talker.feedback[-1].data == "I have stopped looking.", "the ending")
+
+
+def test_stop_is_not_promised_while_the_planner_is_dead_and_still_in_the_graph(ros, flat):
+    planner = ros.start("planner", scene=flat, autostart=False)
+    talker = Talker(ros, flat)
+    ros.wait_for(lambda: talker.say("stop") == "Stopping.", "the planner")
+    planner.stop(signal.SIGKILL)
+    assert talker.say("stop").startswith("I can't")
 
 
 @pytest.mark.parametrize(

@@ -32,7 +32,7 @@ from gm_fov_tracker.ros.conversions import (
     view_from_message,
     yaw_from_message,
 )
-from gm_fov_tracker.ros.nodes._speech._search import Search
+from gm_fov_tracker.ros.nodes._speech._orders import Orders
 from gm_fov_tracker.ros.nodes._speech._utterances import Utterances
 from gm_fov_tracker.ros.tf import TransformQueue
 from gm_fov_tracker.runtime import Screen, moved_heading, moved_region
@@ -105,7 +105,7 @@ class SpeechNode(Node):
         )
         self.create_subscription(OccupancyGrid, "map", self._on_map, **qos(1, latched=True))
         self.create_subscription(PointStamped, "clicked_point", self._on_click, **qos(_DEPTH))
-        self._search = Search(self, action, self._say)
+        self._orders = Orders(self, action, self._say)
         self._utterances = Utterances(self, "speech", self._on_speech)
 
     def _new_interpreter(self) -> Interpreter:
@@ -165,17 +165,14 @@ class SpeechNode(Node):
         )
         self.get_logger().info(f"Heard {quote(text)}.")
         self._publish(understanding)
-        refusal = self._carry_out(understanding)
-        self._say(
-            understanding.feedback.replace(understanding._promise, refusal) if refusal else understanding.feedback
-        )
+        self._orders.carry_out(understanding.request, partial(self._reply, understanding))
 
-    def _carry_out(self, understanding: Understanding) -> str | None:
-        """Pass any order on to the planner, or return why that cannot be done."""
-        request = understanding.request
-        if request and request.kind == "find" and request.subject:
-            return self._search.find(request.subject)
-        return self._search.stop() if request and request.kind == "stop" else None
+    def _reply(self, understanding: Understanding, refusal: str | None) -> None:
+        """Say the feedback, with any `refusal` in place of its promise."""
+        if refusal is None:
+            self._say(understanding.feedback)
+        elif words := understanding.feedback.replace(understanding._promise, refusal).strip():
+            self._say(words)
 
     def _say(self, sentence: str) -> None:
         self.get_logger().info(printable(sentence))

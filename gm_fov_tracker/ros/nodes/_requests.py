@@ -1,0 +1,126 @@
+"""What other nodes can ask of the planner: the actions `find` and `go_to`, and the service `stop_driving`."""
+
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from geometry_msgs.msg import PoseStamped
+from rclpy.action import ActionServer, CancelResponse
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.node import Node
+from rclpy.task import Future
+from std_srvs.srv import Trigger
+
+from gm_fov_tracker.action import Find, GoTo
+from gm_fov_tracker.planning import Driver, Ending, Mission, Plan, Pose
+from gm_fov_tracker.ros.conversions import point_to_message, text_to_message
+
+_STOP_PATIENCE = 2.0  # Seconds for which an answer waits until the robot has been stopped.
+
+_OnEnd = Callable[[Ending], None]
+
+
+class Requests:
+    """Hands each request to `mission`, which drives through `driver`. Call `tick` after the mission's."""
+
+    def __init__(
+        self, node: Node, mission: Mission, driver: Driver, frame: str, stamped: Callable[[Pose], PoseStamped]
+    ) -> None:
+        self._node, self._mission, self._driver, self._frame, self._stamped = node, mission, driver, frame, stamped
+        self._running: Any = None
+        self._told: tuple[Any, float] = None, 0.0
+        self._stops: list[tuple[Future, float]] = []  # Each with the time at which it is answered at the latest.
+        self._servers = [
+            ActionServer(node, kind, name, execute, cancel_callback=lambda _: CancelResponse.ACCEPT)
+            for kind, name, execute in ((Find, "find", self._find), (GoTo, "go_to", self._go_to))
+        ]
+        # In a group of its own, since it waits for the node's other callbacks.
+        node.create_service(Trigger, "stop_driving", self._stop, callback_group=ReentrantCallbackGroup())
+
+    def tick(self, now: float) -> None:
+        """Heed a request to cancel, answer those to stop, and give feedback on news or else once a second."""
+        goal, waiting, plan = self._running, self._mission.waiting, self._mission.plan
+        if goal and goal.is_cancel_requested:
+            self._mission.stop()
+        elif goal and ((waiting or plan) != self._told[0] or now - self._told[1] >= 1.0):
+            self._told = waiting or plan, now
+            finds = isinstance(goal.request, Find.Goal)
+            if waiting:
+                kind, more = (Find, {"remaining": 1.0}) if finds else (GoTo, {})
+                goal.publish_feedback(kind.Feedback(state="waiting", message=waiting, **more))
+            elif plan and plan.goal:
+                goal.publish_feedback(self._progress(plan, self._stamped(plan.goal), finds))
+        for answer, due in self._stops:
+            if not (reason := self._driver.unstopped()) or now >= due:
+                answer.set_result(reason)
+        self._stops = [each for each in self._stops if not each[0].done()]
+
+    @staticmethod
+    def _progress(plan: Plan, view: PoseStamped, finds: bool) -> Any:
+        message = text_to_message(plan.message)
+        if not finds:
+            return GoTo.Feedback(state="approaching" if plan._approaching else "searching", message=message, view=view)
+        figures = {"chance": plan.chance, "remaining": plan.remaining}
+        return Find.Feedback(
+            state="searching", message=message, view=view, place=text_to_message(plan.place), **figures
+        )
+
+    async def _find(self, goal: Any) -> Any:
+        ending = await self._carry_out(goal, partial(self._mission.find, goal.request.subject))
+        result = Find.Result(message=text_to_message(ending.message), frame_id=self._frame)
+        if ending.plan and ending.plan.position:
+            result.found, result.place = True, text_to_message(ending.plan.place)
+            result.position = _position(ending.plan)
+        _conclude(goal, ending.kind == "done")
+        return result
+
+    async def _go_to(self, goal: Any) -> Any:
+        def begin(on_end: _OnEnd) -> None:
+            if goal.request.id and goal.request.target:
+                on_end(Ending("aborted", "give a target or an id, not both"))
+            else:
+                self._mission.go_to(goal.request.target or goal.request.id, goal.request.distance, on_end)
+
+        ending = await self._carry_out(goal, begin)
+        result = GoTo.Result(message=text_to_message(ending.message))
+        if ending.plan and ending.plan._arrival:
+            pose, result.distance = ending.plan._arrival
+            result.arrived, result.pose, result.position = True, self._stamped(pose), _position(ending.plan)
+        _conclude(goal, result.arrived)
+        return result
+
+    async def _carry_out(self, goal: Any, begin: Callable[[_OnEnd], None]) -> Ending:
+        ended = Future(executor=self._node.executor)
+
+        def on_end(ending: Ending) -> None:
+            self._running = None if self._running is goal else self._running
+            ended.set_result(ending)
+
+        begin(on_end)
+        if not ended.done():
+            self._running = goal
+            self.tick(time.monotonic())  # It may have been canceled already.
+        await ended
+        return ended.result()
+
+    async def _stop(self, _: Any, response: Any) -> Any:
+        self._mission.stop()
+        self._stops.append((answer := Future(executor=self._node.executor), time.monotonic() + _STOP_PATIENCE))
+        await answer
+        response.success = not answer.result()
+        response.message = "Stopping." if response.success else f"I can't stop the robot, because {answer.result()}."
+        return response
+
+
+def _position(plan: Plan) -> Any:
+    return point_to_message([*(plan.position or ()), plan.z or 0.0])
+
+
+def _conclude(goal: Any, succeeded: bool) -> None:
+    if succeeded:
+        goal.succeed()
+    elif goal.is_cancel_requested:
+        goal.canceled()
+    else:
+        goal.abort()
