@@ -16,8 +16,10 @@ from gm_fov_tracker._names import printable, unknown
 _PROGRAM = "gm-fov-tracker"
 # Each is the module `_<name>`, with `add_arguments` and `run`. Only the one that is asked for is imported.
 _COMMANDS = {
-    "check": "validate a scene, and draw it",
+    "check": "say what is wrong with a bag, a log or a scene",
     "replay": "run an event log or a bag through the tracker, and write the estimates",
+    "list": "print what is known, by room and surface, and what has changed",
+    "export": "write the places and names that were learned as a scene file",
     "plot": "draw a log, a bag, estimates or a snapshot as a picture or an animation",
     "say": "show how sentences are understood, and answer questions",
     "listen": "turn a recording or a microphone into sentences",

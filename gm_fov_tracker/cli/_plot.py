@@ -17,7 +17,8 @@ import numpy as np
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker._limits import MAX_COORDINATE
 from gm_fov_tracker._names import Spellings, unknown
-from gm_fov_tracker.cli._common import picture_kind, refuse_to_overwrite, saved_belief, with_progress
+from gm_fov_tracker.cli._common import picture_kind, refuse_to_overwrite, with_progress
+from gm_fov_tracker.cli._known import saved, scene_for
 from gm_fov_tracker.cli._recordings import SCENE_HELP, add_bag_arguments, open_recording
 from gm_fov_tracker.files import (
     FileError,
@@ -26,16 +27,14 @@ from gm_fov_tracker.files import (
     kind_of,
     read_estimates,
     read_scene,
-    read_snapshot,
     replacing,
-    scene_of,
 )
 from gm_fov_tracker.models import coco_name
 from gm_fov_tracker.plots import Moment, common_extent, picture_of, save_picture, write_gif
 from gm_fov_tracker.regions import Polygon, Region
 from gm_fov_tracker.runtime import origin_of
 from gm_fov_tracker.sensing import BoxScan
-from gm_fov_tracker.tracking import Belief, Scan, Scene, Tracker
+from gm_fov_tracker.tracking import Belief, Scan, Scene, Tracker, learned_scene
 from gm_fov_tracker.visibility import walls_of
 
 MAX_FRAMES = 1_000
@@ -102,19 +101,14 @@ def _moments(arguments: argparse.Namespace) -> tuple[Scene, Iterator[Moment]]:
     if kind == "log":
         recording, scene = open_recording(path, arguments)
         return scene, _replayed(recording, scene, arguments.period, arguments.until)
-    if arguments.scene:
-        scene = read_scene(arguments.scene)
-        beliefs = [saved_belief(path, scene)] if kind == "snapshot" else read_estimates(path)
+    if kind == "snapshot":
+        scene, belief = saved(path, arguments.scene)
+        scene, beliefs = learned_scene(scene, belief), iter([belief])
     else:
-        saved = [read_snapshot(path).belief] if kind == "snapshot" else []
-        names = {name for belief in saved or read_estimates(path) for name in _classes_in(belief)}
-        scene, beliefs = scene_of(path, names), saved or read_estimates(path)
+        scene = read_scene(arguments.scene) if arguments.scene else scene_for(path, read_estimates(path))
+        beliefs = read_estimates(path)
     shown = takewhile(lambda belief: belief.time is None or belief.time <= arguments.until, beliefs)
     return scene, (Moment(scene=scene, belief=belief, title=_clock(belief)) for belief in shown)
-
-
-def _classes_in(belief: Belief) -> list[str]:
-    return [*belief.unseen, *(known.class_name for known in belief.objects)]
 
 
 def _replayed(recording: Recording, scene: Scene, period: float, until: float) -> Iterator[Moment]:

@@ -15,7 +15,7 @@ from typing import Any, BinaryIO, cast
 from gm_fov_tracker._limits import MAX_SENTENCE
 from gm_fov_tracker._names import printable
 from gm_fov_tracker.cli._common import saved_belief
-from gm_fov_tracker.files import UNDECODED, decoded_text, read_scene
+from gm_fov_tracker.files import UNDECODED, decoded_text, edit_text, read_scene
 from gm_fov_tracker.language import Dialogue, Interpreter, Understanding
 
 
@@ -50,9 +50,11 @@ def run(arguments: argparse.Namespace) -> None:
         understanding = listener.interpret(text, robot=arguments.robot, belief=belief)
         rows = list(_rows(understanding))
         if arguments.json:
-            answer = {"text": text, "reports": rows, "problem": understanding.problem}
+            answer: dict[str, Any] = {"text": text, "reports": rows, "problem": understanding.problem}
             request = understanding.request and asdict(understanding.request)
-            print(json.dumps(answer | {"request": request, "feedback": understanding.feedback}), flush=True)
+            answer |= {"request": request, "feedback": understanding.feedback}
+            edits = [json.loads(edit_text(edit)) for edit in understanding.edits]
+            print(json.dumps(answer | {"edits": edits} if edits else answer), flush=True)
         else:
             print(understanding.feedback, *(_in_brief(row, scene.dimensions) for row in rows), sep="\n", flush=True)
 

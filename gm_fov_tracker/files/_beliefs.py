@@ -1,14 +1,19 @@
 """A belief as JSON data, for estimates, snapshots and logs."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from gm_fov_tracker._limits import MAX_COORDINATE, MAX_TIME
 from gm_fov_tracker.files._entry import Entry
+from gm_fov_tracker.files._home import home_data, read_home
+from gm_fov_tracker.files._json import decode_json, encode_json
+from gm_fov_tracker.files._learned import LEARNED_KEYS, given, learned_data, with_learned
 from gm_fov_tracker.files._ranges import MAX_ID, within as within
 from gm_fov_tracker.files._regions import mixture_data, read_mixture
 from gm_fov_tracker.mixture import GaussianMixture
+from gm_fov_tracker.models import COLOURS
 from gm_fov_tracker.tracking import Belief, ObjectBelief, state_text, with_state
 
 _OBJECT_KEYS = ("id", "class", "existence", "position", "covariance")
@@ -16,7 +21,9 @@ _DETAILS = {
     "height": (-MAX_COORDINATE, MAX_COORDINATE),
     "size": (0.0, MAX_COORDINATE),
     "last_seen": (-MAX_TIME, MAX_TIME),
+    "in_place": (0.0, 1.0),
 }
+_NAMES = ("name", "on", "room")
 
 
 def belief_data(belief: Belief, *, mixtures: bool = True, state: bool = True) -> dict[str, Any]:
@@ -27,7 +34,19 @@ def belief_data(belief: Belief, *, mixtures: bool = True, state: bool = True) ->
         return data
     unseen = {name: mixture_data(intensity) for name, intensity in belief.unseen.items()}
     data |= {"unseen": unseen, "next_id": int(belief.next_id)}
+    if state:
+        data |= learned_data(belief) | given(home=home_data(belief) or None)
     return data | {"state": content} if state and (content := state_text(belief)) else data
+
+
+def learned_text(belief: Belief) -> str:
+    """The places, changes, classes and names of `belief` as JSON, for a process that gets its objects otherwise."""
+    return encode_json(learned_data(belief))
+
+
+def with_learned_text(belief: Belief, text: str) -> Belief:
+    """`belief`, with what `learned_text` gave. Raises ValueError if that is unsound."""
+    return with_learned(belief, Entry("learned", decode_json("learned", text)).fields(LEARNED_KEYS))
 
 
 def _object_data(known: ObjectBelief, mixtures: bool) -> dict[str, Any]:
@@ -43,12 +62,12 @@ def _object_data(known: ObjectBelief, mixtures: bool) -> dict[str, Any]:
     if len(known.class_probabilities) > 1 or (mixtures and known.class_probabilities):
         data["classes"] = {name: float(chance) for name, chance in known.class_probabilities.items()}
     data |= {key: float(value) for key in _DETAILS if (value := getattr(known, key)) is not None}
-    return data
+    return data | given(on=known.on, room=known.room, colour=known.colour)
 
 
 def read_belief(entry: Entry) -> Belief:
     """The belief that `entry` holds. An object without a mixture gets the Gaussian of its position."""
-    fields = entry.fields(("t", "objects", "unseen", "next_id", "state"), required=("objects",))
+    fields = entry.fields(("t", "objects", "unseen", "next_id", "state", "home", *LEARNED_KEYS), required=("objects",))
     objects = [_object(item) for item in fields["objects"].items()]
     ids = {known.id for known in objects}
     if len(ids) < len(objects):
@@ -63,6 +82,9 @@ def read_belief(entry: Entry) -> Belief:
         unseen={name: _intensity(intensity) for name, intensity in unseen.items()},
         next_id=next_id,
     )
+    belief = with_learned(belief, fields)
+    if "home" in fields:
+        belief = replace(belief, _home=read_home(fields["home"], belief))
     if "state" not in fields:
         return belief
     with fields["state"].blamed():
@@ -70,7 +92,8 @@ def read_belief(entry: Entry) -> Belief:
 
 
 def _object(entry: Entry) -> ObjectBelief:
-    fields = entry.fields((*_OBJECT_KEYS, "name", "mixture", "unsighted", "classes", *_DETAILS), required=_OBJECT_KEYS)
+    optional = ("mixture", "unsighted", "classes", "colour", *_NAMES, *_DETAILS)
+    fields = entry.fields((*_OBJECT_KEYS, *optional), required=_OBJECT_KEYS)
     position, covariance = fields["position"].array(1), fields["covariance"].array(2)
     if len(position) not in (2, 3) or not (np.abs(position) <= MAX_COORDINATE).all():
         raise fields["position"].error(f"expected 2 or 3 coordinates within {MAX_COORDINATE:g} m")
@@ -81,10 +104,11 @@ def _object(entry: Entry) -> ObjectBelief:
         raise fields["mixture"].error("its weights must sum to one, and its means match the position")
     classes = fields["classes"].named() if "classes" in fields else {}
     details: dict[str, Any] = {key: within(fields[key], *limits) for key, limits in _DETAILS.items() if key in fields}
+    details |= {key: fields[key].name() for key in _NAMES if key in fields}
     return ObjectBelief(
         id=int(within(fields["id"], 0, MAX_ID)),
         class_name=fields["class"].name(),
-        name=fields["name"].name() if "name" in fields else None,
+        colour=fields["colour"].choice("colour", COLOURS) if "colour" in fields else None,
         existence=within(fields["existence"], 0, 1),
         position=position,
         covariance=covariance,

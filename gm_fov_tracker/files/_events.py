@@ -3,33 +3,37 @@
 from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
-import numpy as np
-
 from gm_fov_tracker._limits import MAX_DETECTIONS, MAX_FRINGES, MAX_SENSORS
 from gm_fov_tracker._names import fold, quote
 from gm_fov_tracker.files._beliefs import belief_data, read_belief
 from gm_fov_tracker.files._cameras import CAMERA_KEYS, boxes_data, read_depth, read_frustum, read_pose
 from gm_fov_tracker.files._entry import Entry
 from gm_fov_tracker.files._errors import FileError, FilePath, newer_version
-from gm_fov_tracker.files._grids import grid_data, read_grid
+from gm_fov_tracker.files._home import map_data, read_map_fields
+from gm_fov_tracker.files._json import decode_json, encode_json
+from gm_fov_tracker.files._learned import given
 from gm_fov_tracker.files._plain import is_plain_box, is_plain_boxes, is_plain_detection, is_plain_scan
 from gm_fov_tracker.files._regions import read_region, region_data
-from gm_fov_tracker.regions import MAX_MAP_CELLS, OccupancyMap, Region
+from gm_fov_tracker.regions import OccupancyMap, Region
 from gm_fov_tracker.runtime import RawBox, RawDetection, Screen
 from gm_fov_tracker.sensing import BoxScan, Frustum
-from gm_fov_tracker.tracking import Belief, Detection, Report, Scan, Speech
+from gm_fov_tracker.tracking import Belief, Detection, Edit, Report, Scan, Speech
 
-LOG_VERSION = 2
+LOG_VERSION = 3
 HEADER = {"type": "header", "version": LOG_VERSION}
 
 # Besides evidence, a log can hold a map that arrived, and a belief that the tracker was set to.
-Record = Scan | BoxScan | Report | Speech | OccupancyMap | Belief
+Record = Scan | BoxScan | Report | Speech | Edit | OccupancyMap | Belief
 
 _KEYS = {  # By type of line: the keys that it needs, and those that it may have.
     "scan": (("t", "fov", "detections"), ("sensor", "origin")),
     "camera": CAMERA_KEYS,
     "boxes": (("t", "position", "orientation", "detections"), ("sensor", "depth")),
-    "report": (("t", "subject", "region"), ("negated", "reliability", "fringes", "view", "count", "text", "concealed")),
+    "report": (
+        ("t", "subject", "region"),
+        ("negated", "reliability", "fringes", "view", "count", "text", "concealed", "introduces"),
+    ),
+    "edit": (("t", "action"), ("id", "place", "name", "point", "region", "height", "text")),
     "speech": (("t", "text"), ()),
     "map": (("rows", "columns", "resolution", "origin", "cells"), ()),
     "belief": (("belief",), ()),
@@ -50,11 +54,50 @@ def record_data(record: Record) -> dict[str, Any]:
         return _report_data(record)
     if isinstance(record, Speech):
         return {"type": "speech", "t": float(record.time), "text": record.text}
+    if isinstance(record, Edit):
+        return _edit_data(record)
     if isinstance(record, Belief):
         return {"type": "belief", "belief": belief_data(record)}
     if not isinstance(record, OccupancyMap):
         raise ValueError(f"a {type(record).__name__} cannot be written to a log")
-    return {"type": "map", "resolution": record.resolution, "origin": record.origin} | grid_data(record.cells)
+    return {"type": "map"} | map_data(record)
+
+
+def edit_text(edit: Edit) -> str:
+    """An edit as its line of a log, in which form it can also go from one process to another."""
+    return encode_json(_edit_data(edit))
+
+
+def read_edit_text(text: str) -> Edit:
+    """What `edit_text` gave. Raises ValueError if it is unsound."""
+    required, optional = _KEYS["edit"]
+    return _edit(Entry("edit", decode_json("edit", text)).fields(("type", *required, *optional), required))
+
+
+def _edit_data(edit: Edit) -> dict[str, Any]:
+    return {"type": "edit", "t": float(edit.time), "action": edit.action} | given(
+        id=None if edit.id is None else int(edit.id),
+        place=edit.place,
+        name=edit.name,
+        point=None if edit.point is None else edit.point.tolist(),
+        region=edit.region and region_data(edit.region),
+        height=edit.height and float(edit.height),
+        text=edit.text or None,
+    )
+
+
+def _edit(fields: Mapping[str, Entry]) -> Edit:
+    readers: dict[str, Callable[[Entry], Any]] = {
+        "action": Entry.name,
+        "id": Entry.integer,
+        "place": Entry.name,
+        "name": Entry.name,
+        "point": lambda entry: entry.array(1),
+        "region": read_region,
+        "height": Entry.number,
+        "text": Entry.text,
+    }
+    return Edit(time=fields["t"].number(), **{key: read(fields[key]) for key, read in readers.items() if key in fields})
 
 
 def _detection_data(detection: Detection) -> dict[str, Any]:
@@ -81,6 +124,8 @@ def _report_data(report: Report) -> dict[str, Any]:
         data["text"] = report.text
     if report.concealed:
         data["concealed"] = True
+    if report.introduces:
+        data["introduces"] = True
     return data
 
 
@@ -91,6 +136,7 @@ class RecordDecoder:
         self._path = path
         self._screen = screen
         self._cameras: dict[str, tuple[dict[str, Any], Frustum]] = {}  # By folded sensor: its line's values, as read.
+        self._taught: set[str] = set()  # The subjects that the log has added to the scene.
 
     def decode(self, data: Any, line: int) -> Record | None:
         """The record on a line, or None if the line is a header or a camera, or nothing in it is usable."""
@@ -130,7 +176,15 @@ class RecordDecoder:
             return self._report(fields)
         if kind == "speech":
             return Speech(time=fields["t"].number(), text=fields["text"].text())
-        return _map(fields) if kind == "map" else read_belief(fields["belief"])
+        if kind == "map":
+            return read_map_fields(fields)
+        if kind == "edit":
+            edit = _edit(fields)
+            self._taught.update([edit.name] if edit.name and edit.action in ("name", "relabel") else [])
+            return edit
+        belief = read_belief(fields["belief"])
+        self._taught.update(belief._additions.classes, belief._additions.objects)
+        return belief
 
     def _fields(self, entry: Entry, known: Collection[str], required: Collection[str] = ()) -> dict[str, Entry]:
         return entry.fields(known, required, on_other=self._ignore)
@@ -216,6 +270,7 @@ class RecordDecoder:
         readers: dict[str, Callable[[Entry], Any]] = {
             "negated": Entry.flag,
             "concealed": Entry.flag,
+            "introduces": Entry.flag,
             "reliability": Entry.number,
             "count": Entry.integer,
             "text": Entry.text,
@@ -225,7 +280,11 @@ class RecordDecoder:
         }
         time, subject = fields["t"].number(), fields["subject"].name()
         values = {key: read(fields[key]) for key, read in readers.items() if key in fields}
-        return Report(time=time, subject=self._screen.subject(subject), **values)
+        if values.get("introduces"):
+            self._taught.add(subject)
+        return Report(
+            time=time, subject=subject if subject in self._taught else self._screen.subject(subject), **values
+        )
 
 
 def _type_of(entry: Entry) -> str:
@@ -263,8 +322,3 @@ def _name_or_none(entry: Entry) -> str | None:
 
 _EXTRAS = {"covariance": _matrix, "score": Entry.number, "name": _name_or_none}
 _BOX_EXTRAS = {"score": Entry.number, "name": _name_or_none, "depth": Entry.number, "depth_sigma": Entry.number}
-
-
-def _map(fields: Mapping[str, Entry]) -> OccupancyMap:
-    grid = read_grid(fields, MAX_MAP_CELLS).view(np.int8)
-    return OccupancyMap(grid, fields["resolution"].number(), fields["origin"].array(1).tolist())

@@ -31,7 +31,7 @@ class LogWriter:
         self._opening += _line(HEADER)
 
     def write(self, record: Record) -> None:
-        """Add a Scan, BoxScan, Report or Speech; an OccupancyMap that arrived; or the Belief of a restart."""
+        """Add a Scan, BoxScan, Report, Edit or Speech; an OccupancyMap that arrived; or the Belief of a restart."""
         if isinstance(record, BoxScan) and self._frustums.get(fold(record.sensor)) is not record.frustum:
             self._add(
                 {"type": "camera", "t": float(record.time), "sensor": record.sensor} | camera_data(record.frustum)

@@ -14,7 +14,7 @@ from gm_fov_tracker.files._recording import Recording
 from gm_fov_tracker.regions import OccupancyMap
 from gm_fov_tracker.runtime import LOG_WINDOW, MAX_GAP, Evidence, Jump, Sequencer
 from gm_fov_tracker.sensing import BoxScan
-from gm_fov_tracker.tracking import Belief, Report, Scan, Scene, Speech, Tracker
+from gm_fov_tracker.tracking import Belief, Edit, Report, Scan, Scene, Speech, Tracker
 
 if TYPE_CHECKING:
     from gm_fov_tracker.language import Dialogue
@@ -61,13 +61,16 @@ class Replay:
 
     def frames(self) -> Iterator[Belief]:
         """The belief after each scan."""
+        return (self.tracker.belief(self.time) for event in self.events() if isinstance(event, Scan | BoxScan))
+
+    def events(self) -> Iterator[Evidence]:
+        """Each event, once it has been applied."""
         for item in self._steps():
             if isinstance(item, Jump | Belief):
                 self._restart(item)
-                continue
-            self._apply(item)
-            if isinstance(item, Scan | BoxScan):
-                yield self.tracker.belief(self.time)
+            else:
+                self._apply(item)
+                yield item
 
     def _steps(self) -> Iterator[Evidence | Jump | Belief]:
         """What to apply, and what to restart from. Maps are set on the way."""
@@ -133,18 +136,18 @@ class Replay:
                 self.latest_scans.pop(evidence.sensor, None)  # So that the newest stands last.
                 self.latest_scans[evidence.sensor] = evidence
                 self.on_scan(evidence)
-            else:
+            elif isinstance(evidence, Report):
                 self.latest_report = evidence
         self.time = event.time
 
-    def _understood(self, speech: Speech) -> list[Report]:
+    def _understood(self, speech: Speech) -> list[Edit | Report]:
         scan = next(reversed(self.latest_scans.values()), None)
         understanding = self._dialogue.interpret(
             speech.text, time=speech.time, robot=_robot_pose(scan) if scan else None, belief=self.tracker.belief()
         )
         if understanding.problem:
             self._note(speech, "sentence not understood", f"{quote(speech.text)}: {understanding.problem}")
-        return list(understanding.reports)
+        return [*understanding.edits, *understanding.reports]
 
     @cached_property
     def _dialogue(self) -> "Dialogue":

@@ -5,6 +5,7 @@
 
 from gm_fov_tracker.language._meaning import RELATIONS
 from gm_fov_tracker.language._report_messages import located_report as located_report
+from gm_fov_tracker.language._wording import ago as ago
 from gm_fov_tracker.language.dialogue import Dialogue, Interpreter, Request, Understanding
 from gm_fov_tracker.language.grounding import checked_point as checked_point, pose_in as pose_in, pose_of as pose_of
 from gm_fov_tracker.language.hearing import (

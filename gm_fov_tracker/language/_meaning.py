@@ -1,6 +1,6 @@
 """What statements and requests mean, before any geometry."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, auto
 
 # Each with its direction, in degrees anticlockwise from north.
@@ -10,6 +10,7 @@ COMPASS = {
 }
 TOPOLOGICAL = ("in", "on", "under")  # These hold within the landmark's outline.
 PROJECTIVE = ("left_of", "right_of", "in_front_of", "behind")  # These depend on a frame of reference.
+ORDERS = ("find", "go_to", "stop")
 RELATIONS = (*TOPOLOGICAL, "near", "between", *PROJECTIVE, "above", "opposite", *COMPASS)
 
 
@@ -32,6 +33,8 @@ class Entity:
     walks: bool = False
     human: bool = False
     closed: bool = False  # What is in it cannot be seen.
+    nameless: bool = False  # A learned surface, whose `name` is only its id.
+    new: bool = field(default=False, compare=False)  # A thing that the scene may not have yet.
 
     @property
     def is_tracked(self) -> bool:
@@ -105,12 +108,41 @@ class Claim:
 class Query:
     """A question or an order about `subjects`, which are none if the words did not make them clear.
 
-    `form` is "where", "whether" (it is in one of `options`), "count", "any", "who", "what", "find" or "stop".
+    `form` is "where", "whether" (it is in one of `options`), "count", "any", "who", "what", "either" (which
+    of `options` it is in), "room", "colour", "changes", "moved", "before" (where it was), or one of ORDERS.
     """
 
     form: str
     subjects: tuple[Entity, ...] = ()
     options: tuple[Chain, ...] = ()
+    colour: str = ""  # That the subjects are said to have.
+    described: bool = False  # They are said to have something else, which the robot cannot tell.
+    here: bool = False  # It is about the room that the robot is in.
+    floor: bool = False  # It is about what is on the floor.
+    nearest: bool = False  # It is about the one that is nearest to the robot.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choice:
+    """Which of several objects is meant: by its `colour`, its place among `options`, or its `side` among them."""
+
+    colour: str = ""
+    options: tuple[Chain, ...] = ()
+    side: str = ""  # "left", "right", "middle", "nearest" or "farthest".
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lesson:
+    """That "this" is, or if `negated` is not, the "room", "surface", "object" or "class" called `name`, by `form`.
+
+    The other forms are "forget" and "undo". `entities` are what the scene already means by the name's last words.
+    """
+
+    form: str
+    name: str = ""
+    entities: tuple[Entity, ...] = ()
+    negated: bool = False
+    choice: Choice = Choice()
 
 
 class NotUnderstoodError(ValueError):

@@ -15,6 +15,7 @@ NOT_NOW = "I only take in where things are now."
 DOUBLE_NEGATIVE = "I can't follow a double negative."
 WHICH_PLACE = "I can't tell which of those places you mean."
 HEARSAY = ", from what I was told"
+SAY_AGAIN = "If it is something new, say that again."
 RETRACTED = "All right, I'll ignore that."
 
 _MOST_ECHOED = 60  # Characters.
@@ -42,12 +43,18 @@ def promised(order: Query) -> str:
     subject = order.subjects[0] if order.subjects else None
     if subject is None:
         return ""
+    if order.form == "go_to":
+        return f"Going to {named(subject)}."
     return f"I'll look for {indefinite(subject) if subject.kind is Kind.CLASS and subject.human else named(subject)}."
 
 
 def unknown(heard: str, close: Sequence[str]) -> str:
     suggestion = f" Did you mean {listed([_spoken(name) for name in close], 'or')}?" if close else ""
     return f'I don\'t know "{heard[:_MOST_ECHOED]}".{suggestion}'
+
+
+def unseeable(entity: Entity) -> str:
+    return f"I can't see such things, so I can't look for {named(entity)}."
 
 
 def not_followed(words: Sequence[str]) -> str:
@@ -72,8 +79,10 @@ def nowhere(options: Sequence[Chain]) -> str:
 
 
 def named(entity: Entity) -> str:
+    if entity.nameless:
+        return "a surface"
     name = _spoken(entity.name)
-    proper = (entity.kind is Kind.OBJECT and name[:1].isupper()) or "'s " in name or name.startswith("the ")
+    proper = (entity.kind is Kind.OBJECT and name[:1].isupper()) or "'s " in name or name.startswith(("the ", "our "))
     proper |= name[-1:].isdecimal()
     if name.startswith("my "):  # The speaker's.
         return f"your {name[3:]}"
@@ -168,7 +177,7 @@ def _spoken(name: str) -> str:
     return name.replace("_", " ")
 
 
-def listed(words: Sequence[str], conjunction: str) -> str:
-    if len(words) > _MOST_LISTED:
-        words = [*words[: _MOST_LISTED - 1], f"{len(words) - _MOST_LISTED + 1} others"]
+def listed(words: Sequence[str], conjunction: str, most: int = _MOST_LISTED) -> str:
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1} others"]
     return f"{', '.join(words[:-1])} {conjunction} {words[-1]}" if len(words) > 1 else words[0]

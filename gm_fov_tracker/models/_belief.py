@@ -51,6 +51,11 @@ class ObjectBelief:
         if self.colour is None and self._colours is not None and self._colours.max() >= _MAIN_COLOUR:
             object.__setattr__(self, "colour", COLOURS[self._colours.argmax()])
 
+    @property
+    def _presence(self) -> float:
+        """The chance that it exists and is still at `position`."""
+        return self.existence * (1.0 if self.in_place is None else self.in_place)
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class KnownPlace:

@@ -53,7 +53,9 @@ class Edit:
         needed, optional = _FIELDS[self.action]
         for key in ("id", "place", "name", "point", "region", "height"):
             if (getattr(self, key) is None) == (key in needed) and key not in optional:
-                raise ValueError(f"the action {self.action!r} {'needs a' if key in needed else 'takes no'} {key}")
+                raise ValueError(
+                    f"the action {self.action!r} {'needs the' if key in needed else 'takes no'} field {key}"
+                )
         if self.name is not None:
             object.__setattr__(self, "name", checked_name(self.name))
         if self.point is not None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -181,6 +181,14 @@ class Scene:
     def floor(self) -> Polygon | Disc | None:
         """Where objects can be on the floor plan: the workspace, or else the map's free space."""
         return self.workspace or (self.map.free_space if self.map else None)
+
+    def _name_of(self, place: str) -> str | None:
+        """What people call the place with this key. A learned one may have no name, or share it with others."""
+        return self._learned.places[place].name if place in self._learned.places else place
+
+    def _as_if_typed(self) -> "Scene":
+        """The same scene, in which a new tracker keeps what was learned."""
+        return replace(self, _learned=Learned()) if self._learned.source else self
 
     def _raised(self, region: Region) -> Region:
         """A region of the floor plan in the scene's dimensions: from floor to ceiling in 3-D."""

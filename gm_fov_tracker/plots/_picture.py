@@ -16,7 +16,7 @@ from matplotlib.ticker import NullLocator, StrMethodFormatter
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker.plots._belief import draw_belief, points_of
 from gm_fov_tracker.plots._scene import extent_of
-from gm_fov_tracker.plots._style import INK, MUTED, VIEW, shortened
+from gm_fov_tracker.plots._style import INK, MUTED, VIEW, choose_fonts, shortened
 from gm_fov_tracker.regions import Region
 from gm_fov_tracker.sensing import BoxScan
 from gm_fov_tracker.tracking import Belief, Report, Scan, Scene
@@ -106,6 +106,7 @@ def add_legend(figure: Figure, panels: Sequence[Axes]) -> None:
 
 def save_picture(figure: Figure, target: Target, *, kind: str | None = None, dpi: int = 130) -> None:
     """Save as `kind`, such as "png", or else as the target's name says."""
+    choose_fonts(figure)
     with warnings.catch_warnings():
         # A letter that the font lacks is drawn as a box, which needs no warning.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")

@@ -1,4 +1,4 @@
-"""Draws what does not change: the floor, the map's walls and the places."""
+"""Draws the floor, the map's walls and the places."""
 
 import math
 from collections.abc import Iterable
@@ -49,17 +49,17 @@ def draw_scene(axes: Axes, scene: Scene, extent: Floats) -> None:
             # Over the heat map, whose white would say that the place had been searched.
             style = {"facecolor": to_rgba(UNMAPPED, 0.35), "edgecolor": UNMAPPED, "linewidth": 0, "hatch": "////"}
             add_shape(axes, unmapped, zorder=1.5, label="unmapped", **style)
-    labelled = len(scene.places) <= _MOST_LABELLED_PLACES
+    labelled = sum(scene._name_of(key) is not None for key in scene.places) <= _MOST_LABELLED_PLACES
     furniture = [place.region.footprint for place in scene.places.values() if place.kind != "room"]
-    for name, place in scene.places.items():
-        shape = place.region.footprint
+    for key, place in scene.places.items():
+        shape, name = place.region.footprint, scene._name_of(key)
         if place.kind == "room":
             add_shape(axes, shape, fill=False, edgecolor=MUTED, linewidth=0.7, linestyle=(0, (4, 3)), zorder=2)
-            if labelled:
+            if labelled and name:
                 add_label(axes, name.upper(), _clearing(shape, furniture), color=MUTED, fontsize=7, weight="bold")
         else:
             _draw_furniture(axes, place)
-            if labelled:
+            if labelled and name:
                 _label_furniture(axes, name, place)
 
 

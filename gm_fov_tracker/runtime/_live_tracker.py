@@ -16,7 +16,7 @@ from gm_fov_tracker.runtime._sensor_notes import learned_values, too_low
 from gm_fov_tracker.runtime._sequencer import MAX_GAP, Jump, Sequencer
 from gm_fov_tracker.runtime._snapshots import Snapshot, present_of
 from gm_fov_tracker.sensing import BoxScan
-from gm_fov_tracker.tracking import Belief, Report, Scan, Scene, Tracker
+from gm_fov_tracker.tracking import Belief, Edit, Report, Scan, Scene, Tracker
 
 _TRUE_ZERO = 1e-9  # The stamp that stands for a time of 0 s.
 _REGRET = 10.0  # Seconds for which the belief from before a loop is kept, in case it was none.
@@ -50,7 +50,7 @@ class BoxFrame(BoxScan):
     arrival: float
 
 
-Event = Frame | BoxFrame | Report
+Event = Frame | BoxFrame | Report | Edit
 
 
 def origin_of(scan: Scan | BoxScan) -> Floats | None:
@@ -80,7 +80,7 @@ class LiveTracker:
     ) -> None:
         first = snapshot.belief if snapshot else Belief(time=None)
         self.tracker = Tracker(scene, first)
-        self.screen = Screen(scene, health.fault)
+        self.screen, self._screened = Screen(self.tracker.scene, health.fault), self.tracker.scene
         self.snapshot = snapshot  # Until the first evidence tells what the time is.
         self.revision = 0  # Rises whenever the belief may have changed.
         self.scans: dict[str, Scan | BoxScan] = {}  # The latest of each sensor.
@@ -165,6 +165,14 @@ class LiveTracker:
         if self._recorder:
             self._recorder.close()
 
+    def edit(self, edit: Edit) -> None:
+        """Make an edit at once, whatever its stamp. Raises ValueError if the tracker refuses it."""
+        edit = replace(edit, time=self._clock() if self.tracker.time is None else self.tracker.time)
+        self._undated |= self.tracker.time is None and edit.time == 0
+        self.tracker.update(edit)
+        self._record(edit)
+        self._changed()
+
     def set_map(self, occupancy_map: OccupancyMap) -> None:
         self.tracker.set_map(occupancy_map)
         self._record(occupancy_map)
@@ -187,7 +195,7 @@ class LiveTracker:
 
     def _apply(self, event: Event) -> bool:
         """Returns whether the tracker took it."""
-        kind = "scan" if isinstance(event, Frame | BoxFrame) else "report"
+        kind = "scan" if isinstance(event, Frame | BoxFrame) else type(event).__name__.lower()
         with self._health.guard(f"{kind} dropped"):
             evidence = self._read(event) if isinstance(event, Frame | BoxFrame) else event
             self._undo_false_loop(evidence.time)
@@ -196,7 +204,7 @@ class LiveTracker:
             self.tracker.update(evidence)
             if isinstance(evidence, Report):
                 self.report = evidence
-            else:
+            elif not isinstance(evidence, Edit):
                 self.scans[evidence.sensor] = evidence
                 self._note_height(evidence)
             self._health.applied(f"{kind}s")
@@ -260,8 +268,11 @@ class LiveTracker:
     def _changed(self) -> None:
         self._belief = None
         self.revision += 1
+        if self._screened is not self.tracker.scene:  # It may have learned names.
+            self._screened = self.tracker.scene
+            self.screen.set_scene(self._screened)
 
-    def _record(self, record: Scan | BoxScan | Report | OccupancyMap | Belief) -> None:
+    def _record(self, record: Scan | BoxScan | Report | Edit | OccupancyMap | Belief) -> None:
         if self._recorder:
             with self._health.guard("not recorded"):
                 self._recorder.write(record)

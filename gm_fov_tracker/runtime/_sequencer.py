@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
 from gm_fov_tracker.sensing import BoxScan
-from gm_fov_tracker.tracking import Belief, Report, Scan, Speech, Tracker
+from gm_fov_tracker.tracking import Belief, Edit, Report, Scan, Speech, Tracker
 
 MAX_GAP = 30 * 86_400.0  # Seconds. A longer step forward is a clock being set, not time passing.
 LOG_WINDOW = 2.0  # Seconds by which the lines of a log may be out of order.
@@ -25,7 +25,7 @@ _LAG_KEPT = 0.99  # The share of a sensor's greatest lag that is remembered at i
 
 _SCANS = (Scan, BoxScan)
 
-Evidence = Scan | BoxScan | Report | Speech
+Evidence = Scan | BoxScan | Report | Speech | Edit
 Event = TypeVar("Event", bound=Evidence)
 
 

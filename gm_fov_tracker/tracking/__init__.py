@@ -26,6 +26,8 @@ from gm_fov_tracker.tracking._calibration import (
     calibrated as calibrated,
     guessed_motions as guessed_motions,
 )
+from gm_fov_tracker.tracking._history import MAX_CHANGES as MAX_CHANGES, History as History, Rest as Rest
+from gm_fov_tracker.tracking._home import Home as Home, home_of as home_of
 from gm_fov_tracker.tracking._memory import (
     independent_objects as independent_objects,
     state_text as state_text,

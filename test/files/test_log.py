@@ -80,7 +80,7 @@ def test_lines_are_read_as_they_are_asked_for(saved):
         (scan(**{f"x{number}": 0 for number in range(201)}), "has more than the limit of 200 keys"),
         (report(negated="perhaps"), "negated: expected true or false"),
         (report(negate=True), "unknown key 'negate'; did you mean 'negated'"),
-        ('{"type": "header", "version": 3, "new": 1}\n', "the log has format version 3, newer than version 2"),
+        ('{"type": "header", "version": 4, "new": 1}\n', "the log has format version 4, newer than version 3"),
         ('{"a":' * 100_000 + "\n", "nested too deeply"),
         (report(region=json.loads('{"union": [' * 200 + "]}" * 200)), ".*nested deeper than the limit"),
     ],

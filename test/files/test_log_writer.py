@@ -51,7 +51,7 @@ def test_every_field_comes_back_exactly(path):
     found |= {"position": np.array([1 / 7, 2e-17]), "covariance": np.eye(2) / 7}
     seen = {"time": 1_700_000_000.123456, "sensor": "left eye", "origin": np.array([0.1, 0.2, 0.3])}
     said = {"time": 2.0, "subject": "mug", "negated": True, "reliability": 0.7, "count": 2, "text": 'a\n"$b" \u2028杯'}
-    said["concealed"] = True
+    said |= {"concealed": True, "introduces": True}
     scan = Scan(**seen, view=TRIANGLE, detections=[Detection(**found)])
     report = Report(**said, region=TRIANGLE, fringes=REGIONS[1:3], view=REGIONS[4])
     # A field that is added to the evidence must be added here, and to the log.

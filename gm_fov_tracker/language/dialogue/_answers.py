@@ -1,19 +1,25 @@
 """Answers to questions, in sentences fit to be spoken. Only what the robot has seen is stated as a fact."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 
 from gm_fov_tracker.language import _wording as wording
 from gm_fov_tracker.language._meaning import Entity, Kind, Location, NotUnderstoodError, Query
+from gm_fov_tracker.language.dialogue._changes import Chronicle
 from gm_fov_tracker.language.dialogue._counting import as_of, contents, how_many
+from gm_fov_tracker.language.dialogue._fitting import Fitting
 from gm_fov_tracker.language.dialogue._recall import FAVOURED, LIKELY, SURE, Candidate, Hearsay, Prior, Recall
 from gm_fov_tracker.language.grounding import LEAST_CHANCE, Describer, Situation, Spot, Target
+from gm_fov_tracker.language.parsing import Vocabulary, head_of
 from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.regions import Region
 from gm_fov_tracker.tracking import Scene
 
 _MOST_DESCRIBED = 12  # Objects of one class.
-_MOST_GROUPS = 3
+_MOST_GROUPS = 8
 _CONCENTRATION = 2.0  # Times its due share of its room that a doubtful spot must hold, to be named.
 
 
@@ -21,33 +27,109 @@ class Answerer:
     """Answers at one moment. After an answer, `location` is the place that it named, if it named just one."""
 
     def __init__(
-        self, scene: Scene, describer: Describer, prior: Prior, situation: Situation, now: float, hearsay: Hearsay
+        self,
+        scene: Scene,
+        names: Vocabulary,
+        describer: Describer,
+        prior: Prior,
+        situation: Situation,
+        now: float,
+        hearsay: Hearsay,
     ) -> None:
-        self._scene, self._describer, self._prior = scene, describer, prior
+        self._scene, self._names, self._describer, self._prior = scene, names, describer, prior
         self._situation, self._now, self._hearsay = situation, now, hearsay
+        self._room_first = False
         self.location: Location | None = None
 
     def answer(self, query: Query, region: Region | None) -> str:
         """`region` is that of the query's options."""
-        if not query.subjects[0].is_tracked:
-            return self._where_is_place(query.subjects)
-        belief = self._situation.belief
+        belief, robot = self._situation.belief, self._situation.robot
+        if query.here and robot and (room := self._describer.room_at(robot)):
+            region = self._scene._raised(self._describer.rooms[room])
+        fitting = Fitting(query, self._scene, self._names, belief)
+        if query.form != "what" and not query.subjects[0].is_tracked:
+            return wording.capitalised(self._about_places(query, fitting, region))
         if belief is None:
             return "I have no memory to answer from."
-        recalls = [Recall(each, belief, self._scene, self._prior, self._now, self._hearsay) for each in query.subjects]
+        if query.form in ("changes", "moved", "before"):
+            return Chronicle(self._scene, belief, self._now).answer(query, region)
+        recall = partial(
+            Recall,
+            belief=belief,
+            scene=self._scene,
+            prior=self._prior,
+            now=self._now,
+            hearsay=self._hearsay,
+            admits=fitting.admits,
+        )
         if query.form == "what":
-            return wording.capitalised(contents(recalls, region))
+            recalls = [recall(each) for each in query.subjects if each.is_tracked]
+            return wording.capitalised(contents(recalls, fitting.furniture(query.subjects, region), region))
         answers = []
-        for recall in recalls:
-            is_one = recall.subject.kind is Kind.OBJECT or (query.form == "whether" and len(recall.likely) == 1)
-            if query.form == "where" or (is_one and region is None):
-                answer = self._where(recall, in_full=False)
-            elif is_one and recall.candidates:
-                answer = self._whether(recall, region)
-            else:
-                answer = how_many(recall, region, query.form)
-            answers.append(f"{wording.named(recall.subject)}: {answer}" if len(recalls) > 1 else answer)
+        for subject in query.subjects:
+            if subject.name not in self._scene.objects and subject.name not in self._scene.classes:
+                raise NotUnderstoodError(wording.unknown(subject.name, ()))
+            answer = self._about(recall(subject, colour=query.colour), query, region)
+            if query.colour:
+                answer = self._with_colour(answer, recall(subject), query)
+            answers.append(f"{wording.named(subject)}: {answer}" if len(query.subjects) > 1 else answer)
+        if query.described and query.form in ("any", "count", "whether"):
+            answers.append("I can't tell which of them fit that description.")
         return " ".join(map(wording.capitalised, answers))
+
+    def _about(self, recall: Recall, query: Query, region: Region | None) -> str:
+        form = query.form
+        is_one = recall.subject.kind is Kind.OBJECT or (form == "whether" and len(recall.likely) == 1)
+        if form == "colour":
+            return _colours(recall)
+        if form == "either":
+            is_neither = recall.likely and all(each.fits(region) < LEAST_CHANCE for each in recall.likely)
+            where = self._where(recall, in_full=True)
+            return f"neither, as far as I know. {wording.capitalised(where)}" if is_neither else where
+        if form in ("where", "room") or (is_one and region is None):
+            self._room_first = form == "room"
+            if query.nearest and recall.likely and (robot := self._situation.robot):
+                nearest = min(recall.likely, key=lambda each: math.dist(each.known.position[:2], robot[:2]))
+                recall.candidates = recall.likely = [nearest]
+            return self._where(recall, in_full=False)
+        if is_one and recall.candidates:
+            return self._whether(recall, region)
+        answer = how_many(recall, region, form)
+        elsewhere = [each for each in recall.likely if each.fits(region) < LEAST_CHANCE]
+        if elsewhere and (query.here or len(elsewhere) == len(recall.likely)) and not recall.subject.walks:
+            where = self._describe(recall, elsewhere[0])[0] if len(recall.likely) == 1 else ""
+            answer += f" I know of one {where}." if where else f" {self._where_are_all(recall)}"
+        return answer
+
+    def _with_colour(self, answer: str, recall: Recall, query: Query) -> str:
+        """`answer`, which left out those of another colour, with what `recall` knows of all their colours."""
+        colours = [each.known.colour for each in recall.likely]
+        if None in colours:
+            note = "its colour" if len(colours) == 1 else "the colour of each" if any(colours) else "their colours"
+            return f"{answer} I don't know {note}."
+        if colours and query.colour not in colours and query.form in ("where", "room"):
+            wanted = replace(recall.subject, name=f"{query.colour} {recall.subject.name}")
+            others = f"{wording.capitalised(_colours(recall))} {wording.capitalised(self._where(recall, in_full=True))}"
+            return (
+                others
+                if recall.subject.kind is Kind.OBJECT
+                else f"I don't know of {wording.indefinite(wanted)}. {others}"
+            )
+        return answer
+
+    def _about_places(self, query: Query, fitting: Fitting, region: Region | None) -> str:
+        note = " I don't know its colour." * bool(query.colour)
+        if query.form == "colour":
+            return "I don't know its colour."
+        if query.form in ("where", "room", "either") or query.subjects[0].kind is Kind.ROOM:
+            return self._where_is_place(query.subjects) + note
+        found = fitting.furniture(query.subjects, region)
+        if not found:
+            return (
+                f"no. {wording.capitalised(wording.named(query.subjects[0]))} is {self._where_is_place(query.subjects)}"
+            )
+        count = wording.counted(replace(found[0], name=head_of(found[0].name)), len(found))
+        return f"{count}.{note}" if query.form == "count" else f"yes, {self._where_is_place(found)}{note}"
 
     def _where_is_place(self, entities: Sequence[Entity]) -> str:
         robot, kind = self._situation.robot, entities[0].kind
@@ -57,7 +139,7 @@ class Answerer:
         if not entities[0].is_place:
             raise NotUnderstoodError(f"I don't know where {'I am' if kind is Kind.ROBOT else 'you are'}.")
         places = dict.fromkeys(self._describer.whereabouts(entity, self._situation) for entity in entities)
-        return f"{wording.capitalised(wording.listed(list(places), 'or'))}."
+        return f"{wording.listed(list(places), 'or')}."
 
     def _where(self, recall: Recall, *, in_full: bool) -> str:
         """`in_full` begins with "it is"."""
@@ -90,9 +172,11 @@ class Answerer:
         def sureness(spot: Spot) -> int:
             return 2 if spot.chance >= SURE and candidate.was_seen_in(spot.region) else int(spot.chance >= LIKELY)
 
-        def hedged(choices: Sequence[Spot]) -> str:
+        def hedged(choices: Sequence[Spot], *, in_rooms: bool = False) -> str:
             hedge = ("perhaps ", "probably ", "")[sureness(choices[0])]
-            return hedge + wording.listed([spot.words for spot in choices], "or")
+            return hedge + wording.listed(
+                [self._describer.in_its_room(spot) if in_rooms else spot.words for spot in choices], "or"
+            )
 
         room = rooms[0] if rooms and sureness(rooms[0]) else None
         if room and spots and sureness(room) > sureness(spots[0]):
@@ -101,11 +185,11 @@ class Answerer:
             room
             and len(spots) == 1
             and sureness(room) == sureness(spots[0])
-            and (subject.walks or not spots[0].location)
+            and (subject.walks or self._room_first or not spots[0].location)
         ):
             return f"{hedged([room])}, {spots[0].words}", spots
         guesses = spots or ([room] if room else [r for r in rooms[:2] if r.chance > FAVOURED * recall.due(r.region)])
-        return hedged(guesses) if guesses else "", guesses
+        return hedged(guesses, in_rooms=True) if guesses else "", guesses
 
     def _since(self, subject: Entity, candidate: Candidate, region: Region | None, *, placed: bool) -> str:
         """How the robot knows, as the end of a sentence. `region` is where that has `placed` it, if in one spot."""
@@ -141,7 +225,7 @@ class Answerer:
         if rest := len(recall.likely) - sum(count for _, count in groups):
             parts.append(f"{wording.number(rest)} {'elsewhere' if groups else 'that I have lost track of'}")
         total = wording.counted(recall.subject, len(recall.likely))
-        return f"I know of {total}{as_of(recall.likely)}: {wording.listed(parts, 'and')}."
+        return f"I know of {total}{as_of(recall.likely)}: {wording.listed(parts, 'and', _MOST_GROUPS + 1)}."
 
     def _where_unseen(self, recall: Recall) -> str:
         subject, rooms = recall.subject, []
@@ -162,14 +246,14 @@ class Answerer:
         searched = [
             wording.named(entity)
             for entity, region in (self._describer.rooms if by_rooms else self._describer.furniture).items()
-            if not any(map(region.footprint.intersects, middles)) and recall.is_searched(region)
+            if not entity.nameless and not any(map(region.footprint.intersects, middles)) and recall.is_searched(region)
         ]
         verb = "ruled out" if recall.was_denied else "looked in" if by_rooms else "looked at"
         return f" I have {verb} {wording.listed(searched, 'and')}." if searched else ""
 
     def _whether(self, recall: Recall, region: Region | None) -> str:
         best = recall.candidates[0]
-        chance = best.within(region)
+        chance = best.fits(region)
         if chance >= LIKELY:
             verdict = "yes" if chance >= SURE and best.was_seen_in(region) else "probably"
             return f"{verdict}{self._since(recall.subject, best, region, placed=True)}."
@@ -180,6 +264,19 @@ class Answerer:
         if chance < LEAST_CHANCE and ((spots and spots[0].chance >= LIKELY) or recall.is_searched(region)):
             return f"probably not. {where}"
         return f"I'm not sure. {where}" if spots else where
+
+
+def _colours(recall: Recall) -> str:
+    colours = Counter(each.known.colour for each in recall.likely)
+    if not any(colours):
+        return f"I don't know {'their colours' if len(recall.likely) > 1 else 'its colour'}."
+    if len(colours) == 1:
+        return f"{wording.it_is(recall.subject) if len(recall.likely) == 1 else 'they are'} {next(iter(colours))}."
+    parts = [
+        f"{wording.number(count)} {colour or 'whose colour I do not know'}" for colour, count in colours.most_common()
+    ]
+    total = wording.counted(recall.subject, len(recall.likely))
+    return f"I know of {total}: {wording.listed(parts, 'and', _MOST_GROUPS)}."
 
 
 def _stands_out(spot: Spot, rooms: Sequence[Spot], recall: Recall) -> bool:

@@ -4,9 +4,12 @@ from collections import Counter
 from collections.abc import Sequence
 
 from gm_fov_tracker.language import _wording as wording
+from gm_fov_tracker.language._meaning import Entity
 from gm_fov_tracker.language.dialogue._recall import FAVOURED, LIKELY, SURE, Candidate, Recall
 from gm_fov_tracker.language.grounding import LEAST_CHANCE
 from gm_fov_tracker.regions import Region
+
+_MOST_KINDS = 20
 
 
 def how_many(recall: Recall, region: Region | None, form: str) -> str:
@@ -25,7 +28,7 @@ def how_many(recall: Recall, region: Region | None, form: str) -> str:
         if is_searched and everything.void_probability[0] >= SURE and not recall.was_denied:
             return f"{none}; I have looked {there}."
         return f"probably {'not' if is_yes_or_no else none}."
-    present = sorted(recall.candidates, key=lambda each: -each.within(region))[:count]
+    present = sorted(recall.candidates, key=lambda each: -each.fits(region))[:count]
     is_seen = all(each.age is not None and not each.is_hearsay for each in present)
     if form == "count":
         is_closed = recall.is_complete and recall.unseen is None  # The scene names all that there are.
@@ -40,13 +43,16 @@ def how_many(recall: Recall, region: Region | None, form: str) -> str:
     return f"{'probably ' if not is_fact else 'yes, ' if is_yes_or_no else ''}{words}{as_of(present)}."
 
 
-def contents(recalls: Sequence[Recall], region: Region | None) -> str:
-    """All that is more likely than not in `region`."""
-    found = [(recall.subject, each) for recall in recalls for each in recall.likely if each.within(region) > 0.5]
-    if not found:
-        return "nothing that I know of."
+def contents(recalls: Sequence[Recall], furniture: Sequence[Entity], region: Region | None) -> str:
+    """`furniture`, and all that is more likely than not in `region`."""
+    # What was seen as furniture has been named with it.
+    recalls = [recall for recall in recalls if all(recall.subject.name != entity.name for entity in furniture)]
+    found = [(recall.subject, each) for recall in recalls for each in recall.likely if each.fits(region) > 0.5]
     counts = Counter(subject for subject, _ in found)
-    things = wording.listed([wording.counted(*each) for each in counts.most_common()], "and")
+    words = [*map(wording.named, furniture), *(wording.counted(*each) for each in counts.most_common())]
+    if not found:
+        return f"{wording.listed(words, 'and', _MOST_KINDS)}." if words else "nothing that I know of."
+    things = wording.listed(words, "and", _MOST_KINDS)
     is_fact = all(each.within(region) >= SURE and each.was_seen_in(region) for _, each in found)
     return f"{'' if is_fact else 'probably '}{things}{as_of([each for _, each in found])}."
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from gm_fov_tracker.language._meaning import Entity
 from gm_fov_tracker.language.dialogue._interpreter import Interpreter, Understanding, present
 from gm_fov_tracker.language.dialogue._recall import Hearsay
 from gm_fov_tracker.language.grounding import Situation
@@ -24,6 +25,7 @@ class Dialogue:
             raise ValueError(f"timeout must be zero or more seconds, not {timeout}")
         self.interpreter, self._timeout = interpreter, timeout
         self._antecedents, self._hearsay, self._time = Antecedents(), Hearsay(), -math.inf
+        self._known: frozenset[Entity] = frozenset()
 
     def interpret(
         self,
@@ -43,9 +45,13 @@ class Dialogue:
             self._hearsay = Hearsay()
         is_recent = abs(now - self._time) < self._timeout
         self._antecedents, self._time = self._antecedents.next_turn() if is_recent else Antecedents(), now
+        interpreter = self.interpreter._knowing(belief)
+        if not self._known <= (known := frozenset(interpreter._names.entities)):  # A name has been taken back.
+            self._antecedents = Antecedents()
+        self._known = known
         if pointed is not None:
             self._antecedents.forget_location()
-        understanding = self.interpreter._interpret(text, situation, time, view, self._antecedents, self._hearsay)
+        understanding = interpreter._interpret(text, situation, time, view, self._antecedents, self._hearsay)
         for claim, report in understanding._claims:
             if report and report.negated:
                 self._hearsay.denied.add(report.subject)

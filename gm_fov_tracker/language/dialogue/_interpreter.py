@@ -3,13 +3,14 @@
 import math
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from gm_fov_tracker._limits import MAX_SENTENCE
 from gm_fov_tracker._names import printable, unknown
 from gm_fov_tracker.language import _wording as wording
 from gm_fov_tracker.language._meaning import (
+    ORDERS,
     RELATIONS,
     ROBOT,
     SPEAKER,
@@ -22,6 +23,7 @@ from gm_fov_tracker.language._meaning import (
     Query,
 )
 from gm_fov_tracker.language.dialogue._answers import Answerer
+from gm_fov_tracker.language.dialogue._lessons import Pupil, WhichError
 from gm_fov_tracker.language.dialogue._recall import Hearsay, Prior
 from gm_fov_tracker.language.grounding import (
     MAX_LANDMARKS,
@@ -42,17 +44,19 @@ from gm_fov_tracker.language.parsing import (
     understand,
     usual_relation,
 )
+from gm_fov_tracker.models import is_detectable
 from gm_fov_tracker.regions import Region
-from gm_fov_tracker.tracking import Belief, Report, Scene
+from gm_fov_tracker.tracking import MOTIONS, Belief, Edit, Report, Scene, learned_scene
 
-_KINDS = {"whether": "where", "any": "count", "who": "count", "what": "count"}
+_KINDS = dict.fromkeys(("whether", "either", "room", "colour", "moved", "before"), "where")
+_KINDS |= dict.fromkeys(("any", "who", "what", "changes"), "count")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
-    """What the speaker wants. `kind` is "where" or "count", which `feedback` answers, or "find" or "stop".
+    """What the speaker wants. `kind` is "where" or "count", which `feedback` answers, or "find", "go_to" or "stop".
 
-    `subject` is the scene's name for what is meant. It is None if that is unclear, or does not apply.
+    `subject` is the scene's name for the object, class or place. It is None if that is unclear, or does not apply.
     """
 
     kind: str
@@ -65,13 +69,14 @@ class Understanding:
 
     `problem` says what was not understood, and is None only if all was. `feedback` is for the robot to speak:
     it repeats what was understood, answers any question, and adds the problem. Of several requests,
-    `request` is the last order, or else the first question.
+    `request` is the last order, or else the first question. A tracker should get the `edits`, and then the `reports`.
     """
 
     reports: Sequence[Report]
     feedback: str
     problem: str | None
     request: Request | None = None
+    edits: Sequence[Edit] = ()
     # Each claim with its report, or with None if only a belief that locates its landmark is lacking.
     _claims: Sequence[tuple[Claim, Report | None]] = field(default=(), repr=False)
     _promise: str = field(default="", repr=False)  # The part of `feedback` that takes on an order.
@@ -81,7 +86,8 @@ class Interpreter:
     """Understands English about `scene`. It keeps nothing from one utterance to the next: a Dialogue does.
 
     A plain statement is true with probability `reliability`. Hedges, loose relations and age lower that.
-    `north` is the direction of north, in degrees anticlockwise from +x.
+    `north` is the direction of north, in degrees anticlockwise from +x. It also knows the places, classes and names
+    that the belief of each call has learned.
     """
 
     def __init__(self, scene: Scene, *, reliability: float = 0.9, north: float = 90.0) -> None:
@@ -93,7 +99,8 @@ class Interpreter:
         self._names = Vocabulary(scene)
         self._speller = Speller(self._names)
         self._templates = SpatialTemplates(scene, north)
-        self._prior = Prior(scene)
+        self._prior, self._north = Prior(scene), north
+        self._latest: Interpreter | None = None  # Of the scene with what the latest belief has learned.
 
     def interpret(
         self,
@@ -115,13 +122,24 @@ class Interpreter:
         is what the speaker can see, and goes into each report.
         """
         situation = Situation(robot=robot, speaker=speaker, pointed=pointed, belief=belief)
-        return self._interpret(text, situation, time, view, Antecedents(), Hearsay())
+        return self._knowing(belief)._interpret(text, situation, time, view, Antecedents(), Hearsay())
+
+    def _knowing(self, belief: Belief | None) -> "Interpreter":
+        """The interpreter of the scene with all that `belief` has learned."""
+        if belief is None or not belief._additions or belief._additions is self._scene._learned.source:
+            return self
+        if self._latest is None or self._latest._scene._learned.source is not belief._additions:
+            scene = learned_scene(self._scene, belief)
+            self._latest = Interpreter(scene, reliability=self._reliability, north=self._north)
+        return self._latest
 
     def where(self, subject: str, belief: Belief, *, time: float = 0.0, robot: Sequence[float] | None = None) -> str:
         """The answer to "where is `subject`?", a name or alias of an object or class.
 
         Ages count from `time` or the belief's own, whichever is later. Raises ValueError for an unknown name.
         """
+        if (knowing := self._knowing(belief)) is not self:
+            return knowing.where(subject, belief, time=time, robot=robot)
         tracked = [entity for entity in self._names.lookup(subject[:MAX_SENTENCE]) if entity.is_tracked]
         if not tracked:
             raise ValueError(unknown("subject", subject, [*self._scene.objects, *self._scene.classes]))
@@ -138,9 +156,20 @@ class Interpreter:
             problem = f"That is too long for me. Please keep it within {MAX_SENTENCE} characters."
             return Understanding(reports=(), feedback=problem, problem=problem)
         meaning = understand(map(self._speller.mend, sentences(text)), self._names, context)
-        answers = []
+        answers, edits = [], []
+        for lesson in meaning.lessons:
+            try:
+                edit, words = Pupil(self._scene, self._templates, situation, time, text).learn(lesson)
+                edits += [edit] if edit else []
+                answers.append(words)
+            except NotUnderstoodError as error:
+                meaning.problems.append(str(error))
+                context.lesson = lesson if isinstance(error, WhichError) else None
+        meaning.queries[:] = [self._feasible(query, meaning.problems) for query in meaning.queries]
         for query in dict.fromkeys(meaning.queries):
-            if query.subjects and query.form != "find":
+            if query.form == "find" and query.colour:
+                answers.append("I can't search by colour.")
+            if query.subjects and query.form not in ORDERS:
                 answerer = self._answerer(situation, time, hearsay)
                 try:
                     answers.append(answerer.answer(query, self._region(query, situation)))
@@ -148,11 +177,21 @@ class Interpreter:
                     meaning.problems.append(str(error))
                 if answerer.location and context.question and not query.options:
                     context.locate(answerer.location)
-        return self._understanding(meaning, answers, situation, time=time, view=view, text=text)
+        return replace(
+            self._understanding(meaning, answers, situation, time=time, view=view, text=text), edits=tuple(edits)
+        )
+
+    def _feasible(self, query: Query, problems: list[str]) -> Query:
+        """`query` or, if it is an order to find what no detector knows, the question where that is."""
+        subject = query.subjects[0] if query.form == "find" and query.subjects else None
+        if subject is None or (not subject.new and is_detectable(self._scene, subject.name)):
+            return query
+        problems.append(wording.unseeable(subject))
+        return replace(query, form="where")
 
     def _answerer(self, situation: Situation, time: float, hearsay: Hearsay) -> Answerer:
         now = present(time, situation.belief)
-        return Answerer(self._scene, self._describer, self._prior, situation, now, hearsay)
+        return Answerer(self._scene, self._names, self._describer, self._prior, situation, now, hearsay)
 
     @cached_property
     def _describer(self) -> Describer:
@@ -191,7 +230,7 @@ class Interpreter:
                 if isinstance(error, UnlocatedError) and situation.belief is None:
                     outcomes.append((claim, None))
         reported = [claim for claim, report in outcomes if report]
-        orders = [query for query in meaning.queries if query.form in ("find", "stop")]
+        orders = [query for query in meaning.queries if query.form in ORDERS]
         query = next(iter(orders[-1:] or meaning.queries), None)
         promise = printable(wording.promised(orders[-1])) if orders else ""
         problems = list(dict.fromkeys(problems))
@@ -220,6 +259,8 @@ class Interpreter:
         or alias of a place, object or class, or "you". "Between" takes two. The keywords are those of
         `interpret`. Raises ValueError if there is no such region.
         """
+        if (knowing := self._knowing(belief)) is not self:
+            return knowing.locate(relation, places, robot=robot, belief=belief, speaker=speaker)
         if isinstance(places, str) or not 0 < len(places) <= MAX_LANDMARKS:
             raise ValueError(f"places must be a list of 1 to {MAX_LANDMARKS} names")
         wanted = "_".join(relation[:MAX_SENTENCE].lower().split())
@@ -254,7 +295,8 @@ class Interpreter:
         if not regions:
             raise NotUnderstoodError(wording.nowhere(claim.options))
         named = self._scene.objects.get(claim.subject.name) if claim.subject.kind is Kind.OBJECT else None
-        motion = self._scene.classes[named.class_name if named else claim.subject.name].motion
+        kind = self._scene.classes.get(named.class_name if named else claim.subject.name)
+        motion = kind.motion if kind else MOTIONS["movable"]
         return Report(
             time=time,
             subject=claim.subject.name,
@@ -266,6 +308,7 @@ class Interpreter:
             count=claim.count,
             text=text,
             concealed=claim.concealed,
+            introduces=kind is None,
         )
 
 
@@ -275,5 +318,7 @@ def present(time: float, belief: Belief | None) -> float:
 
 
 def _request(query: Query) -> Request:
-    is_named = query.form != "what" and bool(query.subjects) and query.subjects[0] not in (ROBOT, SPEAKER)
+    is_named = (
+        query.form not in ("what", "changes") and bool(query.subjects) and query.subjects[0] not in (ROBOT, SPEAKER)
+    )
     return Request(kind=_KINDS.get(query.form, query.form), subject=query.subjects[0].name if is_named else None)

@@ -1,6 +1,6 @@
 """What a belief holds about one subject: its candidates, their number in a region, and where it was looked for."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -36,7 +36,7 @@ class Prior:
 
     @cached_property
     def belief(self) -> Belief:
-        return Tracker(self._scene).belief()
+        return Tracker(self._scene._as_if_typed()).belief()
 
 
 @dataclass
@@ -56,6 +56,7 @@ class Candidate:
     age: float | None  # Seconds since it was seen.
     told: tuple[Claim, Report] | None
     double: ObjectBelief | None = None  # The unnamed object that is the rest of a track which may be this one.
+    admitted: bool = True  # Whether it can stand in the relation that is asked about.
 
     @cached_property
     def mixture(self) -> GaussianMixture:
@@ -66,6 +67,10 @@ class Candidate:
     def within(self, region: Region | None) -> float:
         """The probability that it is in `region` or, with none, anywhere."""
         return _mass(self.mixture, region)
+
+    def fits(self, region: Region | None) -> float:
+        """The probability that it is as the question asks, whose place is `region`."""
+        return self.within(region) if self.admitted else 0.0
 
     @cached_property
     def sighting(self) -> GaussianMixture:
@@ -99,10 +104,22 @@ class Candidate:
 
 
 class Recall:
-    """What `belief` holds about `subject`, an object or a class, at the time `now`."""
+    """What `belief` holds about `subject`, an object or a class, at the time `now`.
+
+    Objects that are known to have another `colour` are left out, and only those that it `admits` are counted.
+    """
 
     def __init__(
-        self, subject: Entity, belief: Belief, scene: Scene, prior: Prior, now: float, hearsay: Hearsay
+        self,
+        subject: Entity,
+        belief: Belief,
+        scene: Scene,
+        prior: Prior,
+        now: float,
+        hearsay: Hearsay,
+        *,
+        colour: str = "",
+        admits: Callable[[ObjectBelief], bool] = lambda known: True,
     ) -> None:
         self.subject, self._prior, self.was_denied = subject, prior, subject.name in hearsay.denied
         class_name = scene.objects[subject.name].class_name if subject.kind is Kind.OBJECT else subject.name
@@ -112,7 +129,9 @@ class Recall:
         # With no workspace or map there is no undetected intensity, and so no account of those not yet seen.
         is_complete = class_name in belief.unseen or not scene.classes[class_name].expected_count
         self.is_complete = kept > 1 - _SEARCHED and belief.time is not None and is_complete
-        objects = [known for known in belief.objects if self._share(known)]
+        objects = [
+            known for known in belief.objects if self._share(known) and (not colour or known.colour in (None, colour))
+        ]
         self.candidates = [
             Candidate(
                 known,
@@ -120,6 +139,7 @@ class Recall:
                 None if known.last_seen is None else now - known.last_seen,
                 hearsay.placed.get(subject.name),
                 double_of(known, belief.objects) if subject.kind is Kind.OBJECT else None,
+                admits(known),
             )
             for known in (reunited(objects) if subject.kind is Kind.CLASS else objects)
         ]
@@ -136,7 +156,7 @@ class Recall:
 
     def counts(self, region: Region | None) -> tuple[Counts, Counts]:
         """How many are in `region`: of the known ones, and of all."""
-        chances = np.array([[candidate.within(region) for candidate in self.candidates]])
+        chances = np.array([[candidate.fits(region) for candidate in self.candidates]])
         unseen = _mass(self.unseen, region) if self.unseen else 0.0
         return Counts(chances, np.zeros(1)), Counts(chances, np.array([unseen]))
 

@@ -13,7 +13,7 @@ from gm_fov_tracker.language._meaning import TOPOLOGICAL, Chain, Entity, Kind, L
 from gm_fov_tracker.language.grounding._landmarks import Situation, place_landmark
 from gm_fov_tracker.language.parsing import usual_relation
 from gm_fov_tracker.mixture import GaussianMixture
-from gm_fov_tracker.models import ObjectBelief, Scene
+from gm_fov_tracker.models import ObjectBelief, Scene, usual_of
 from gm_fov_tracker.regions import Disc, Polygon, Region
 
 LEAST_CHANCE = 0.2  # Of a spot that is worth naming.
@@ -23,6 +23,7 @@ _MOSTLY = 0.7  # Share of the chance around furniture that must be over it, to s
 _MODE_RADIUS = 1.0  # Metres, around a spot that has no place's name.
 _BESIDE = 0.75  # Metres within which a known object serves as a landmark.
 _SURE_LANDMARK = 0.9
+_LEAST_SIZE = 0.7  # Of a landmark, as a share of the size of what it locates.
 _MOST_SPOTS = 3
 _SLAB, _STACK = 0.1, 0.6  # Metres below and above a top between which a thing's middle is on it.
 _BEARINGS = ("ahead of me", "ahead and to my left", "to my left", "behind me and to my left", "behind me")
@@ -88,6 +89,14 @@ class Describer:
             return f"in {wording.named(room)}"
         return _from_robot(np.array([x, y]), situation.robot) or _coordinates(x, y)
 
+    def in_its_room(self, spot: Spot) -> str:
+        """The words of a spot at furniture, with the room of that unless its name tells it."""
+        entity = spot.location.landmarks[0] if spot.location else None
+        if entity not in self.furniture:
+            return spot.words
+        room = self.room_at(self.furniture[entity].footprint.representative_point().coords[0])
+        return spot.words if room is None or room.name in entity.name else f"{spot.words} in {wording.named(room)}"
+
     def spots(self, target: Target, situation: Situation) -> list[Spot]:
         """The few likely spots that are smaller than a room, likeliest first. No two overlap."""
         chosen: list[Spot] = []
@@ -99,7 +108,8 @@ class Describer:
 
     def _by_furniture(self, target: Target) -> list[Spot]:
         mixture = target.mixture
-        around = {entity: region.mass(mixture) for entity, region in self._surroundings.items()}
+        others = {entity: region for entity, region in self._surroundings.items() if not self._is_own(entity, target)}
+        around = {entity: region.mass(mixture) for entity, region in others.items()}
         around = {entity: chance for entity, chance in around.items() if chance >= LEAST_CHANCE}
         over = {} if target.subject.walks else {entity: self._tops[entity].mass(mixture) for entity in around}
         over = {entity: chance for entity, chance in over.items() if chance >= _MOSTLY * around[entity]}
@@ -112,11 +122,20 @@ class Describer:
         tops.sort(key=lambda spot: (-round(spot.chance, 1), spot.words.startswith("at"), spot.region.measure))
         centre = shapely.Point(_modes(mixture)[0]) if around else None
         nearest = sorted(around, key=lambda e: (-round(around[e], 1), self.furniture[e].footprint.distance(centre)))
-        return tops + [_spot("near", entity, self._surroundings[entity], around[entity]) for entity in nearest]
+        spots = tops + [_spot("near", entity, self._surroundings[entity], around[entity]) for entity in nearest]
+        return [spot for spot in spots if not spot.words.endswith(("at a surface", "near a surface"))]
+
+    def _is_own(self, entity: Entity, target: Target) -> bool:
+        """Whether `entity` is the top of the target itself, or of others like it."""
+        learned = self._scene._learned.places.get(entity.name)
+        return learned is not None and learned.name == target.known.class_name
 
     def _relation(self, entity: Entity, target: Target, candidates: Sequence[Entity]) -> str:
         """On, in, under or above, as far as heights or the kind of furniture tell, and else "at"."""
         place, usual = self._scene.places[entity.name], usual_relation(entity, resting=True)
+        kind = usual_of(target.known.class_name, self._scene.classes[target.known.class_name])
+        if kind and kind.on_floor:
+            return "at"
         height = target.known.height if target.seen else None
         if self._scene.dimensions == 3:
             shares = target.mixture.weights * self._tops[entity].contains(target.mixture.means)
@@ -144,12 +163,13 @@ class Describer:
                     yield Spot(words or _coordinates(*centre), region, chance)
 
     def _by_object(self, centre: Floats, target: Target, situation: Situation) -> str | None:
-        """Such as "next to the laptop", if one is surely there."""
+        """Such as "next to the laptop", if one is surely there: the largest, and none much smaller than the target."""
         others = [each for each in (situation.belief.objects if situation.belief else ()) if each is not target.known]
         own = target.known.class_name
         near = Disc(centre, _BESIDE)
-        for other in sorted(others, key=lambda each: math.dist(each.position[:2], centre)):
-            if math.dist(other.position[:2], centre) > _BESIDE:
+        close = [each for each in others if math.dist(each.position[:2], centre) <= _BESIDE]
+        for other in sorted(close, key=lambda each: (-self._size(each), math.dist(each.position[:2], centre))):
+            if 0 < self._size(other) < _LEAST_SIZE * self._size(target.known):
                 break
             if other.class_name != own and other.existence * near.mass(other.mixture) >= _SURE_LANDMARK:
                 is_unique = (
@@ -158,6 +178,11 @@ class Describer:
                 entity = Entity(other.name or other.class_name, Kind.OBJECT if other.name else Kind.CLASS)
                 return f"next to {wording.named(entity) if is_unique else wording.indefinite(entity)}"
         return None
+
+    def _size(self, known: ObjectBelief) -> float:
+        """In metres, or 0 if it is not known."""
+        kind = self._scene.classes.get(known.class_name)
+        return known.size or (kind.size if kind else None) or 0.0
 
 
 def _spot(relation: str, entity: Entity, region: Region, chance: float) -> Spot:

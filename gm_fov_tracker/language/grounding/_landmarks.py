@@ -140,7 +140,8 @@ def _object(known: ObjectBelief, scene: Scene, walks: bool) -> Landmark | None:
     spread = math.sqrt(max(np.linalg.eigvalsh(covariance[:2, :2])[-1], 0.0))
     if spread > _MOST_SPREAD:
         return None
-    radius = scene.classes[known.class_name].radius or (_AGENT_RADIUS if walks else _THING_RADIUS)
+    fitted = known._extent[0] / 2 if known._extent else 0.0
+    radius = scene.classes[known.class_name].radius or max(fitted, _AGENT_RADIUS if walks else _THING_RADIUS)
     level = float(centre[2]) if size == 3 and not walks else None
     reach = (2 * _LEAST_REACH if walks else _LEAST_REACH) + spread
     return Landmark(outline=_disc(centre, radius + spread), reach=reach, top=level, level=level)

@@ -9,4 +9,4 @@ from gm_fov_tracker.language.parsing._relations import (
 )
 from gm_fov_tracker.language.parsing._spelling import Speller as Speller
 from gm_fov_tracker.language.parsing._tokens import sentences as sentences
-from gm_fov_tracker.language.parsing._vocabulary import Vocabulary as Vocabulary
+from gm_fov_tracker.language.parsing._vocabulary import Vocabulary as Vocabulary, head_of as head_of

@@ -5,7 +5,7 @@ from copy import copy
 from dataclasses import replace
 
 from gm_fov_tracker.language import _wording as wording
-from gm_fov_tracker.language._meaning import SPOT, Kind, Location, NotUnderstoodError
+from gm_fov_tracker.language._meaning import SPOT, Kind, Lesson, Location, NotUnderstoodError
 from gm_fov_tracker.language.parsing._syntax import Item, Noun, Phrase, Question, Statement, only
 from gm_fov_tracker.language.parsing._vocabulary import Vocabulary
 
@@ -26,6 +26,8 @@ class Antecedents:
         self.sought = False  # Whether the topic has been asked for.
         self.polarity = 0  # 1 if the last clause put it somewhere, -1 if it denied a place.
         self.question: Question | None = None  # The last clause, if it was one.
+        self.lesson: Lesson | None = None  # The one of which the robot has just asked which object it means.
+        self.unknown: frozenset[str] = frozenset()  # The nouns that it has just asked to hear again.
 
     @property
     def has_answer(self) -> bool:
@@ -35,7 +37,9 @@ class Antecedents:
     def next_turn(self) -> "Antecedents":
         """What the next utterance may lean on: the latest topic, if it is recent and has no rival."""
         if self._has_rival or self._idle_turns >= _MOST_IDLE_TURNS:
-            return Antecedents()
+            fresh = Antecedents()
+            fresh.lesson, fresh.unknown = self.lesson, self.unknown
+            return fresh
         kept = copy(self)
         kept._topics, kept._is_old, kept._idle_turns = self._topics[-1:], True, self._idle_turns + 1
         return kept
@@ -85,8 +89,8 @@ class Antecedents:
                 )
         finally:
             self.mention(subjects, items[0].phrases if len(items) == 1 else (), rival=not subjects)
-        self.sought = question.form in ("where", "whether", "any", "find")
-        self.question = Question(question.form, tuple(subjects), tuple(items))
+        self.sought = question.form in ("where", "room", "whether", "either", "any", "find")
+        self.question = replace(question, subjects=tuple(subjects), items=tuple(items))
         return self.question
 
     def forget(self) -> None:

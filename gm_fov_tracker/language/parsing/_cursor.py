@@ -11,8 +11,9 @@ from gm_fov_tracker.language.parsing._vocabulary import Name, Vocabulary
 class Cursor:
     """A position `at` among `words`. A parser reads ahead on a `fork`, and keeps what it read with `join`."""
 
-    def __init__(self, words: Sequence[str], names: Vocabulary, at: int = 0) -> None:
+    def __init__(self, words: Sequence[str], names: Vocabulary, at: int = 0, *, lenient: bool = False) -> None:
         self.words, self.names, self.at = words, names, at
+        self.lenient = lenient  # Whether nouns may be described in words that the grammar lacks.
         self.hedged = False  # Whether a hedge has been read.
         self.age = 0.0  # The seconds of an "... ago" that has been read.
 
@@ -48,7 +49,7 @@ class Cursor:
         return self.fork_at(self.at + skip)
 
     def fork_at(self, at: int) -> "Cursor":
-        return Cursor(self.words, self.names, at)
+        return Cursor(self.words, self.names, at, lenient=self.lenient)
 
     def past_comma(self) -> "Cursor":
         """A fork that has read the comma, if one is next."""

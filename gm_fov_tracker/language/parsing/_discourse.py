@@ -5,23 +5,25 @@ words suspend the rest of the sentence. A tag, a correction or an unknown traile
 statement before.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from gm_fov_tracker.language import _wording as wording
-from gm_fov_tracker.language._meaning import ROBOT, Claim, NotUnderstoodError, Query
+from gm_fov_tracker.language._meaning import ROBOT, Claim, Lesson, NotUnderstoodError, Query
 from gm_fov_tracker.language.parsing import _lexicon as english
 from gm_fov_tracker.language.parsing._anaphora import Antecedents
 from gm_fov_tracker.language.parsing._clauses import read_statement
 from gm_fov_tracker.language.parsing._cursor import Cursor
 from gm_fov_tracker.language.parsing._ellipsis import read_ellipsis
+from gm_fov_tracker.language.parsing._lessons import read_choice, read_lesson
+from gm_fov_tracker.language.parsing._new_things import introduced
 from gm_fov_tracker.language.parsing._questions import read_question
 from gm_fov_tracker.language.parsing._relative_clauses import presupposed
 from gm_fov_tracker.language.parsing._repairs import read_repair, take_tag
 from gm_fov_tracker.language.parsing._semantics import claims_of, query_of
 from gm_fov_tracker.language.parsing._speech_acts import Mood, SpeechAct, ends_clause, read_speech_act
-from gm_fov_tracker.language.parsing._syntax import Statement
+from gm_fov_tracker.language.parsing._syntax import Statement, only
 from gm_fov_tracker.language.parsing._tokens import Sentence
 from gm_fov_tracker.language.parsing._vocabulary import Vocabulary
 
@@ -32,6 +34,7 @@ class Meaning(NamedTuple):
     claims: list[Claim]
     queries: list[Query]
     problems: list[str]
+    lessons: Sequence[Lesson] = ()
 
 
 def understand(sentences: Iterable[Sentence], names: Vocabulary, antecedents: Antecedents) -> Meaning:
@@ -40,8 +43,8 @@ def understand(sentences: Iterable[Sentence], names: Vocabulary, antecedents: An
     for sentence in sentences:
         discourse.read(sentence)
     claims = list(dict.fromkeys(claim for said in discourse.said for claim in said.claims))
-    if claims or discourse.queries:
-        return Meaning(claims, discourse.queries, discourse.problems + discourse.unmet)
+    if claims or discourse.queries or discourse.lessons:
+        return Meaning(claims, discourse.queries, discourse.problems + discourse.unmet, discourse.lessons)
     return Meaning([], [], discourse.problems or [discourse.reason or wording.NO_STATEMENT])
 
 
@@ -55,7 +58,11 @@ class _Discourse:
         self._names, self._antecedents = names, antecedents
         self.said: list[_Said] = []
         self.queries: list[Query] = []
+        self.lessons: list[Lesson] = []
         self.problems: list[str] = []
+        # What the robot asked in its last turn holds for this one only.
+        self._asked, antecedents.lesson = antecedents.lesson, None
+        self._repeated, antecedents.unknown = antecedents.unknown, frozenset()
         self.unmet: list[str] = []  # About the clauses that were passed over.
         self.reason: str | None = None  # Why there is no report, should there be none.
         self._previous: _Said | None = None  # The last clause, if it was a statement.
@@ -65,6 +72,12 @@ class _Discourse:
     def read(self, sentence: Sentence) -> None:
         cursor = Cursor(sentence.words, self._names)
         self._first = len(self.said)
+        if not sentence.asks and self._lesson(cursor):
+            return
+        if self.lessons and cursor.fork().take(english.RETRACTIONS):
+            self.lessons.pop()
+            self.reason = wording.RETRACTED
+            return
         after_act = False
         suspended_by: Mood | None = None
         asked = False  # Whether the last clause accounts for a question mark.
@@ -92,6 +105,21 @@ class _Discourse:
                     suspended_by = act.mood
         if sentence.asks and not asked and len(self.said) > self._first:
             self._retract(self._first, wording.QUESTION)
+
+    def _lesson(self, cursor: Cursor) -> bool:
+        """Read a sentence that teaches or corrects, or that says which object the last one meant."""
+        try:
+            if self._asked and (choice := read_choice(cursor)):
+                self.lessons.append(replace(self._asked, choice=choice))
+            elif lesson := read_lesson(cursor):
+                self.lessons.append(lesson)
+            else:
+                return False
+        except NotUnderstoodError as error:
+            self.problems.append(str(error))
+        self._previous = None
+        self._antecedents.mention((), (), rival=True)
+        return True
 
     def _fragment(self, cursor: Cursor, after_act: bool) -> str | None:
         """Read a statement that lacks its subject, if one is expected here, and return its form."""
@@ -125,11 +153,14 @@ class _Discourse:
         if question.form == "again" and (cursor.at or self._antecedents.question is None):
             return False
         start, cursor.at = cursor.at, ahead.at
-        self._has_ordered |= question.form == "find"
+        self._has_ordered |= question.form in ("find", "go_to")
         self._previous = None
         try:
             if question.form == "stop":
                 self._antecedents.question, self._antecedents.sought = None, False
+            elif question.form == "go_to" and (place := question.subjects[0]).is_place:
+                self._antecedents.mention((), only("to", place)[0].phrases, rival=not place.is_room)
+                self._antecedents.question, self._antecedents.sought = question, False
             else:
                 question = self._antecedents.spell_out_question(question, self._names)
             self.queries.append(query_of(question, self._names, self.problems))
@@ -143,7 +174,7 @@ class _Discourse:
     def _withdraws(self, cursor: Cursor) -> bool:
         """Read the "never mind" that takes back an order to find something, or stops a search that has begun."""
         last = self._antecedents.question
-        if self._previous or last is None or last.form != "find":
+        if self._previous or last is None or last.form not in ("find", "go_to"):
             return False
         ahead = cursor.past_comma()
         while not ahead.sees(english.RETRACTIONS) and ahead.take(english.CORRECTIONS):
@@ -203,6 +234,7 @@ class _Discourse:
 
     def _assert(self, statement: Statement) -> None:
         refers_back = all(noun.refers_back for noun in statement.subjects)
+        statement, doubted = introduced(statement, self._names, self._repeated)
         try:
             statement = self._antecedents.spell_out(statement, self._names)
         except NotUnderstoodError as error:
@@ -212,6 +244,8 @@ class _Discourse:
                 self._previous.claims.clear()
         else:
             claims = claims_of(statement, self._names, self.problems)
+            self._antecedents.unknown |= doubted
+            self.problems += [wording.SAY_AGAIN] * bool(doubted)
             self._antecedents.polarity = (-1 if claims[-1].negated else 1) if claims else 0
             for earlier in self.said:
                 _reconcile(earlier, _Said(statement, claims), refers_back)
@@ -240,7 +274,7 @@ class _Discourse:
             elif act.comments or (act.undoes and self._previous.statement.event):
                 self._retract(len(self.said) - 1, act.reason)
         self._previous = None
-        if joined and act.mood is Mood.CONDITION and self.queries and self.queries[-1].form == "find":
+        if joined and act.mood is Mood.CONDITION and self.queries and self.queries[-1].form in ("find", "go_to"):
             self.queries.pop()  # "Find the mug, if the door is open".
         self._has_ordered |= act.mood is Mood.REQUEST
         rival = any(not noun.is_room for phrase in act.phrases for noun in phrase.nouns)

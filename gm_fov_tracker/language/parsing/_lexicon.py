@@ -95,7 +95,8 @@ OPENINGS = Phrases("door | gate")  # "Just inside the door" is near it.
 SURFACES = Phrases(
     """table | desk | counter | countertop | worktop | island | shelf | bookshelf | bookcase | bench | sofa | couch
     | bed | chair | armchair | stool | nightstand | dresser | sideboard | stand | rack | rug | mat | carpet | stove
-    | windowsill | sill | mantelpiece | piano | stairs | stair | workbench | pallet | cart | trolley | seat | settee"""
+    | windowsill | sill | mantelpiece | piano | stairs | stair | workbench | pallet | cart | trolley | seat | settee
+    | surface"""
 )
 # "On the left side of" one of these is on it. On the left side of a toaster is beside it.
 BROAD = Phrases(

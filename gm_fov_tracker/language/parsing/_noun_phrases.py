@@ -7,6 +7,7 @@ from gm_fov_tracker.language._inflection import singular
 from gm_fov_tracker.language._meaning import ROBOT, SPEAKER, Entity, Kind
 from gm_fov_tracker.language.parsing import _lexicon as english
 from gm_fov_tracker.language.parsing._cursor import Cursor
+from gm_fov_tracker.language.parsing._descriptions import colour_in, read_description
 from gm_fov_tracker.language.parsing._patterns import Phrases
 from gm_fov_tracker.language.parsing._syntax import Noun
 from gm_fov_tracker.language.parsing._vocabulary import Form, Name, head_of
@@ -38,7 +39,8 @@ def read_noun(cursor: Cursor, *, landmark: bool = False) -> Noun | None:
     if noun is None:
         noun = _determiners(ahead)
         determined = ahead.at > cursor.at
-        head = _head(ahead, noun, landmark=landmark, determined=determined)
+        head = read_description(ahead, noun, landmark=landmark) if cursor.lenient else None
+        head = head or _head(ahead, noun, landmark=landmark, determined=determined)
         last = ahead.last_word
         if head is None and noun.partial and (last in ("another", "other") or last not in english.DETERMINERS):
             head = replace(noun, pronoun="one")  # "Two are by the fern".
@@ -101,6 +103,7 @@ def _determiners(cursor: Cursor) -> Noun:
                 count=english.NUMBERS.get(meaning, noun.count),
                 negative=noun.negative or meaning == "no",
                 indefinite=noun.indefinite or meaning in ("indefinite", "any"),
+                owned=noun.owned or word in ("my", "our"),
                 open=noun.open or meaning == "any",
                 partial=noun.partial or meaning == "some" or word in ("all", "every"),
             )
@@ -219,6 +222,7 @@ def _named(
         heard=heard,
         entities=() if any(doubts) else entities,
         qualified=bool(before),
+        colour=colour_in(before),
         section=landmark and modifiers.positioned,
         plural=name.form is Form.PLURAL or heard.endswith("s") or noun.count > 1,
     )

@@ -1,8 +1,13 @@
 """The questions and orders that the robot can meet: "where is my mug", "is anyone in the study", "find it"."""
 
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeVar
+
 from gm_fov_tracker.language.parsing import _lexicon as english
 from gm_fov_tracker.language.parsing._clauses import read_statement
 from gm_fov_tracker.language.parsing._cursor import Cursor
+from gm_fov_tracker.language.parsing._everyday import THINGS
 from gm_fov_tracker.language.parsing._fillers import skip_closers, take_opener
 from gm_fov_tracker.language.parsing._locations import read_locations
 from gm_fov_tracker.language.parsing._noun_phrases import read_noun
@@ -10,6 +15,8 @@ from gm_fov_tracker.language.parsing._patterns import Phrases
 from gm_fov_tracker.language.parsing._relative_clauses import RELATIVE
 from gm_fov_tracker.language.parsing._subjects import read_subjects
 from gm_fov_tracker.language.parsing._syntax import ELIDED, Noun, Question, only
+
+_Read = TypeVar("_Read")
 
 _POLITE = Phrases(
     """(can|could|would|will|may) you | i (want|need|would like) you to | do you think you (can|could) | go [and|to]
@@ -21,34 +28,67 @@ _ASKING = Phrases(
     | i (wonder|forget|forgot) | i (want|need|would like) to know | let me know | find out
     | i (do|can) not (know|remember)"""
 )
-_WHERE = Phrases("(where|whereabouts) [exactly|else|on earth|the (hell|heck)] | [in] (which|what) room")
+_WHERE = Phrases(
+    where="(where|whereabouts) [exactly|else|on earth|the (hell|heck)|in the (house|home|room|apartment)]",
+    room="[in] (which|what) (room|rooms|part of the house)",
+)
 _WHAT_IS = Phrases("what (is|'s)")
 _SOMEONE = "(i|you|we|he|she|they|someone)"
+_KEEP = "keep|kept|store|stored|place|placed|set|drop|dropped|have|hang|hung|park|parked"
 _BEFORE_SUBJECT = Phrases(
     f"""is | are | 's | was | were | did | has | have | could | might | can | would | do you (think|reckon)
-    | (did|have|has|could|might) {_SOMEONE} [have] [last] (leave|left|put|see|seen|find|found)
+    | (did|have|has|could|might) {_SOMEONE} [have] [last] (leave|left|put|see|seen|find|found|{_KEEP})
+    | (do|does) {_SOMEONE} [usually|normally] (leave|keep|store|have) | can | contains | holds
     | {_SOMEONE} [have] [last] (left|put|saw|seen|found) | ([can|could|do|would|will|might|should] {_SOMEONE}|to)
     (find|get|look for) | {_SOMEONE} (can|could|might) find"""
 )
 _AFTER_SUBJECT = Phrases(
     """is | are | 's | be | (might|could|may) be | [has|have] gone [to] | go | went | got to | at | in | hiding
-    | located
-    | last [seen]"""
+    | located | kept | stored | placed | situated | [be] found | last [seen] | in it"""
 )
 _SEEN = Phrases(
     """(have|has) (you|anyone|anybody|someone|somebody) [ever|by any chance] (seen|found|spotted|noticed|come across)
     | [you] seen | any sign of | do (we|you|i) have
     | did (you|anyone|anybody) [happen to] (see|find|spot|notice) | (do|can) you see
-    | when did you [last] see | when you last saw"""
+    | when did you [last] see | when you last saw
+    | did (i|we) (leave|put|forget|keep|place|drop) | have (i|we) (got|left)"""
 )
 _LOST = Phrases("i can not find | i [have] (lost|misplaced) | i am looking for")
 _LOOKED = Phrases("where (have|did) you [already] (looked|look|searched|search|checked)")
-_COUNTED = Phrases("(is|are) [there] | there (is|are) | (do|can|did) you (see|count) | have you (seen|found|counted)")
+_COUNTED = Phrases(
+    """(is|are) [there] | there (is|are) | (do|can|did) you (see|count) | have you (seen|found|counted)
+    | do (i|we) (have|own)"""
+)
 _HOLDS = Phrases("(is|are|'s) [there]")
-_KNOWN = Phrases("[else] ((do|can|did) you see|have you (seen|found))")
+_KNOWN = Phrases(
+    """[else] ((do|can|did) (you|i) (see|find)|have you (seen|found)
+    |do (i|we) (have|keep)|did (i|we) (leave|put|keep))"""
+)
+_WHAT = Phrases("(what|which) [else|(kind|kinds|type|types|sort) of] | list [all] [the]")
+_THE_THING = Phrases("[all] the (thing|things|object|objects|item|items)")
+_SOME_THINGS = Phrases("something [else] | anything else | [any|some] [other] (things|objects|items|stuff)")
+_HAS = Phrases("have | contain | hold")
+_RESTS = Phrases("left | kept | placed | stored | put | mounted | positioned | [that|which] (is|are) | there")
+_BESIDES = Phrases("[,] (besides|except [for]|apart from|aside from|other than|in addition to)")
+_FLOOR = Phrases("on the (floor|ground)")
+_THIS_ROOM = Phrases("(in|inside) (the|this|my) room | in here")
+_COLOUR = Phrases("what (colour|color) (is|are|'s) | what (is|'s) the (colour|color) of")
+_CHANGES = Phrases(
+    """what [has|have|'s|is] [been] (changed|moved|different|new|missing|gone)
+    | (has|did|is) (anything|something) [been] (changed|change|moved|move|different|new|missing|gone)
+    | [are there|have there been] any changes | what (are|were) the changes | what changes have you (seen|noticed)"""
+)
+_MOVER = Phrases("(did|has) (anyone|anybody|someone|somebody) (move|moved|take|taken)")
+_MOVED = Phrases("[been|get|got] (moved|move|taken)")
+_BEFORE = Phrases("before [that|this] | earlier | previously | originally | (use|used) to be | moved from")
+_SINCE = Phrases("since (yesterday|last time|this morning|you last looked|then)")
+_GO = Phrases("(go|drive|move|head|navigate|walk|come) [over|up|back] (to|into) | approach | (take|lead) me to")
+# These open words that only say which thing is meant, and why: "the couch where I can sit".
+_WHICH_ONE = Phrases("that | which | where | for | from | about | of | to | used | (i|we|you|she|he|they)")
 _AT_LARGE = Phrases(
     """around | about | home | at home | here | in (total|all) | altogether | for me | lately | recently
-    | this (morning|afternoon|evening) | so far | by any chance"""
+    | this (morning|afternoon|evening) | so far | by any chance
+    | (in|inside|around) (the|this|my|our) (scene|house|home|apartment|flat|place|building)"""
 )
 _FIND = Phrases(
     "find | locate | (look|search|hunt) for | search | seek | track down | (start|keep) (looking|searching) for"
@@ -66,10 +106,35 @@ def read_question(cursor: Cursor, *, asks: bool = False) -> Question | None:
     """Read one, if it is next and makes up its whole clause. If the sentence `asks`, "my keys?" is one."""
     if asks and not cursor.at and (alone := _alone(cursor)):
         return alone
+    exact, lenient = cursor.fork(), Cursor(cursor.words, cursor.names, cursor.at, lenient=True)
+    question = _read(exact)
+    if (question is None or not _is_known(question)) and (other := _read(lenient)) and _is_known(other):
+        question, exact = other, lenient
+    cursor.at = exact.at
+    return question
+
+
+def _is_known(question: Question) -> bool:
+    landmarks = (noun for item in question.items for phrase in item.phrases for noun in phrase.nouns)
+    return not any(noun.is_unknown for noun in (*question.subjects, *landmarks))
+
+
+def _read(cursor: Cursor) -> Question | None:
+    """An order moves the robot, so it is never read leniently."""
     ahead = cursor.fork()
     is_embedded = False
+    forms = (
+        *(() if cursor.lenient else (_stop, _find, _go)),
+        _changes,
+        _where,
+        _colour,
+        _seen,
+        _count,
+        _contents,
+        _whether,
+    )
     while True:
-        for form in (_stop, _find, _where, _seen, _count, _contents, _whether, _embedded if is_embedded else _again):
+        for form in (*forms, _embedded if is_embedded else _again):
             attempt = ahead.fork()
             if (question := form(attempt)) and _take_end(attempt, question):
                 cursor.at = attempt.at
@@ -93,10 +158,24 @@ def _take_end(cursor: Cursor, question: Question) -> bool:
     cursor.skip(_AT_LARGE)
     skip_closers(cursor)
     cursor.skip(_AT_LARGE)
-    if cursor.at_break or question.form == "again":
-        return not cursor.word or question.form != "again"
+    if question.form in ("again", "go_to"):
+        return not cursor.word
+    if cursor.lenient and _is_description(cursor, question):
+        while not cursor.at_pause:
+            cursor.at += 1
+    if cursor.at_break:
+        return True
     statement = read_statement(cursor.fork())
     return bool(statement and statement.finite and statement.items) or cursor.sees(english.MOVING)
+
+
+def _is_description(cursor: Cursor, question: Question) -> bool:
+    """Whether what is left of the clause says which one is meant. A place does, where none is asked about."""
+    if question.form in ("where", "room", "colour"):
+        return cursor.sees(_WHICH_ONE, english.PREPOSITIONS) or cursor.word.endswith(("ing", "ed"))
+    return (cursor.sees(_WHICH_ONE) and not cursor.sees(english.PREPOSITIONS)) or (
+        cursor.word == "to" and not cursor.fork(1).sees(english.DETERMINERS)
+    )
 
 
 def _subjects(cursor: Cursor) -> tuple[Noun, ...]:
@@ -138,21 +217,62 @@ def _find(cursor: Cursor) -> Question | None:
     return Question("find", subjects, tuple(items or read_locations(cursor)))
 
 
+def _go(cursor: Cursor) -> Question | None:
+    is_somewhere = cursor.take(_GO) and (cursor.name or cursor.sees(english.DETERMINERS, english.PRONOUNS))
+    noun = read_noun(cursor, landmark=True) if is_somewhere else None
+    return Question("go_to", (noun,)) if noun and not (noun.negative or noun.every) else None
+
+
+def _changes(cursor: Cursor) -> Question | None:
+    if cursor.take(_CHANGES):
+        question = _located(cursor, "changes", ())
+    elif cursor.take(_MOVER):
+        question = Question("moved", _subjects(cursor))
+    elif cursor.take_word("has", "have", "did", "was", "were"):
+        ends = (at for at in range(cursor.at, len(cursor.words)) if cursor.fork_at(at).sees(_MOVED))
+        question = Question("moved", _up_to(cursor, next(ends, cursor.at), _subjects) or ())
+        cursor.take(_MOVED)
+    else:
+        return None
+    cursor.take(_SINCE)
+    return question if question.form == "changes" or question.subjects else None
+
+
+def _up_to(cursor: Cursor, end: int, read: Callable[[Cursor], _Read]) -> _Read | None:
+    """What `read` makes of the words up to `end`, if it takes them all."""
+    part = Cursor(cursor.words[:end], cursor.names, cursor.at, lenient=cursor.lenient)
+    found = read(part)
+    if part.word:
+        return None
+    cursor.at = end
+    return found
+
+
+def _colour(cursor: Cursor) -> Question | None:
+    subjects = _subjects(cursor) if cursor.take(_COLOUR) else ()
+    return Question("colour", subjects) if subjects else None
+
+
 def _where(cursor: Cursor) -> Question | None:
     if cursor.take(_LOOKED):
         return Question("where", _subjects(cursor) if cursor.take_word("for") else (ELIDED,))
     if cursor.take(_WHAT_IS):
-        subjects = _subjects(cursor) if cursor.take(english.LOCATION_OF) else ()
-        return Question("where", subjects) if subjects else None
-    if not cursor.take(_WHERE):
+        is_location = cursor.take(english.LOCATION_OF)
+        subjects = _subjects(cursor)
+        cursor.take(english.POSTURES)
+        is_stranded = cursor.take_word("on") and not cursor.word  # "What is the mug on?"
+        return Question("where", subjects) if subjects and (is_location or is_stranded) else None
+    if not (form := cursor.take(_WHERE)):
         return None
     if not cursor.word:
-        return Question("where", (ELIDED,))
+        return Question(form, (ELIDED,))
     has_verb = cursor.take(_BEFORE_SUBJECT)
     subjects = _subjects(cursor)
-    has_verb = cursor.take(_AFTER_SUBJECT) or has_verb
-    cursor.skip(_AFTER_SUBJECT)
-    return Question("where", subjects) if subjects and has_verb else None
+    if subjects and cursor.take(_BEFORE):
+        return Question("before", subjects)
+    while not read_locations(cursor.fork()) and cursor.take(_AFTER_SUBJECT):
+        has_verb = "is"
+    return Question(form, subjects) if subjects and has_verb else None
 
 
 def _seen(cursor: Cursor) -> Question | None:
@@ -160,43 +280,62 @@ def _seen(cursor: Cursor) -> Question | None:
     subjects = _subjects(cursor) if is_lost or cursor.take(_SEEN) else ()
     if not subjects or (is_lost and (cursor.word not in ("", "anywhere") or not subjects[0].entities)):
         return None
-    items = tuple(read_locations(cursor))
-    return Question(_yes_or_no(subjects) if items or subjects[0].open else "where", subjects, items)
+    question = _located(cursor, _yes_or_no(subjects), subjects)
+    return question if question.has_place or subjects[0].open else Question("where", subjects)
 
 
 def _count(cursor: Cursor) -> Question | None:
     if not (cursor.take_word("count") or (cursor.take_word("how") and cursor.take_word("many"))):
         return None
     cursor.take_word("of")
-    subjects = () if cursor.sees(_COUNTED) else _subjects(cursor)
+    is_general = not cursor.name and cursor.take(THINGS)
+    subjects = () if is_general or cursor.sees(_COUNTED) else _subjects(cursor)
     cursor.take(_COUNTED)
-    return _located(cursor, "count", subjects or (ELIDED,))
+    return _located(cursor, "what", ()) if is_general else _located(cursor, "count", subjects or (ELIDED,))
 
 
 def _contents(cursor: Cursor) -> Question | None:
-    form = cursor.take_word("who", "what")
+    form = cursor.take_word("who") or (cursor.take(_WHAT) and "what")
+    is_general = cursor.take(THINGS)
     is_open = cursor.take(_KNOWN)  # "What have you seen?" needs no place.
-    if form is None or not (is_open or cursor.take(_HOLDS)):
+    if not form or not (is_open or cursor.take(_HOLDS) or cursor.take(english.STANDS) or is_general):
         return None
+    cursor.take(_THE_THING)
     question = _located(cursor, form, ())
-    return question if is_open or question.items or (form == "who" and cursor.sees(_AT_LARGE)) else None
+    return question if is_open or question.has_place or (form == "who" and cursor.sees(_AT_LARGE)) else None
 
 
 def _whether(cursor: Cursor) -> Question | None:
+    if cursor.take_word("does", "do"):
+        return _has(cursor)
     if not cursor.take_word("is", "are") and cursor.word not in ("any", "anyone", "anybody"):
         return None
     exists = cursor.take_word("there")
-    if cursor.take_word("something"):
+    if cursor.take(_SOME_THINGS):
         question = _located(cursor, "what", ())
-        return question if question.items else None
+        return question if question.has_place else None
     subjects = _subjects(cursor)
     if not subjects:
         return None
-    if subjects[0].is_room and cursor.take(english.EMPTY):
-        return Question("who", (), tuple(only("in", subjects[0])))
+    if subjects[0].is_place and (cursor.take(english.EMPTY) or cursor.take_word("clear")):
+        return Question("who" if subjects[0].is_room else "what", (), tuple(only("to", subjects[0])))
     question = _located(cursor, "any" if exists else _yes_or_no(subjects), subjects)
-    is_whole = question.items or cursor.sees(_AT_LARGE) or (exists and subjects[0].entities)
+    if subjects[0].count > 1:  # "Yes" would not do for "are there two?".
+        question = replace(question, form="count")
+    if question.form == "whether" and any(item.joiner == "or" for item in question.items):
+        return replace(question, form="either")
+    is_whole = question.has_place or cursor.sees(_AT_LARGE) or (exists and subjects[0].entities)
     return question if is_whole else None
+
+
+def _has(cursor: Cursor) -> Question | None:
+    """Read "the bed have any pillows on it"."""
+    ends = (at for at in range(cursor.at, len(cursor.words)) if cursor.fork_at(at).sees(_HAS))
+    place = _up_to(cursor, next(ends, cursor.at), lambda part: read_noun(part, landmark=True))
+    subjects = _subjects(cursor) if place and place.is_place and cursor.take(_HAS) else ()
+    if cursor.word in ("on", "in") and cursor.fork(1).word == "it":
+        cursor.at += 2
+    return Question("any", subjects, tuple(only("to", place))) if place and subjects else None
 
 
 def _embedded(cursor: Cursor) -> Question | None:
@@ -214,12 +353,35 @@ def _again(cursor: Cursor) -> Question | None:
 
 
 def _located(cursor: Cursor, form: str, subjects: tuple[Noun, ...]) -> Question:
-    while not cursor.sees(english.PREPOSITIONS, _AT_LARGE) and (
-        cursor.take(english.ADVERBS) or cursor.take(english.POSTURES) or cursor.take_word("left")
+    """Read where it is asked about, and what is left out before or after that."""
+    ahead = cursor.fork()
+    without = _subjects(ahead) if ahead.take(_BESIDES) else ()
+    if without and ahead.word:  # With no place to follow, "besides the bed" is one.
+        cursor.join(ahead)
+    else:
+        without = ()
+    while not cursor.sees(english.PREPOSITIONS, _AT_LARGE, english.HERE) and (
+        cursor.take(english.ADVERBS) or cursor.take(english.POSTURES) or cursor.take(_RESTS)
     ):
         pass
-    is_at_large = cursor.sees(_AT_LARGE) and (cursor.word == "here" or cursor.fork(1).word in ("", "home", "total"))
-    return Question(form, subjects, () if is_at_large else tuple(read_locations(cursor)))
+    floor = bool(cursor.take(_FLOOR))
+    end = next((at for at in range(cursor.at + 1, len(cursor.words)) if cursor.fork_at(at).sees(_BESIDES)), None)
+    place = _place(cursor) if end is None else _up_to(cursor, end, _place)
+    if cursor.take(_BESIDES):
+        without = _subjects(cursor)
+    return replace(place or Question(form), form=form, subjects=subjects, without=without, floor=floor)
+
+
+def _place(cursor: Cursor) -> Question:
+    """A question with nothing but its place."""
+    ahead = cursor.fork()
+    if ahead.take(_THIS_ROOM) and not any(cursor.fork_at(at).name for at in range(cursor.at, ahead.at)):
+        cursor.join(ahead)
+        return Question("", here=True)
+    ahead = cursor.fork()
+    is_at_large = ahead.take(_AT_LARGE) and (ahead.at > cursor.at + 1 or cursor.word == "here" or not ahead.word)
+    is_named = any(cursor.fork_at(at).name for at in range(cursor.at, ahead.at))
+    return Question("", items=() if is_at_large and not is_named else tuple(read_locations(cursor)))
 
 
 def _yes_or_no(subjects: tuple[Noun, ...]) -> str:

@@ -15,12 +15,15 @@ from gm_fov_tracker.language._meaning import (
     Query,
 )
 from gm_fov_tracker.language.parsing import _lexicon as english
+from gm_fov_tracker.language.parsing._patterns import Phrases
 from gm_fov_tracker.language.parsing._relations import DENYING, location_of
 from gm_fov_tracker.language.parsing._syntax import Item, Noun, Phrase, Question, Statement
 from gm_fov_tracker.language.parsing._tokens import COMMA
 from gm_fov_tracker.language.parsing._vocabulary import Vocabulary, head_of
 
 _Options = tuple[Chain, ...]
+_NEAREST = Phrases("nearest | closest")
+_OF_PLACES = ("where", "room", "whether", "either", "any", "count", "colour")
 _ONLY_A_PART = "I can't rule out only a part of a place."
 
 
@@ -41,30 +44,63 @@ def query_of(question: Question, names: Vocabulary, problems: list[str]) -> Quer
     form, nouns = question.form, question.subjects
     if form == "stop":
         return Query(form=form)
-    if form == "what" or (any(noun.every for noun in nouns) and form != "find"):
-        form, subjects = "what", names.classes
+    if form == "go_to":
+        return Query(form=form, subjects=_destination(nouns[0], names))
+    if form in ("what", "changes") or (any(noun.every for noun in nouns) and form != "find"):
+        form = "changes" if form in ("changes", "moved") else "what"
+        unwanted = [entity for noun in question.without for entity in noun.entities]
+        furniture = [entity for entity in names.entities if entity.kind is Kind.FURNITURE and form == "what"]
+        subjects = tuple(entity for entity in (*names.classes, *furniture) if entity not in unwanted)
     elif form == "who":
         subjects = tuple(subjects_of(Noun(heard="person", entities=names.people), names))
-    elif form == "where" and len(nouns) == 1 and nouns[0].entities and not any(e.is_tracked for e in nouns[0].entities):
-        subjects = nouns[0].entities
+    elif form in _OF_PLACES and len(nouns) == 1 and (untracked := _untracked(nouns[0], form)):
+        subjects = untracked
     else:
         is_general = form in ("count", "any")
         general = (replace(noun, indefinite=noun.indefinite or is_general) for noun in nouns)
         subjects = tuple(dict.fromkeys(subject for noun in general for subject in subjects_of(noun, names)))
+    colour, described = nouns[0].colour if len(nouns) == 1 else "", any(noun.described for noun in nouns)
     if form != "find":
-        asker = Entity("", Kind.CLASS) if form == "what" else subjects[0]
+        options = options_of(question.items, names, subjects[0] if form not in ("what", "changes") else None)
         return Query(
-            form=form, subjects=subjects, options=_options_of(question.items, asker, names) if question.items else ()
+            form=form,
+            subjects=subjects,
+            options=options,
+            colour=colour,
+            described=described,
+            here=question.here,
+            floor=question.floor,
+            nearest=any(_NEAREST.occur_in(noun.heard.split()) for noun in nouns),
         )
     if len(subjects) > 1:
         raise NotUnderstoodError("I can only look for one thing at a time.")
     problems += ["I can't keep a search to one place."] * bool(question.items)
-    return Query(form=form, subjects=subjects)
+    return Query(form=form, subjects=subjects, colour=colour)
 
 
-def _options_of(items: Sequence[Item], subject: Entity, names: Vocabulary) -> _Options:
+def _untracked(noun: Noun, form: str) -> tuple[Entity, ...]:
+    """The places, or the robot or the speaker, that a question is about. A table is better known as a place."""
+    places = tuple(entity for entity in noun.entities if entity.is_place)
+    if not any(entity.is_tracked for entity in noun.entities):
+        return noun.entities if form in ("where", "room") else places
+    return places if form in ("where", "room") and all(head_of(each.name) in english.BROAD for each in places) else ()
+
+
+def _destination(noun: Noun, names: Vocabulary) -> tuple[Entity, ...]:
+    places = tuple(entity for entity in noun.entities if entity.is_place)
+    if len(places) > 1:
+        raise NotUnderstoodError(wording.which(places))
+    if noun.is_unknown:
+        raise NotUnderstoodError(wording.unknown(noun.heard, names.close_to(noun.heard, places=True)))
+    return places or tuple(subjects_of(noun, names))
+
+
+def options_of(items: Sequence[Item], names: Vocabulary, subject: Entity | None = None) -> _Options:
     """The locations that a question asks about. Raises NotUnderstoodError unless all of them are understood."""
+    if not items:
+        return ()
     problems: list[str] = []
+    subject = subject or Entity("", Kind.CLASS)
     noun = Noun(entities=(subject,), plural=True)
     claims = _Reading(subject, noun, names, problems).claims(Statement(subjects=[noun], items=list(items)))
     if problems or any(claim.negated for claim in claims):

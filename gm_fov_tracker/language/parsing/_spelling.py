@@ -3,8 +3,9 @@
 from collections import defaultdict
 from functools import cache
 
+from gm_fov_tracker.language._inflection import singular
 from gm_fov_tracker.language._meaning import Kind
-from gm_fov_tracker.language.parsing import _lexicon as english
+from gm_fov_tracker.language.parsing import _everyday as everyday, _lexicon as english
 from gm_fov_tracker.language.parsing._dictionary import is_word
 from gm_fov_tracker.language.parsing._tokens import Sentence
 from gm_fov_tracker.language.parsing._vocabulary import Vocabulary
@@ -24,7 +25,7 @@ class Speller:
 
     def __init__(self, names: Vocabulary) -> None:
         self._names = names
-        self._known = {word for words in names.spellings for word in words} | english.KNOWN_WORDS
+        self._known = {word for words in names.spellings for word in words} | english.KNOWN_WORDS | everyday.WORDS
         self._targets: dict[str, int] = {}
         for words, entity in names.spellings.items():
             is_person = entity.kind is Kind.ROBOT or (entity.kind is Kind.OBJECT and entity.human)
@@ -63,6 +64,12 @@ class Speller:
         if before == ["in"] and after == ["of"] and word[0] + word[-1] == "ft" and _distance(word, "front") <= 2:
             return "front"
         return next((target for target in self._phrases.get("".join(after), ()) if _runs(target) == _runs(word)), None)
+
+
+def is_like_a_name(word: str, names: Vocabulary) -> bool:
+    """Whether `word` is one letter from the last word of something that is tracked, and so may be that misheard."""
+    heads = {words[-1] for words, entity in names.spellings.items() if entity.is_tracked}
+    return any(head[0] == word[0] and _distance(singular(word), singular(head)) <= 1 for head in heads)
 
 
 def _by_neighbour(phrases: tuple[tuple[str, ...], ...]) -> dict[str, list[str]]:

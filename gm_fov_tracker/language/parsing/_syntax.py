@@ -19,6 +19,9 @@ class Noun:
     open: bool = False  # "Any mugs", which can only be denied or asked about.
     partial: bool = False  # "One of the mugs": to deny it of these is not to deny it of all.
     qualified: bool = False  # "The red mug": the tracker cannot tell which that is.
+    colour: str = ""  # The one of that, if it is a basic colour.
+    described: bool = False  # "The mug with a face on it".
+    owned: bool = False  # "My mug".
     section: bool = False  # "The top drawer": a part of the place that the scene lists.
     every: bool = False  # "Nothing": all of `entities` are meant.
 
@@ -87,6 +90,13 @@ class Question:
     form: str
     subjects: tuple[Noun, ...] = ()
     items: tuple[Item, ...] = ()
+    without: tuple[Noun, ...] = ()  # "Besides the lamp".
+    here: bool = False  # "In this room".
+    floor: bool = False  # "On the floor".
+
+    @property
+    def has_place(self) -> bool:
+        return bool(self.items) or self.here or self.floor
 
 
 ELIDED = Noun(heard="that", pronoun="elided")  # The subject that goes without saying in "try under the sofa".

@@ -10,8 +10,9 @@ import shapely
 
 from gm_fov_tracker.language._inflection import plurals, singular
 from gm_fov_tracker.language._meaning import ROBOT, Entity, Kind
-from gm_fov_tracker.language.parsing import _lexicon as english
+from gm_fov_tracker.language.parsing import _everyday as everyday, _lexicon as english
 from gm_fov_tracker.language.parsing._tokens import COMMA, name_words
+from gm_fov_tracker.models import COCO
 from gm_fov_tracker.tracking import Scene
 
 _MOST_SUGGESTIONS = 3
@@ -60,7 +61,8 @@ class Vocabulary:
             parent = classes[named.class_name]
             self._add(Entity(name, Kind.OBJECT, parent.walks, parent.human, parent.closed), name, *named.aliases)
         for name, place in scene.places.items():
-            furniture = Entity(name, Kind.FURNITURE, closed=_is_closed(name, *place.aliases))
+            nameless = scene._name_of(name) is None
+            furniture = Entity(name, Kind.FURNITURE, closed=_is_closed(name, *place.aliases), nameless=nameless)
             self._add(Entity(name, Kind.ROOM) if place.kind == "room" else furniture, name, *place.aliases)
         self._add(ROBOT, *scene.robot_names)
         self.entities = tuple(dict.fromkeys(entity for meanings in self._meanings.values() for entity in meanings))
@@ -69,7 +71,27 @@ class Vocabulary:
         for word in ("person", "people", "persons"):
             if word not in self._meanings and self.people:
                 self._meanings[word][self.people[0]] = Form.EXACT if word == "person" else Form.PLURAL
-        self._longest = max(map(len, self.spellings), default=0) + 1
+        self._add_synonyms()
+        self._longest = max([2, *map(len, self.spellings)]) + 1
+        # A scene that lists its own classes has said what matters. One that takes a detector's has not.
+        self.is_open = scene.any_class or COCO.keys() <= scene.classes.keys()
+
+    def _add_synonyms(self) -> None:
+        """Let each everyday word that has no meaning yet mean what the others in its group do."""
+        for group in everyday.SYNONYMS:
+            meanings = [self._meanings.get("".join(words), {}) for words in group]
+            entities = [entity for each in meanings for entity, form in each.items() if form <= Form.SINGULAR]
+            for words, own in zip(group, meanings, strict=True):
+                # A word for a class also stands for the surfaces that were named after that class.
+                fitting = [
+                    each
+                    for each in entities
+                    if not own or (each.name in self._scene._learned.places and each not in own)
+                ]
+                stem, best = "".join(words[:-1]), min(own.values(), default=Form.SINGULAR)
+                for entity in fitting:
+                    self._meanings[stem + words[-1]][entity] = best
+                    self._meanings[stem + plurals(words[-1])[0]].setdefault(entity, Form.PLURAL)
 
     def _add(self, entity: Entity, *labels: str) -> None:
         for words in filter(None, map(name_words, labels)):
@@ -119,6 +141,10 @@ class Vocabulary:
         words = name_words(name)
         found = self.match(words, 0)
         return found.entities if found and found.end == len(words) else ()
+
+    def kin(self, name: str) -> tuple[Entity, ...]:
+        """All that `name` may mean as a common noun."""
+        return tuple(self._meanings.get("".join(name_words(name)), ()))
 
     def within(self, entities: Iterable[Entity], rooms: Iterable[Entity]) -> tuple[Entity, ...]:
         """Those of `entities` that are furniture in one of `rooms`, or at other furniture: "the sink cupboard"."""

@@ -105,13 +105,13 @@ def _draw_object(known: ObjectBelief, centre: Floats, letters: float) -> Iterato
 
 def draw_places(scene: Scene) -> Iterator[Figure]:
     """Furniture of a known height as a solid that stands on the floor, and any other place as its outline."""
-    for index, (name, place) in enumerate(scene.places.items()):
+    for index, (key, place) in enumerate(scene.places.items()):
         shape, top = _simplified(place.region.footprint), place.height if place.kind == "furniture" else None
         if top:
             yield from _draw_furniture(index, shape, place, top)
         else:
             yield from _outline("places", index, shape, _LIFT, _ROOM if place.kind == "room" else _EDGE, 0.02)
-        if not shape.is_empty:
+        if (name := scene._name_of(key)) and not shape.is_empty:
             # At the rim of a top, which leaves its middle to the things on it.
             rim = shapely.shortest_line(shape, shapely.Point(shape.centroid.x, shape.bounds[1] - 1)).coords[0]
             at = (*rim, top / 2) if top else (*shape.representative_point().coords[0], _LETTERS)

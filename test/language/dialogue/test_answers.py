@@ -48,14 +48,17 @@ def searched(scene, *rooms):
 @pytest.mark.parametrize(
     ("chances", "answer"),
     [
-        ({TABLE: 0.99}, "On the table; I saw it four minutes ago."),
-        ({TABLE: 0.9}, "Probably on the table; I saw it four minutes ago."),
-        ({TABLE: 0.3}, "Perhaps on the table; I saw it four minutes ago."),
+        ({TABLE: 0.99}, "On the table in the kitchen; I saw it four minutes ago."),
+        ({TABLE: 0.9}, "Probably on the table in the kitchen; I saw it four minutes ago."),
+        ({TABLE: 0.3}, "Perhaps on the table in the kitchen; I saw it four minutes ago."),
         ({TABLE: 0.1}, "I don't know where it is; I last saw it on the table four minutes ago."),
-        ({TABLE: 0.5, DESK: 0.4}, "Perhaps on the table or on the desk; I last saw it four minutes ago."),
-        ({SINK: 0.99}, "In the sink; I saw it four minutes ago."),
-        ({FRIDGE: 0.99}, "At the fridge; I saw it four minutes ago."),
-        ({(8.5, 8.3): 0.99}, "Near the sofa; I saw it four minutes ago."),
+        (
+            {TABLE: 0.5, DESK: 0.4},
+            "Perhaps on the table in the kitchen or on the desk in the study; I last saw it four minutes ago.",
+        ),
+        ({SINK: 0.99}, "In the sink in the kitchen; I saw it four minutes ago."),
+        ({FRIDGE: 0.99}, "At the fridge in the kitchen; I saw it four minutes ago."),
+        ({(8.5, 8.3): 0.99}, "Near the sofa in the living room; I saw it four minutes ago."),
         ({OPEN_FLOOR: 0.99}, "In the bathroom; I saw it four minutes ago."),
     ],
 )
@@ -65,13 +68,15 @@ def test_the_wording_follows_the_chance(home, chances, answer):
 
 def test_what_was_never_seen_is_never_a_fact(home):
     mug = known("mug", {TABLE: 0.999}, name="my mug", seen=None)
-    assert ask(home, "where is my mug", mug) == "Probably on the table."
+    assert ask(home, "where is my mug", mug) == "Probably on the table in the kitchen."
     assert ask(home, "is my mug on the table", mug) == "Probably."
 
 
 def test_a_belief_that_has_not_been_brought_up_to_date_is_less_sure(home):
     mug = known("mug", {TABLE: 0.99}, name="my mug", seen=1000.0)
-    assert ask(home, "where is my mug", mug, time=4600.0) == "Probably on the table; I saw it an hour ago."
+    assert (
+        ask(home, "where is my mug", mug, time=4600.0) == "Probably on the table in the kitchen; I saw it an hour ago."
+    )
 
 
 def test_a_live_beliefs_latency_casts_no_doubt_on_a_walker(home):
@@ -99,7 +104,8 @@ def test_without_places_it_names_a_known_object_or_a_direction(home):
 def test_several_of_a_class_are_listed_and_a_doubtful_class_counts_by_its_chance(home):
     laptops = [known("laptop", {point: 0.99}) for point in (TABLE, DESK, (10.3, 0.35))]
     assert ask(home, "where is the laptop", *laptops) == (
-        "I know of three laptops, as of four minutes ago: two on the desk and one on the table."
+        "I know of three laptops, as of four minutes ago: "
+        "two on the desk in the study and one on the table in the kitchen."
     )
     either = known("keys", {TABLE: 1.0}, class_probabilities={"keys": 0.7, "laptop": 0.3})
     assert ask(home, "where is the laptop", either).startswith("Perhaps on the table")
@@ -109,7 +115,7 @@ def test_several_of_a_class_are_listed_and_a_doubtful_class_counts_by_its_chance
     ("text", "answer"),
     [
         ("is my mug in the kitchen", "Yes; I saw it four minutes ago."),
-        ("is my mug on the desk", "No. It is on the table; I saw it four minutes ago."),
+        ("is my mug on the desk", "No. It is on the table in the kitchen; I saw it four minutes ago."),
         ("how many people are in the kitchen", "At least two people, as of just now."),
         ("is anyone in the kitchen", "Yes, Tom and one other person, as of just now."),
         ("who is by the sink", "Tom, as of just now."),
@@ -174,7 +180,7 @@ def test_a_dialogue_knows_what_it_was_told(home):
         return understanding.feedback
 
     say("the keys are under the bed")
-    assert say("where are they?") == "Probably under the bed, from what I was told."
+    assert say("where are they?") == "Probably under the bed in the bedroom, from what I was told."
     assert say("no they aren't") == "Got it: the keys are not under the bed."
     say("my mug is not in the living room")
     assert "I have looked" not in say("where is my mug")
@@ -210,7 +216,9 @@ def sighted(scene, *points, class_name="mug", name=None):
 def test_from_a_sighting_to_the_answer(home):
     tracker = sighted(home, TABLE, name="my mug")
     tracker.advance(tracker.time + 240)
-    assert Interpreter(home).where("my mug", tracker.belief()) == "On the table; I saw it four minutes ago."
+    assert (
+        Interpreter(home).where("my mug", tracker.belief()) == "On the table in the kitchen; I saw it four minutes ago."
+    )
     for _ in range(2):
         tracker.update(*Interpreter(home).interpret("my mug is on the desk", time=tracker.time + 60).reports)
     answer = Interpreter(home).where("my mug", tracker.belief())

@@ -57,7 +57,8 @@ class Outputs:
         self._has_few_classes = len(scene.classes) <= FEW_CLASSES
         self._duty = _DUTY if self._has_few_classes else _DUTY_WITH_MANY
         self._markers = Markers(scene.frame)
-        self._place_markers = [self._markers.marker(figure) for figure in draw_places(scene)]
+        self._places: object = None  # Those that `_place_markers` show.
+        self._place_markers: list[Any] = []
         self._counts = node.create_publisher(msg.FovCardinality, "fov_cardinality", **qos(1000))
         self._counted: dict[str, Scan | BoxScan] = {}
         self._revision = -1
@@ -168,6 +169,9 @@ class Outputs:
                 figures += draw_view(index, [regions[name] for name in means], means, origin_of(scan))
         grid = density_grid(belief, scene, self._settings.subject, self._settings.resolution, HEAT_MAP_CELLS)
         yield None
+        if self._places is not scene.places:
+            self._places, self._place_markers = scene.places, list(map(self._markers.marker, draw_places(scene)))
+            yield None
         markers = list(self._place_markers)
         for figure in chain(figures, draw_heat_map(grid), draw_objects(belief, scene)):
             markers.append(self._markers.marker(figure))
