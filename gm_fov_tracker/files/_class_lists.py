@@ -1,6 +1,7 @@
 """Classes that are only named: in a list, or with their numbers as in the `names` of a YOLO data file."""
 
 import dataclasses
+import re
 from collections import Counter
 from collections.abc import Iterable
 
@@ -12,6 +13,7 @@ from gm_fov_tracker.tracking import ObjectClass
 
 MAX_CLASSES = 2_000
 
+_COMMA = re.compile("[,\N{FULLWIDTH COMMA}\N{IDEOGRAPHIC COMMA}]")
 _ALL_OF_COCO = ("coco", "any")
 _RARE = 0.1  # The expected count of each class of a whole data set, most of which are in no one home.
 
@@ -60,7 +62,7 @@ def listed_names(entry: Entry) -> tuple[str, ...]:
     """Those of a list, even without its brackets, which to YAML is one text."""
     if isinstance(entry.value, list):
         return entry.names()
-    parts = [part for part in entry.text().split(",") if part.strip()]
+    parts = [part for part in _COMMA.split(entry.text()) if part.strip()]
     return Entry(entry.path, parts or entry.value, entry.line, entry.key).names()
 
 

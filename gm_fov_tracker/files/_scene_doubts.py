@@ -1,5 +1,6 @@
 """What a scene may say, but its writer probably did not mean."""
 
+import re
 from collections.abc import Iterator
 
 import shapely
@@ -57,8 +58,8 @@ def _misspelt_classes(scene: Scene) -> Iterator[str]:
         word = fold(name)
         singulars = (word.removesuffix(end) + base for end, base in _PLURALS if word.endswith(end))
         meant = next(filter(coco_name, singulars), None) or closest(word, words, _NEARLY)
-        if "," in name:
-            yield f"the class {quote(name)} is one class, commas and all; write several as [one, another]"
+        if "," in name or all(map(coco_name, re.split("[; ]+", word))):
+            yield f"the class {quote(name)} is one class; write several as [one, another]"
         elif meant:
             yield f"the class {quote(name)} matches no label of a stock detector; did you mean {quote(meant)}?"
 

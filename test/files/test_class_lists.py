@@ -22,7 +22,7 @@ def test_a_scene_of_the_third_version_opens():
 
 def test_a_list_needs_no_brackets(saved):
     assert (
-        read_scene(saved("classes: cup, bottle,chair,")).classes
+        read_scene(saved("classes: cup, bottle\N{FULLWIDTH COMMA}chair,")).classes
         == read_scene(saved("classes: [cup, bottle, chair]")).classes
     )
 

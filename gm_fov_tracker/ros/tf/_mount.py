@@ -27,7 +27,9 @@ class Mount(Mounting):
         )
         self._on_drop = on_drop
         timeout = parameters.number(node, "transform_timeout", 1.0, "Longest wait for a transform, s.", high=60)
-        self._transforms = TransformQueue(node, scene_frame, timeout=timeout, on_drop=on_drop)
+        self._transforms = TransformQueue(
+            node, scene_frame, timeout=timeout, on_drop=on_drop, parameter="transform_timeout"
+        )
         if not pose and not self._transforms.listen():
             raise ValueError("tf2_ros is not installed: install it, or give a fixed camera its `pose` parameter")
 

@@ -11,7 +11,7 @@ from rclpy.node import Node
 from rclpy.time import Time
 
 from gm_fov_tracker._names import printable, quote
-from gm_fov_tracker.runtime import frame_name, nanoseconds_of
+from gm_fov_tracker.runtime import Links, NoTransformError, frame_name, nanoseconds_of
 from gm_fov_tracker.sensing import IDENTITY, Pose
 
 NO_FRAME = "empty frame_id"
@@ -19,7 +19,6 @@ NO_TRANSFORM = "no transform"
 MAX_WAITING = 1_000  # Messages.
 
 _RETRY_PERIOD = 0.01  # Seconds.
-_JUMP_BACK = 2.0  # Seconds by which a frame's stamps must fall for its history to be of another run.
 
 
 class _Request(NamedTuple):
@@ -33,11 +32,15 @@ class _Request(NamedTuple):
 class TransformQueue:
     """Finds the poses of frames in `target`, and hands them over as soon as tf2 has them.
 
-    `on_drop(reason, detail)` hears of each request that fails, after `timeout` seconds at most.
+    `on_drop(reason, detail)` hears of each request that fails, after `timeout` seconds at most, which the node's
+    `parameter` sets, if it has one.
     tf2 is neither imported nor listened to until `listen` is called or another frame is asked for.
     """
 
-    def __init__(self, node: Node, target: str, *, timeout: float, on_drop: Callable[[str, str], None]) -> None:
+    def __init__(
+        self, node: Node, target: str, *, timeout: float, on_drop: Callable[[str, str], None], parameter: str = ""
+    ) -> None:
+        self._parameter = parameter
         self._node, self._target, self._timeout, self._on_drop = node, frame_name(target), timeout, on_drop
         self._listener: Any = None
         self._waiting: list[_Request] = []
@@ -92,12 +95,12 @@ class TransformQueue:
                 continue
             try:
                 ready.append((request.use, [self._pose(frame, request) for frame in request.frames]))
-            except (LookupError, ValueError) as error:
-                if in_time and isinstance(error, LookupError):
+            except (NoTransformError, ValueError) as error:
+                if in_time and isinstance(error, NoTransformError) and not error.is_past:
                     missing_from[key] = request.nanoseconds
                     self._waiting.append(request)
                 else:
-                    self._on_drop(NO_TRANSFORM, self._elsewhere() + str(error))
+                    self._on_drop(NO_TRANSFORM, self._explained(error, request))
         if not self._waiting:
             self._timer.cancel()
         elif self._timer.is_canceled():
@@ -106,26 +109,35 @@ class TransformQueue:
             use(*poses)
 
     def _pose(self, frame: str, request: _Request) -> Pose:
-        """Raises LookupError if the transform may yet come, and ValueError if it will not."""
-        from tf2_ros import ExtrapolationException, TransformException
-
         if frame == self._target:
             return IDENTITY
-        look_up = partial(self._listener.buffer.lookup_transform_core, self._target, frame)
-        is_too_old = False
+        look_up = partial(self._look_up, frame)
         try:
-            try:
-                found = look_up(Time(nanoseconds=request.nanoseconds))
-            except ExtrapolationException:
-                found = look_up(Time())  # The latest tells on which side of the history the stamp lies.
-                is_too_old = request.nanoseconds < nanoseconds_of(found.header)
-                if not (is_too_old and request.or_latest):
-                    raise
+            pose: Pose = self._listener.buffer.links.pose(frame, self._target, request.nanoseconds, look_up)
+        except NoTransformError as error:
+            if request.or_latest and error.is_past:
+                return look_up(0)
+            raise
+        return pose
+
+    def _look_up(self, frame: str, nanoseconds: int) -> Pose:
+        """At a stamp that all links have reached, so that only the past can be missing."""
+        from tf2_ros import ExtrapolationException, TransformException
+
+        try:
+            found = self._listener.buffer.lookup_transform_core(self._target, frame, Time(nanoseconds=nanoseconds))
         except TransformException as error:
-            detail = f"no transform from {quote(frame)} to {quote(self._target)}: {printable(str(error).strip()[:300])}"
-            raise (ValueError if is_too_old else LookupError)(detail) from error
+            is_past = isinstance(error, ExtrapolationException) and nanoseconds > 0
+            raise NoTransformError("refused by tf2", printable(str(error).strip()[:300]), is_past=is_past) from error
         shift, turn = found.transform.translation, found.transform.rotation
         return Pose.from_quaternion((shift.x, shift.y, shift.z), (turn.x, turn.y, turn.z, turn.w))
+
+    def _explained(self, error: Exception, request: _Request) -> str:
+        frame = next(name for name in request.frames if name != self._target)
+        words = f"{self._elsewhere()}no transform from {quote(frame)} to {quote(self._target)}: {error}"
+        if self._parameter and isinstance(error, NoTransformError) and error.lag:
+            words += f". If it only comes late, raise {self._parameter} above {self._timeout + error.lag:.1f}"
+        return words
 
     def _elsewhere(self) -> str:
         """A word on a robot that keeps tf in its namespace, if that is not where the node listens."""
@@ -139,18 +151,22 @@ def _new_listener(node: Node) -> Any:
     from tf2_ros import Buffer, TransformListener
 
     class RewindingBuffer(Buffer):  # type: ignore[misc]
-        """Starts afresh when a bag loops or a simulator restarts, with simulated time or without."""
+        """Knows its `links`, and starts afresh when a bag loops or a simulator restarts, on any clock."""
 
         def __init__(self) -> None:
             super().__init__()
-            self._latest_stamps: dict[str, float] = {}
+            self.links = Links()
 
         def set_transform(self, transform: Any, authority: str) -> None:
-            stamp = transform.header.stamp.sec + transform.header.stamp.nanosec * 1e-9
-            if stamp < self._latest_stamps.get(transform.child_frame_id, 0.0) - _JUMP_BACK:
+            link = frame_name(transform.child_frame_id), frame_name(transform.header.frame_id)
+            if self.links.add(*link, stamp := nanoseconds_of(transform.header)):
                 self.clear()
-                self._latest_stamps.clear()
-            self._latest_stamps[transform.child_frame_id] = stamp
+                self.links.forget_moving()
+                self.links.add(*link, stamp)
             super().set_transform(transform, authority)
+
+        def set_transform_static(self, transform: Any, authority: str) -> None:
+            self.links.add(frame_name(transform.child_frame_id), frame_name(transform.header.frame_id), None)
+            super().set_transform_static(transform, authority)
 
     return TransformListener(RewindingBuffer(), node)

@@ -10,7 +10,9 @@ SECOND = 10**9
 class Probe:
     def __init__(self, ros, timeout=60.0):
         self.ros, self.drops, self.found = ros, [], []
-        self.queue = TransformQueue(ros.node, "map", timeout=timeout, on_drop=lambda *drop: self.drops.append(drop))
+        self.queue = TransformQueue(
+            ros.node, "map", timeout=timeout, on_drop=lambda *drop: self.drops.append(drop), parameter="patience"
+        )
         self.frame, self._publisher = ros.namespace.strip("/"), None
 
     def ask(self, seconds, frame=None, **options):
@@ -61,6 +63,21 @@ def test_a_stamp_from_before_the_history_is_dropped_or_takes_the_latest(ros):
     assert probe.answer(11) == probe.answer(3, or_latest=True) == 4
     probe.ask(3)
     assert [reason for reason, _ in probe.drops] == [NO_TRANSFORM]
+
+
+def test_a_stamp_just_before_the_first_transform_is_placed_by_the_motion_after_it(ros):
+    probe = Probe(ros)
+    probe.send(10, 0)
+    probe.send(11, 0.4)
+    assert probe.answer(9.5) == pytest.approx(-0.2)
+
+
+def test_a_late_link_is_named_with_the_wait_that_it_needs(ros):
+    probe = Probe(ros, timeout=0.5)
+    probe.send(10, 0)
+    ros.wait_for(lambda: probe.ask(10) or probe.found, "a transform")
+    probe.ask(11.8)
+    ros.wait_for(lambda: any("raise patience above 2.3" in detail for _, detail in probe.drops))
 
 
 def test_a_looping_bag_starts_the_history_afresh(ros):

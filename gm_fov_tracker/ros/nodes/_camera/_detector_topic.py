@@ -14,12 +14,12 @@ from gm_fov_tracker.runtime import DETECTOR_TYPES
 
 
 class DetectorTopic:
-    """Calls `on_message(type_name, message)`. Until a publisher is found, it listens for `usual_type`.
+    """Calls `on_message(topic, type_name, message)`. Until a publisher is found, it listens for `usual_type`.
 
     As of the last `refresh`, `has_publisher` tells if there is any, and `trouble` names one that cannot be read.
     """
 
-    def __init__(self, node: Node, topic: str, usual_type: str, on_message: Callable[[str, Any], None]) -> None:
+    def __init__(self, node: Node, topic: str, usual_type: str, on_message: Callable[[str, str, Any], None]) -> None:
         self.name, self.has_publisher, self.trouble = node.resolve_topic_name(topic), False, ""
         self._node, self._topic, self._on_message = node, topic, on_message
         self._subscription: Any = None
@@ -41,7 +41,7 @@ class DetectorTopic:
             return False
         if self._subscription:
             self._node.destroy_subscription(self._subscription)  # A node has one type for each topic.
-        callback = partial(self._on_message, name)
+        callback = partial(self._on_message, self._topic, name)
         self._subscription = self._node.create_subscription(message_type, self._topic, callback, **qos(10, lossy=True))
         return True
 

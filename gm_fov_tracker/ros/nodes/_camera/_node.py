@@ -16,6 +16,7 @@ from gm_fov_tracker._names import quote
 from gm_fov_tracker.files import read_calibration
 from gm_fov_tracker.ros import _parameters as parameters
 from gm_fov_tracker.ros._graph import unheard
+from gm_fov_tracker.ros._log import LibraryLog
 from gm_fov_tracker.ros._qos import qos
 from gm_fov_tracker.ros._run import run
 from gm_fov_tracker.ros.conversions import (
@@ -54,6 +55,7 @@ class CameraNode(Node):
 
     def __init__(self) -> None:
         super().__init__("camera")
+        self._library_log = LibraryLog(self)
         self._scene = scene = parameters.scene(self)
         self._timeout = parameters.number(self, "sensor_timeout", 3.0, "Silence that /diagnostics reports, s.", low=0.1)
         self._silence = parameters.number(
@@ -100,6 +102,10 @@ class CameraNode(Node):
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(_DIAGNOSTICS_PERIOD, self._diagnose, clock=steady)
         self.create_timer(_TICK, self._tick, clock=steady)
+
+    def destroy_node(self) -> None:
+        self._library_log.close()
+        super().destroy_node()
 
     def _new_feed(self, scene: Scene) -> CameraFeed:
         sensor = parameters.text(self, "sensor", "", "Its name under `sensors` in the scene. Empty: the node's.")
@@ -154,6 +160,14 @@ class CameraNode(Node):
             decoder=decoder,
             optics=optics,
             angle_sigma=number("angle_sigma", 0.02, "Error of the camera's orientation when it casts, rad.", high=1),
+            depth_scale=number(
+                "depth_scale",
+                1.0,
+                "Factor on depth images that are not in millimetres or metres, such as 0.25.",
+                low=1e-6,
+                high=1e6,
+                on_set=lambda value: setattr(self._feed, "depth_scale", value),
+            ),
         )
 
     def _on_info(self, info: CameraInfo) -> None:
@@ -171,12 +185,12 @@ class CameraNode(Node):
             self._health.fault("depth image may not be aligned", detail)
         self._depths.add_image(image, time.monotonic())
 
-    def _on_detections(self, type_name: str, message: Any) -> None:
+    def _on_detections(self, topic: str, type_name: str, message: Any) -> None:
         self._arrays.beat(time.monotonic())
         if not self._is_calibrated():
             return
         with self._health.guard("scan dropped"):
-            output = self._feed.decode(type_name, message)
+            output = self._feed.decode(type_name, message, topic)
             self._empty = output._replace(sightings=[])
             if not output.nanoseconds:
                 self._health.fault("zero stamp", "the detector does not stamp its messages, so arrival time is used")
@@ -295,6 +309,7 @@ class CameraNode(Node):
             "scans per second": self._scans.rate(now),
             "latency, ms": f"{1e3 * self._latency:.1f}",
             "boxes on no surface in reach": str(self._feed.unplaced),
+            "class numbers": self._feed.labels.classes.assumed_numbering,
             "labels ignored": ", ".join(map(quote, sorted(self._feed.labels.ignored))),
         } | {reason: str(count) for reason, count in sorted(self._health.faults.items())}
         status = Status("camera", WARN if troubles else OK, "; ".join(troubles) or "publishing", values)

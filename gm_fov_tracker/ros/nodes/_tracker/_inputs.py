@@ -88,7 +88,9 @@ class Inputs:
         self._pairing: Pairing[_SeenView, _Found] = Pairing(
             tolerance=tolerance, patience=patience, is_silent=self._is_silent, on_drop=health.fault
         )
-        self._transforms = TransformQueue(node, self._frame, timeout=timeout, on_drop=health.fault)
+        self._transforms = TransformQueue(
+            node, self._frame, timeout=timeout, on_drop=health.fault, parameter="tf_timeout"
+        )
         if parameters.switch(node, "early_tf", True, "Listen to tf2 from the start, not from the first other frame."):
             self._transforms.listen()
         self._duplicates = Duplicates()

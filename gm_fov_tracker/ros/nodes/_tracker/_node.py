@@ -12,29 +12,36 @@ from rclpy.node import Node
 from std_srvs.srv import Trigger
 
 from gm_fov_tracker._names import printable, quote
-from gm_fov_tracker.files import LogWriter, Memory
+from gm_fov_tracker.files import LogWriter, Memory, scene_doubts
 from gm_fov_tracker.ros import _parameters as parameters
+from gm_fov_tracker.ros._log import LibraryLog
 from gm_fov_tracker.ros._qos import qos
 from gm_fov_tracker.ros._run import run
 from gm_fov_tracker.ros.conversions import diagnostics_to_message, text_to_message
 from gm_fov_tracker.ros.nodes._tracker._inputs import Inputs
 from gm_fov_tracker.ros.nodes._tracker._outputs import Outputs
 from gm_fov_tracker.ros.nodes._tracker._queries import Queries
-from gm_fov_tracker.runtime import OK, Health, LiveTracker, Status
+from gm_fov_tracker.runtime import OK, WARN, Health, LiveTracker, Status
 
 _TICK = 0.05  # Seconds between looks at what waits for a timeout.
 _BATCH = 0.05  # Seconds of tracking after which the belief is published, however much is left.
 _LONGEST_NEGLECT = 0.5  # Seconds for which a backlog of frames may keep all else waiting.
 _LAST_BATCH = 2.0  # Seconds. A launch file kills a node that takes five to end.
 _DIAGNOSTICS_PERIOD = 1.0  # Seconds.
+_MOST_DOUBTS = 10
 _REWIND = Duration(seconds=-1)
+_WINDOW = "Wait for earlier evidence, s. Unless it is 0, it grows to the lag of the slowest sensor, up to 2 s."
 
 
 class TrackerNode(Node):
     def __init__(self) -> None:
         super().__init__("tracker")
+        self._library_log = LibraryLog(self)
         scene = parameters.scene(self)
-        window = parameters.number(self, "reorder_window", 0.25, "Longest wait for earlier evidence, s.", high=60)
+        self._doubts = list(scene_doubts(scene))
+        for doubt in self._doubts:
+            self.get_logger().warning(printable(f"Scene: {doubt}."))
+        window = parameters.number(self, "reorder_window", 0.25, _WINDOW, high=60)
         max_lag = parameters.number(self, "max_lag", 1.0, "Backlog from which evidence is shed, s.", low=0.01, high=1e6)
         timeout = parameters.number(self, "sensor_timeout", 3.0, "Silence that /diagnostics reports, s.", low=0.1)
         snapshot = parameters.text(self, "snapshot", "", "File that keeps the belief across restarts. Empty: none.")
@@ -84,6 +91,7 @@ class TrackerNode(Node):
             if self._memory.saved_revision != self._live.revision:
                 self._memory.save(self._live.to_keep(), self._live.revision)
             self._memory.close()
+        self._library_log.close()
         super().destroy_node()
 
     def _on_wake(self) -> None:
@@ -162,6 +170,8 @@ class TrackerNode(Node):
             return
         values = {"objects": str(len(self._live.belief.objects)), "backlog": str(self._live.queued)}
         statuses = self._health.statuses(self._live.screen.is_silent_when_empty, values, self._live.notes_on)
+        if self._doubts:
+            statuses.append(Status("scene", WARN, "; ".join(self._doubts[:_MOST_DOUBTS])))
         if self._memory:
             statuses.append(self._memory.status)
         self._diagnostics.publish(diagnostics_to_message(statuses, self))

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from tracker_rig import assert_same, positions, replayed, scan
@@ -34,6 +36,18 @@ def test_a_frame_that_comes_in_both_forms_counts_once_and_a_bad_one_is_dropped(r
     (mug,) = [each for each in details[-1].objects if np.isfinite(each.height)]
     assert (mug.height, mug.size) == pytest.approx((0.85, 0.1), abs=0.05)
     assert any(each.key.startswith("learned") for each in bench.status("sensor 'camera'").values)
+
+
+def test_faults_of_the_scene_and_of_a_camera_are_in_the_log_and_on_diagnostics(ros, scene, start):
+    scene.write_text(scene.read_text().replace("height: 0.75", "height: 75"))
+    bench, boxes = start(), ros.publisher(msg.BoxScan, "boxes")
+    for frame in frames(15):
+        sunk = replace(frame, pose=frame.pose._replace(translation=frame.pose.translation * (1, 1, 0)))
+        boxes.publish(box_scan_to_message(sunk, make_header(frame.time, "map")))
+        bench.belief_at(frame.time)
+    for name, words in (("sensor 'camera'", "not above the floor"), ("scene", "if you mean centimetres")):
+        bench.status(name, lambda status, words=words: words in status.message)
+        assert any("[WARN]" in line and words in line for line in bench.process.output.splitlines())
 
 
 def test_the_player_plays_boxes_and_maps_each_in_its_turn_and_record_keeps_them(ros, scene, start, tmp_path):
