@@ -59,14 +59,14 @@ def choose_fonts(figure: Figure) -> None:
         if file := _font_for(letters):
             text.get_fontproperties().set_file(file)
         else:
-            _warn_of_font(text.get_text())
+            _warn_of_font("".join(letter for letter in text.get_text() if letter in letters - usual))
 
 
 @cache
-def _warn_of_font(text: str) -> None:
-    """Once for each text, though an animation draws it many times."""
+def _warn_of_font(letters: str) -> None:
+    """Once for each name, though an animation draws it many times and with changing numbers."""
     advice = "install one that has them, such as fonts-noto-cjk for Chinese, Japanese and Korean"
-    _logger.warning("no font has all letters of %s, so some are drawn as boxes: %s", quote(text), advice)
+    _logger.warning("no font has the letters %s, so they are drawn as boxes: %s", quote(letters), advice)
 
 
 @cache

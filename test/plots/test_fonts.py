@@ -29,7 +29,7 @@ def test_a_letter_that_the_usual_font_lacks_is_drawn_in_one_that_has_it(lettered
 
 
 def test_a_missing_font_is_named_once(lettered, caplog):
-    assert lettered("杯子") is lettered("杯子") is None
+    assert lettered("杯子") is lettered("杯子 2") is None
     (warning,) = caplog.messages
     assert "'杯子'" in warning
     assert "fonts-noto-cjk" in warning
