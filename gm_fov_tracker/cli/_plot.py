@@ -8,6 +8,7 @@ give a full heat map only if they were written with --mixtures.
 import argparse
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import datetime, timezone
 from functools import partial
 from itertools import takewhile
@@ -34,7 +35,7 @@ from gm_fov_tracker.plots import Moment, common_extent, picture_of, save_picture
 from gm_fov_tracker.regions import Polygon, Region
 from gm_fov_tracker.runtime import origin_of
 from gm_fov_tracker.sensing import BoxScan
-from gm_fov_tracker.tracking import Belief, Scan, Scene, Tracker, learned_scene
+from gm_fov_tracker.tracking import Belief, Scan, Scene, Tracker, home_of, learned_scene
 from gm_fov_tracker.visibility import walls_of
 
 MAX_FRAMES = 1_000
@@ -103,6 +104,8 @@ def _moments(arguments: argparse.Namespace) -> tuple[Scene, Iterator[Moment]]:
         return scene, _replayed(recording, scene, arguments.period, arguments.until)
     if kind == "snapshot":
         scene, belief = saved(path, arguments.scene)
+        if scene.map is None and (plan := home_of(belief).layout.plan):
+            scene = replace(scene, map=plan.grid)
         scene, beliefs = learned_scene(scene, belief), iter([belief])
     else:
         scene = read_scene(arguments.scene) if arguments.scene else scene_for(path, read_estimates(path))

@@ -34,6 +34,7 @@ class Entity:
     human: bool = False
     closed: bool = False  # What is in it cannot be seen.
     nameless: bool = False  # A learned surface, whose `name` is only its id.
+    colour: str = field(default="", compare=False)  # That it was said to have.
     new: bool = field(default=False, compare=False)  # A thing that the scene may not have yet.
 
     @property

@@ -37,9 +37,8 @@ class FloorPlan:
         cells = grid.cells
         for axis in (0, 1):
             cells = np.maximum.reduceat(cells, np.arange(0, cells.shape[axis], step), axis=axis)
-        return cls(
-            OccupancyMap(np.where((cells >= 0) & (cells < OCCUPIED), 0, -1), step * grid.resolution, grid.origin)
-        )
+        cells = np.select([cells >= OCCUPIED, cells >= 0], [100, 0], -1)
+        return cls(OccupancyMap(cells, step * grid.resolution, grid.origin))
 
     @classmethod
     def around(cls, spots: Floats) -> "FloorPlan":
@@ -98,9 +97,8 @@ class FloorPlan:
         for number, box in enumerate(ndimage.find_objects(labels)):
             if box is not None:
                 corner = self.grid._to_world(np.array([box[1].start, box[0].start], dtype=float))
-                patch = OccupancyMap(
-                    100 * (labels[box] == number + 1), self.grid.resolution, (*corner, self.grid.origin[2])
-                )
+                own = ndimage.binary_fill_holes(labels[box] == number + 1) & np.isin(labels[box], (0, number + 1))
+                patch = OccupancyMap(100 * own, self.grid.resolution, (*corner, self.grid.origin[2]))
                 outline = shapely.simplify(max(patch.walls.geoms, key=shapely.area), 1.5 * self.grid.resolution)
                 rooms.append((number if number < spots else None, outline))
         return rooms

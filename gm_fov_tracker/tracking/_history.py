@@ -62,14 +62,16 @@ class History:
             before = self.rests.get(key)
             if before is not None and before.left < _GONE:  # It had moved, or had only been missed.
                 changes = [each for each in changes if not (each.id == key and each.kind == "gone")]
-            if before is not None and _is_same(before._replace(class_name=now.class_name), now):
+            if before is not None and _is_same(before, now):
                 continue
             # A spot that another of its class holds, or held, has not changed, whatever the ids say.
             origin = None if before is None or _is_among(before, settled.values()) else before
+            if origin is None and not self._was_absent(movable[key], time):
+                continue
             is_new = not _is_among(now, (rest for rest in self.rests.values() if rest.left >= _GONE))
             if origin is not None:
                 changes.append(_change(time, key, "moved" if is_new else "gone", origin, now if is_new else None))
-            elif is_new and self._was_absent(movable[key], time):
+            elif is_new:
                 changes.append(_change(time, key, "appeared", None, now))
         for identifier, before in self.rests.items():
             if identifier not in rests:
@@ -144,12 +146,11 @@ def _after_looks(before: Rest, known: ObjectBelief | None) -> Rest:
 
 
 def _is_same(first: Rest, second: Rest) -> bool:
-    reach = _SAME_SPOT + _SIGMAS * math.hypot(first.sigma, second.sigma)
-    return first.class_name == second.class_name and math.dist(first.position, second.position) <= reach
+    return math.dist(first.position, second.position) <= _SAME_SPOT + _SIGMAS * math.hypot(first.sigma, second.sigma)
 
 
 def _is_among(rest: Rest, others: Iterable[Rest]) -> bool:
-    return any(_is_same(rest, other) for other in others)
+    return any(other.class_name == rest.class_name and _is_same(rest, other) for other in others)
 
 
 def _change(time: float, identifier: int, kind: str, before: Rest | None, now: Rest | None) -> Change:

@@ -126,7 +126,9 @@ class Interpreter:
 
     def _knowing(self, belief: Belief | None) -> "Interpreter":
         """The interpreter of the scene with all that `belief` has learned."""
-        if belief is None or not belief._additions or belief._additions is self._scene._learned.source:
+        own = self._scene._learned.source
+        # A belief that came in a message does not say that nothing has been learned.
+        if belief is None or belief._additions is own or not (belief._additions or (own and belief._home)):
             return self
         if self._latest is None or self._latest._scene._learned.source is not belief._additions:
             scene = learned_scene(self._scene, belief)
@@ -230,6 +232,8 @@ class Interpreter:
                 if isinstance(error, UnlocatedError) and situation.belief is None:
                     outcomes.append((claim, None))
         reported = [claim for claim, report in outcomes if report]
+        if situation.belief and any(claim.subject.colour for claim in reported):
+            answers = ["I take that to be about one of any colour.", *answers]
         orders = [query for query in meaning.queries if query.form in ORDERS]
         query = next(iter(orders[-1:] or meaning.queries), None)
         promise = printable(wording.promised(orders[-1])) if orders else ""

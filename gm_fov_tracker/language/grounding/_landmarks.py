@@ -115,6 +115,7 @@ def _tracked(entity: Entity, scene: Scene, belief: Belief | None) -> list[Landma
         if entity.name == (each.name if entity.kind is Kind.OBJECT else each.class_name)
         and each.class_name in scene.classes
         and each.existence >= _LEAST_EXISTENCE
+        and (not entity.colour or each.colour in (None, entity.colour))
     ]
     found = [landmark for each in known if (landmark := _object(each, scene, entity.walks))]
     if not found:

@@ -22,7 +22,7 @@ def location_of(phrase: Phrase, subject: Entity, names: Vocabulary, *, supported
             general = names.lookup(noun.heard)
             close = [entity.name for entity in general] or names.close_to(noun.heard, places=True)
             raise NotUnderstoodError(wording.unknown(noun.heard, close))
-    landmarks, *others = (as_landmarks(noun.entities) for noun in phrase.nouns)
+    landmarks, *others = (as_landmarks(noun.coloured) for noun in phrase.nouns)
     first = landmarks[0]
     relation = (DENYING | _AT_REST).get(phrase.preposition, phrase.preposition)
     if relation in ("in_flank", "on_flank"):

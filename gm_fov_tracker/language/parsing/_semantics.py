@@ -112,7 +112,7 @@ def subjects_of(noun: Noun, names: Vocabulary) -> Sequence[Entity]:
     """The object or class that `noun` means, or all classes for "nothing"."""
     if noun.is_unknown:
         raise NotUnderstoodError(wording.unknown(noun.heard, names.close_to(noun.heard, places=False)))
-    objects, classes = ([each for each in noun.entities if each.kind is kind] for kind in (Kind.OBJECT, Kind.CLASS))
+    objects, classes = ([each for each in noun.coloured if each.kind is kind] for kind in (Kind.OBJECT, Kind.CLASS))
     subjects = (classes or objects) if noun.indefinite or noun.partial or noun.negative else (objects or classes)
     if not subjects:
         raise NotUnderstoodError(wording.not_tracked(noun.entities[0]))

@@ -1,6 +1,6 @@
 """A statement as it was worded, before its pronouns and the scope of its negation are worked out."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from gm_fov_tracker.language._meaning import Entity, Kind
 
@@ -24,6 +24,11 @@ class Noun:
     owned: bool = False  # "My mug".
     section: bool = False  # "The top drawer": a part of the place that the scene lists.
     every: bool = False  # "Nothing": all of `entities` are meant.
+
+    @property
+    def coloured(self) -> tuple[Entity, ...]:
+        """Its entities, of which the classes have its colour."""
+        return tuple(replace(each, colour=self.colour) if each.kind is Kind.CLASS else each for each in self.entities)
 
     @property
     def is_unknown(self) -> bool:

@@ -192,3 +192,9 @@ def test_what_teaches_nothing(turns):
 )
 def test_a_new_noun_is_told_from_a_misheard_one(turns, subjects):
     assert [report.subject for report in talk(*turns).reports if report.introduces] == subjects
+
+
+def test_a_colour_picks_out_a_landmark_and_is_not_passed_over_in_a_subject():
+    (report,) = talk("the book is next to the red mug").reports
+    assert report.region.contains([(1.3, 1.5), (2.7, 1.5)]).tolist() == [True, False]
+    assert talk("the red mug is on the desk").feedback.endswith("I take that to be about one of any colour.")
