@@ -125,9 +125,8 @@ class Answerer:
             return self._where_is_place(query.subjects) + note
         found = fitting.furniture(query.subjects, region)
         if not found:
-            return (
-                f"no. {wording.capitalised(wording.named(query.subjects[0]))} is {self._where_is_place(query.subjects)}"
-            )
+            place, where = wording.capitalised(wording.named(query.subjects[0])), self._where_is_place(query.subjects)
+            return f"{'none' if query.form == 'count' else 'no'}. {place} is {where}"
         count = wording.counted(replace(found[0], name=head_of(found[0].name)), len(found))
         return f"{count}.{note}" if query.form == "count" else f"yes, {self._where_is_place(found)}{note}"
 

@@ -73,7 +73,7 @@ def _compound(cursor: Cursor) -> Name | None:
     word = cursor.word
     for cut in range(_SHORTEST_PART, len(word) - _SHORTEST_PART + 1):
         name = cursor.names.match((word[cut:],), 0)
-        if name and is_word(word[:cut]) and not is_word(word) and word not in everyday.WORDS:
+        if name and is_word(word[:cut]) and not is_word(word) and word not in Phrases.words:
             return replace(name, end=cursor.at + 1)
     return None
 

@@ -1,7 +1,5 @@
 """Everyday words for things and rooms, which no scene has to list."""
 
-from itertools import chain
-
 from gm_fov_tracker.language.parsing._patterns import Phrases
 
 # Each names what the others in its group name, unless the scene gives it a meaning of its own.
@@ -81,4 +79,3 @@ COLOURS = Phrases(
     blue="navy",
     purple="violet",
 )
-WORDS = frozenset(word for phrase in chain(BELONGINGS, ROOMS, THINGS, *SYNONYMS) for word in phrase)

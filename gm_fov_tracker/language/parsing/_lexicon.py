@@ -122,7 +122,7 @@ PREPOSITIONS = Phrases(
         | adjacent to | [up] against | not [too|very|that] far [away] from | in the vicinity of | next door to
         | (at|by|to|down) the side of | at the foot of | (just|right) outside [of] | within reach of
         | (nearest|nearer|closest|closer) [to] | (beside|besides|near) (of|to) | (on|at|by) [the] side of
-        | nearby to""",
+        | nearby to | surround | surrounding""",
     between="between | in between | inbetween | (halfway|midway) between | in the (gap|space) between",
     left_of=_SIDE.format("left"),
     right_of=_SIDE.format("right"),

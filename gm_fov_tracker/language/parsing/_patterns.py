@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from typing import ClassVar
 
 _GROUP = re.compile(r"\(([^()\[\]]*)\)|\[([^()\[\]]*)\]")
 
@@ -12,9 +13,12 @@ class Phrases:
     A phrase given by keyword has that keyword as its meaning. Any other means itself.
     """
 
+    words: ClassVar[set[str]] = set()  # Those of every set so far, which are therefore no misspellings.
+
     def __init__(self, pattern: str = "", /, **meanings: str) -> None:
         self._meanings = {words: " ".join(words) for words in _expand(pattern)}
         self._meanings |= {words: meaning for meaning, choices in meanings.items() for words in _expand(choices)}
+        Phrases.words.update(*self._meanings)
         self._longest: dict[str, int] = {}
         for words in self._meanings:
             self._longest[words[0]] = max(len(words), self._longest.get(words[0], 0))

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
-from gm_fov_tracker.language.parsing import _lexicon as english
+from gm_fov_tracker.language._meaning import ROBOT
+from gm_fov_tracker.language.parsing import _lexicon as english, _question_words as asking
 from gm_fov_tracker.language.parsing._clauses import read_statement
 from gm_fov_tracker.language.parsing._cursor import Cursor
 from gm_fov_tracker.language.parsing._everyday import THINGS
@@ -17,89 +19,6 @@ from gm_fov_tracker.language.parsing._subjects import read_subjects
 from gm_fov_tracker.language.parsing._syntax import ELIDED, Noun, Question, only
 
 _Read = TypeVar("_Read")
-
-_POLITE = Phrases(
-    """(can|could|would|will|may) you | i (want|need|would like) you to | do you think you (can|could) | go [and|to]
-    | help me [to] | try (to|and) | let 's | kindly | you (can|may) | carefully | quickly | no"""
-)
-_ASKING = Phrases(
-    """[do] you [happen to] (know|remember|recall) | (tell|show|remind) me
-    | [do you have|have you|have you got] any idea
-    | i (wonder|forget|forgot) | i (want|need|would like) to know | let me know | find out
-    | i (do|can) not (know|remember)"""
-)
-_WHERE = Phrases(
-    where="(where|whereabouts) [exactly|else|on earth|the (hell|heck)|in the (house|home|room|apartment)]",
-    room="[in] (which|what) (room|rooms|part of the house)",
-)
-_WHAT_IS = Phrases("what (is|'s)")
-_SOMEONE = "(i|you|we|he|she|they|someone)"
-_KEEP = "keep|kept|store|stored|place|placed|set|drop|dropped|have|hang|hung|park|parked"
-_BEFORE_SUBJECT = Phrases(
-    f"""is | are | 's | was | were | did | has | have | could | might | can | would | do you (think|reckon)
-    | (did|have|has|could|might) {_SOMEONE} [have] [last] (leave|left|put|see|seen|find|found|{_KEEP})
-    | (do|does) {_SOMEONE} [usually|normally] (leave|keep|store|have) | can | contains | holds
-    | {_SOMEONE} [have] [last] (left|put|saw|seen|found) | ([can|could|do|would|will|might|should] {_SOMEONE}|to)
-    (find|get|look for) | {_SOMEONE} (can|could|might) find"""
-)
-_AFTER_SUBJECT = Phrases(
-    """is | are | 's | be | (might|could|may) be | [has|have] gone [to] | go | went | got to | at | in | hiding
-    | located | kept | stored | placed | situated | [be] found | last [seen] | in it"""
-)
-_SEEN = Phrases(
-    """(have|has) (you|anyone|anybody|someone|somebody) [ever|by any chance] (seen|found|spotted|noticed|come across)
-    | [you] seen | any sign of | do (we|you|i) have
-    | did (you|anyone|anybody) [happen to] (see|find|spot|notice) | (do|can) you see
-    | when did you [last] see | when you last saw
-    | did (i|we) (leave|put|forget|keep|place|drop) | have (i|we) (got|left)"""
-)
-_LOST = Phrases("i can not find | i [have] (lost|misplaced) | i am looking for")
-_LOOKED = Phrases("where (have|did) you [already] (looked|look|searched|search|checked)")
-_COUNTED = Phrases(
-    """(is|are) [there] | there (is|are) | (do|can|did) you (see|count) | have you (seen|found|counted)
-    | do (i|we) (have|own)"""
-)
-_HOLDS = Phrases("(is|are|'s) [there]")
-_KNOWN = Phrases(
-    """[else] ((do|can|did) (you|i) (see|find)|have you (seen|found)
-    |do (i|we) (have|keep)|did (i|we) (leave|put|keep))"""
-)
-_WHAT = Phrases("(what|which) [else|(kind|kinds|type|types|sort) of] | list [all] [the]")
-_THE_THING = Phrases("[all] the (thing|things|object|objects|item|items)")
-_SOME_THINGS = Phrases("something [else] | anything else | [any|some] [other] (things|objects|items|stuff)")
-_HAS = Phrases("have | contain | hold")
-_RESTS = Phrases("left | kept | placed | stored | put | mounted | positioned | [that|which] (is|are) | there")
-_BESIDES = Phrases("[,] (besides|except [for]|apart from|aside from|other than|in addition to)")
-_FLOOR = Phrases("on the (floor|ground)")
-_THIS_ROOM = Phrases("(in|inside) (the|this|my) room | in here")
-_COLOUR = Phrases("what (colour|color) (is|are|'s) | what (is|'s) the (colour|color) of")
-_CHANGES = Phrases(
-    """what [has|have|'s|is] [been] (changed|moved|different|new|missing|gone)
-    | (has|did|is) (anything|something) [been] (changed|change|moved|move|different|new|missing|gone)
-    | [are there|have there been] any changes | what (are|were) the changes | what changes have you (seen|noticed)"""
-)
-_MOVER = Phrases("(did|has) (anyone|anybody|someone|somebody) (move|moved|take|taken)")
-_MOVED = Phrases("[been|get|got] (moved|move|taken)")
-_BEFORE = Phrases("before [that|this] | earlier | previously | originally | (use|used) to be | moved from")
-_SINCE = Phrases("since (yesterday|last time|this morning|you last looked|then)")
-_GO = Phrases("(go|drive|move|head|navigate|walk|come) [over|up|back] (to|into) | approach | (take|lead) me to")
-# These open words that only say which thing is meant, and why: "the couch where I can sit".
-_WHICH_ONE = Phrases("that | which | where | for | from | about | of | to | used | (i|we|you|she|he|they)")
-_AT_LARGE = Phrases(
-    """around | about | home | at home | here | in (total|all) | altogether | for me | lately | recently
-    | this (morning|afternoon|evening) | so far | by any chance
-    | (in|inside|around) (the|this|my|our) (scene|house|home|apartment|flat|place|building)"""
-)
-_FIND = Phrases(
-    "find | locate | (look|search|hunt) for | search | seek | track down | (start|keep) (looking|searching) for"
-)
-_STOP = Phrases(
-    """(stop|quit) [looking|searching|moving|driving] | (stop|cancel|abort|end) (it|that|the search|your search)
-    | halt | cancel | abort | give up | that ('s|is) enough | call off the search | do not move
-    | stop (right there|here)
-    | (do not|no need to) (look|search|keep looking)"""
-)
-_AGAIN = Phrases("and | (what|how) about")
 
 
 def read_question(cursor: Cursor, *, asks: bool = False) -> Question | None:
@@ -139,9 +58,9 @@ def _read(cursor: Cursor) -> Question | None:
             if (question := form(attempt)) and _take_end(attempt, question):
                 cursor.at = attempt.at
                 return question
-        if ahead.take(_ASKING):
+        if ahead.take(asking.ASKING):
             is_embedded = True
-        elif not (ahead.take(_POLITE) or take_opener(ahead)):
+        elif not (ahead.take(asking.POLITE) or take_opener(ahead)):
             return None
 
 
@@ -155,9 +74,9 @@ def _alone(cursor: Cursor) -> Question | None:
 
 
 def _take_end(cursor: Cursor, question: Question) -> bool:
-    cursor.skip(_AT_LARGE)
+    cursor.skip(asking.AT_LARGE)
     skip_closers(cursor)
-    cursor.skip(_AT_LARGE)
+    cursor.skip(asking.AT_LARGE)
     if question.form in ("again", "go_to"):
         return not cursor.word
     if cursor.lenient and _is_description(cursor, question):
@@ -172,8 +91,8 @@ def _take_end(cursor: Cursor, question: Question) -> bool:
 def _is_description(cursor: Cursor, question: Question) -> bool:
     """Whether what is left of the clause says which one is meant. A place does, where none is asked about."""
     if question.form in ("where", "room", "colour"):
-        return cursor.sees(_WHICH_ONE, english.PREPOSITIONS) or cursor.word.endswith(("ing", "ed"))
-    return (cursor.sees(_WHICH_ONE) and not cursor.sees(english.PREPOSITIONS)) or (
+        return cursor.sees(asking.WHICH_ONE, english.PREPOSITIONS) or cursor.word.endswith(("ing", "ed"))
+    return (cursor.sees(asking.WHICH_ONE) and not cursor.sees(english.PREPOSITIONS)) or (
         cursor.word == "to" and not cursor.fork(1).sees(english.DETERMINERS)
     )
 
@@ -186,7 +105,7 @@ def _subjects(cursor: Cursor) -> tuple[Noun, ...]:
 
 
 def _stop(cursor: Cursor) -> Question | None:
-    if not cursor.take(_STOP):
+    if not cursor.take(asking.STOP):
         return None
     if cursor.last_word in ("looking", "searching", "look", "search") and cursor.take_word("for"):
         read_noun(cursor)
@@ -194,7 +113,7 @@ def _stop(cursor: Cursor) -> Question | None:
 
 
 def _find(cursor: Cursor) -> Question | None:
-    verb = cursor.take(_FIND)
+    verb = cursor.take(asking.FIND)
     items = []
     if verb == "search" or (verb is None and cursor.take_word("look", "check")):
         ahead = cursor.fork()  # "Search the bedroom for my phone".
@@ -218,24 +137,28 @@ def _find(cursor: Cursor) -> Question | None:
 
 
 def _go(cursor: Cursor) -> Question | None:
-    is_somewhere = cursor.take(_GO) and (cursor.name or cursor.sees(english.DETERMINERS, english.PRONOUNS))
+    is_somewhere = cursor.take(asking.GO) and (cursor.name or cursor.sees(english.DETERMINERS, english.PRONOUNS))
     noun = read_noun(cursor, landmark=True) if is_somewhere else None
     return Question("go_to", (noun,)) if noun and not (noun.negative or noun.every) else None
 
 
 def _changes(cursor: Cursor) -> Question | None:
-    if cursor.take(_CHANGES):
+    if cursor.take(asking.CHANGES):
         question = _located(cursor, "changes", ())
-    elif cursor.take(_MOVER):
+    elif cursor.take(asking.MOVER):
         question = Question("moved", _subjects(cursor))
     elif cursor.take_word("has", "have", "did", "was", "were"):
-        ends = (at for at in range(cursor.at, len(cursor.words)) if cursor.fork_at(at).sees(_MOVED))
-        question = Question("moved", _up_to(cursor, next(ends, cursor.at), _subjects) or ())
-        cursor.take(_MOVED)
+        question = Question("moved", _up_to(cursor, _next(cursor, asking.MOVED), _subjects) or ())
+        cursor.take(asking.MOVED)
     else:
         return None
-    cursor.take(_SINCE)
+    cursor.take(asking.SINCE)
     return question if question.form == "changes" or question.subjects else None
+
+
+def _next(cursor: Cursor, phrases: Phrases) -> int:
+    """Where one of `phrases` comes after the next word, or else where the cursor is."""
+    return next((at for at in range(cursor.at + 1, len(cursor.words)) if cursor.fork_at(at).sees(phrases)), cursor.at)
 
 
 def _up_to(cursor: Cursor, end: int, read: Callable[[Cursor], _Read]) -> _Read | None:
@@ -249,35 +172,37 @@ def _up_to(cursor: Cursor, end: int, read: Callable[[Cursor], _Read]) -> _Read |
 
 
 def _colour(cursor: Cursor) -> Question | None:
-    subjects = _subjects(cursor) if cursor.take(_COLOUR) else ()
+    subjects = _subjects(cursor) if cursor.take(asking.COLOUR) else ()
     return Question("colour", subjects) if subjects else None
 
 
 def _where(cursor: Cursor) -> Question | None:
-    if cursor.take(_LOOKED):
+    if cursor.take(asking.LOOKED):
         return Question("where", _subjects(cursor) if cursor.take_word("for") else (ELIDED,))
-    if cursor.take(_WHAT_IS):
+    if cursor.take(asking.WHAT_IS):
         is_location = cursor.take(english.LOCATION_OF)
         subjects = _subjects(cursor)
         cursor.take(english.POSTURES)
         is_stranded = cursor.take_word("on") and not cursor.word  # "What is the mug on?"
         return Question("where", subjects) if subjects and (is_location or is_stranded) else None
-    if not (form := cursor.take(_WHERE)):
+    if not (form := cursor.take(asking.WHERE)):
         return None
     if not cursor.word:
         return Question(form, (ELIDED,))
-    has_verb = cursor.take(_BEFORE_SUBJECT)
+    has_verb = cursor.take(asking.BEFORE_SUBJECT)
     subjects = _subjects(cursor)
-    if subjects and cursor.take(_BEFORE):
+    if subjects and cursor.take(asking.BEFORE):
         return Question("before", subjects)
-    while not read_locations(cursor.fork()) and cursor.take(_AFTER_SUBJECT):
+    while not (cursor.sees(english.PREPOSITIONS) and cursor.fork(1).sees(english.DETERMINERS)) and cursor.take(
+        asking.AFTER_SUBJECT
+    ):
         has_verb = "is"
     return Question(form, subjects) if subjects and has_verb else None
 
 
 def _seen(cursor: Cursor) -> Question | None:
-    is_lost = cursor.take(_LOST)
-    subjects = _subjects(cursor) if is_lost or cursor.take(_SEEN) else ()
+    is_lost = cursor.take(asking.LOST)
+    subjects = _subjects(cursor) if is_lost or cursor.take(asking.SEEN) else ()
     if not subjects or (is_lost and (cursor.word not in ("", "anywhere") or not subjects[0].entities)):
         return None
     question = _located(cursor, _yes_or_no(subjects), subjects)
@@ -289,20 +214,37 @@ def _count(cursor: Cursor) -> Question | None:
         return None
     cursor.take_word("of")
     is_general = not cursor.name and cursor.take(THINGS)
-    subjects = () if is_general or cursor.sees(_COUNTED) else _subjects(cursor)
-    cursor.take(_COUNTED)
+    subjects = () if is_general or cursor.sees(asking.COUNTED) else _subjects(cursor)
+    if subjects and cursor.word == "does" and (place := _holder(ahead := cursor.fork(1))):
+        cursor.join(ahead)
+        return Question("count", subjects, tuple(only("to", place)))
+    cursor.take(asking.COUNTED)
     return _located(cursor, "what", ()) if is_general else _located(cursor, "count", subjects or (ELIDED,))
 
 
 def _contents(cursor: Cursor) -> Question | None:
-    form = cursor.take_word("who") or (cursor.take(_WHAT) and "what")
-    is_general = cursor.take(THINGS)
-    is_open = cursor.take(_KNOWN)  # "What have you seen?" needs no place.
-    if not form or not (is_open or cursor.take(_HOLDS) or cursor.take(english.STANDS) or is_general):
+    form = cursor.take_word("who") or (cursor.take(asking.WHAT) and "what")
+    is_general = cursor.take(THINGS) or (form == "what" and _take_kind(cursor))
+    is_open = cursor.take(asking.KNOWN)  # "What have you seen?" needs no place.
+    if not form or not (is_open or cursor.take(asking.HOLDS) or cursor.take(english.STANDS) or is_general):
         return None
-    cursor.take(_THE_THING)
+    ahead = cursor.fork()
+    ahead.skip(english.DETERMINERS)
+    ahead.skip(english.ADJECTIVES)
+    if ahead.take(THINGS):  # "What is the black object on the desk?"
+        cursor.join(ahead)
     question = _located(cursor, form, ())
-    return question if is_open or question.has_place or (form == "who" and cursor.sees(_AT_LARGE)) else None
+    return question if is_open or question.has_place or (form == "who" and cursor.sees(asking.AT_LARGE)) else None
+
+
+def _take_kind(cursor: Cursor) -> bool:
+    """Read the "electronic devices" of "what electronic devices are ...". The answer lists things of all kinds."""
+    end = _next(cursor, english.BE)
+    words = [cursor.fork_at(at) for at in range(cursor.at, end)]
+    if not cursor.lenient or not words or any(each.sees(*english.NOT_NOUNS, asking.QUALITIES) for each in words):
+        return False
+    cursor.at = end
+    return True
 
 
 def _whether(cursor: Cursor) -> Question | None:
@@ -311,7 +253,7 @@ def _whether(cursor: Cursor) -> Question | None:
     if not cursor.take_word("is", "are") and cursor.word not in ("any", "anyone", "anybody"):
         return None
     exists = cursor.take_word("there")
-    if cursor.take(_SOME_THINGS):
+    if cursor.take(asking.SOME_THINGS):
         question = _located(cursor, "what", ())
         return question if question.has_place else None
     subjects = _subjects(cursor)
@@ -324,15 +266,20 @@ def _whether(cursor: Cursor) -> Question | None:
         question = replace(question, form="count")
     if question.form == "whether" and any(item.joiner == "or" for item in question.items):
         return replace(question, form="either")
-    is_whole = question.has_place or cursor.sees(_AT_LARGE) or (exists and subjects[0].entities)
+    is_whole = question.has_place or cursor.sees(asking.AT_LARGE) or (exists and subjects[0].entities)
     return question if is_whole else None
+
+
+def _holder(cursor: Cursor) -> Noun | None:
+    """Read the "the bed have" of "does the bed have"."""
+    place = _up_to(cursor, _next(cursor, asking.HAS), partial(read_noun, landmark=True))
+    return place if place and place.is_place and cursor.take(asking.HAS) else None
 
 
 def _has(cursor: Cursor) -> Question | None:
     """Read "the bed have any pillows on it"."""
-    ends = (at for at in range(cursor.at, len(cursor.words)) if cursor.fork_at(at).sees(_HAS))
-    place = _up_to(cursor, next(ends, cursor.at), lambda part: read_noun(part, landmark=True))
-    subjects = _subjects(cursor) if place and place.is_place and cursor.take(_HAS) else ()
+    place = _holder(cursor)
+    subjects = _subjects(cursor) if place else ()
     if cursor.word in ("on", "in") and cursor.fork(1).word == "it":
         cursor.at += 2
     return Question("any", subjects, tuple(only("to", place))) if place and subjects else None
@@ -347,7 +294,7 @@ def _embedded(cursor: Cursor) -> Question | None:
 
 
 def _again(cursor: Cursor) -> Question | None:
-    subjects = _subjects(cursor) if cursor.take(_AGAIN) else ()
+    subjects = _subjects(cursor) if cursor.take(asking.AGAIN) else ()
     is_tracked = all(noun.entities and noun.entities[0].is_tracked for noun in subjects)
     return Question("again", subjects) if subjects and is_tracked else None
 
@@ -355,19 +302,19 @@ def _again(cursor: Cursor) -> Question | None:
 def _located(cursor: Cursor, form: str, subjects: tuple[Noun, ...]) -> Question:
     """Read where it is asked about, and what is left out before or after that."""
     ahead = cursor.fork()
-    without = _subjects(ahead) if ahead.take(_BESIDES) else ()
+    without = _subjects(ahead) if ahead.take(asking.BESIDES) else ()
     if without and ahead.word:  # With no place to follow, "besides the bed" is one.
         cursor.join(ahead)
     else:
         without = ()
-    while not cursor.sees(english.PREPOSITIONS, _AT_LARGE, english.HERE) and (
-        cursor.take(english.ADVERBS) or cursor.take(english.POSTURES) or cursor.take(_RESTS)
+    while not cursor.sees(english.PREPOSITIONS, asking.AT_LARGE, english.HERE) and (
+        cursor.take(english.ADVERBS) or cursor.take(english.POSTURES) or cursor.take(asking.RESTS)
     ):
         pass
-    floor = bool(cursor.take(_FLOOR))
-    end = next((at for at in range(cursor.at + 1, len(cursor.words)) if cursor.fork_at(at).sees(_BESIDES)), None)
-    place = _place(cursor) if end is None else _up_to(cursor, end, _place)
-    if cursor.take(_BESIDES):
+    floor = bool(cursor.take(asking.FLOOR))
+    end = _next(cursor, asking.BESIDES)
+    place = _place(cursor) if end == cursor.at else _up_to(cursor, end, _place)
+    if cursor.take(asking.BESIDES):
         without = _subjects(cursor)
     return replace(place or Question(form), form=form, subjects=subjects, without=without, floor=floor)
 
@@ -375,11 +322,14 @@ def _located(cursor: Cursor, form: str, subjects: tuple[Noun, ...]) -> Question:
 def _place(cursor: Cursor) -> Question:
     """A question with nothing but its place."""
     ahead = cursor.fork()
-    if ahead.take(_THIS_ROOM) and not any(cursor.fork_at(at).name for at in range(cursor.at, ahead.at)):
+    if ahead.take(asking.THIS_ROOM) and not any(cursor.fork_at(at).name for at in range(cursor.at, ahead.at)):
         cursor.join(ahead)
         return Question("", here=True)
+    if (ahead := cursor.fork()).take(asking.NEARBY) and ahead.at_break:
+        cursor.join(ahead)
+        return Question("", items=tuple(only("near", Noun(entities=(ROBOT,)))))
     ahead = cursor.fork()
-    is_at_large = ahead.take(_AT_LARGE) and (ahead.at > cursor.at + 1 or cursor.word == "here" or not ahead.word)
+    is_at_large = ahead.take(asking.AT_LARGE) and (ahead.at > cursor.at + 1 or cursor.word == "here" or not ahead.word)
     is_named = any(cursor.fork_at(at).name for at in range(cursor.at, ahead.at))
     return Question("", items=() if is_at_large and not is_named else tuple(read_locations(cursor)))
 

@@ -55,6 +55,8 @@ def query_of(question: Question, names: Vocabulary, problems: list[str]) -> Quer
         subjects = tuple(subjects_of(Noun(heard="person", entities=names.people), names))
     elif form in _OF_PLACES and len(nouns) == 1 and (untracked := _untracked(nouns[0], form)):
         subjects = untracked
+    elif form != "find" and len(nouns) == 1 and {each.kind for each in nouns[0].entities} == {Kind.CLASS}:
+        subjects = nouns[0].entities  # "My bag" may be of several classes, and each is answered for.
     else:
         is_general = form in ("count", "any")
         general = (replace(noun, indefinite=noun.indefinite or is_general) for noun in nouns)

@@ -28,6 +28,7 @@ _PAST_OR_FUTURE = Phrases("was | were | used to | will | going to | had | yester
 _OBJECTS = Phrases("it | them | me | him | her | there | here | please | up | back | home | around | left | right")
 _GOING = Phrases("go | come | walk | move | turn")  # "Turn around and the mug is on the counter".
 _RELATIVE_CLAUSE = Phrases("where | (that|which) (you|i|we)")
+_LOSSES = Phrases("lost | misplaced | somewhere")
 _WAYS = Phrases("left | right , | up | down | for")
 _BEFORE_VERBS = Phrases("i | we | you | he | she | they | is | are | am | 's | not | just | will")
 _SOMEWHERE = (Phrase("to", (Noun(heard="there"),)),)  # Of several places, "there" could be any.
@@ -105,7 +106,10 @@ def read_speech_act(cursor: Cursor) -> SpeechAct | None:
     topics, phrases = _mentions(Cursor(words, cursor.names))
     reason = _REASONS.get(mood, wording.NOT_ASSERTED if embeds else reason)
     is_wish = mood is Mood.REMARK and words[0] in ("i", "we") and _seeks(words) and not embeds
-    is_lead_in = is_pretext or (bool(topics) and (is_wish or (mood is Mood.REMARK and _is_topic_alone(words, cursor))))
+    is_loss = words[0] in ("i", "we") and _LOSSES.occur_in(words) and not embeds
+    is_lead_in = is_pretext or (
+        bool(topics) and (is_wish or is_loss or (mood is Mood.REMARK and _is_topic_alone(words, cursor)))
+    )
     introduces = words[0] == "there" and len(words) > 2 and words[1] in english.BE and len(topics) == 1 and not phrases
     is_order = (mood is Mood.REQUEST or is_wish) and not (embeds or is_habit)
     is_own = mood is Mood.REMARK and words[0] in ("i", "we", "you") and not (embeds or is_habit)

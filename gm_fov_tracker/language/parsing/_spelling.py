@@ -5,8 +5,9 @@ from functools import cache
 
 from gm_fov_tracker.language._inflection import singular
 from gm_fov_tracker.language._meaning import Kind
-from gm_fov_tracker.language.parsing import _everyday as everyday, _lexicon as english
+from gm_fov_tracker.language.parsing import _lexicon as english
 from gm_fov_tracker.language.parsing._dictionary import is_word
+from gm_fov_tracker.language.parsing._patterns import Phrases
 from gm_fov_tracker.language.parsing._tokens import Sentence
 from gm_fov_tracker.language.parsing._vocabulary import Vocabulary
 
@@ -25,7 +26,7 @@ class Speller:
 
     def __init__(self, names: Vocabulary) -> None:
         self._names = names
-        self._known = {word for words in names.spellings for word in words} | english.KNOWN_WORDS | everyday.WORDS
+        self._known = {word for words in names.spellings for word in words} | english.KNOWN_WORDS | Phrases.words
         self._targets: dict[str, int] = {}
         for words, entity in names.spellings.items():
             is_person = entity.kind is Kind.ROBOT or (entity.kind is Kind.OBJECT and entity.human)
