@@ -22,7 +22,10 @@ from gm_fov_tracker.planning._sightings import Sighting, sighted_probability, si
 
 _LIKELY = 0.5  # Probability of a spot below which the robot no longer drives to it, nor keeps clear of it.
 _MOST_SEARCHES = 3  # For a thing that is found, and gone each time that the robot comes near.
-_MOST_GOALS = 12  # Near one thing: as many may fail, or be outrun by a walker.
+_MOST_FAILURES = 12  # Of goals near the target.
+_MOST_FAILURES_AFTER_FIND = 2  # Fewer, since the answer is known and someone waits for it.
+_MOST_MOVES = 30  # Of the target, after which a walker is no longer followed.
+_DRIFT = 0.25  # Share of the distance by which the target may move before the goal follows it.
 _MOST_TRIED = 5  # Objects of a class to which a way is sought in one step.
 
 
@@ -94,7 +97,8 @@ class Errand:
         self._failures = History(math.inf)
         self._start: float | None = None
         self._time: float | None = None
-        self._searching, self._searches, self._goals = False, 0, 0
+        self._failures_left = _MOST_FAILURES_AFTER_FIND if finds else _MOST_FAILURES
+        self._searching, self._searches, self._moves = False, 0, 0
         self._found: Plan | None = None
         self._sighting: Sighting | None = None
         self._drive: _Drive | None = None
@@ -113,13 +117,13 @@ class Errand:
         elif self._drive and not refused:
             radius = self._drive.outlook.settings.goal_tolerance
             self._failures.add_failure(self._drive.goal.choice.pose, radius, self._time or 0.0, refused=False)
-            self._drive = None
+            self._drive, self._failures_left = None, self._failures_left - 1
         else:
             self.goal_withdrawn()
 
     def goal_withdrawn(self) -> None:
         self._planner.goal_withdrawn()
-        self._drive, self._goals = None, self._goals - (self._drive is not None)
+        self._drive = None
 
     def update(self, belief: Belief, position: ArrayLike | None, *, heading: float | None) -> Plan:
         """As `Planner.update`, with the robot's position known."""
@@ -140,7 +144,7 @@ class Errand:
         plan = self._planner.update(belief, position, heading=heading)
         if plan.position is None:
             return plan
-        self._searching, self._found, self._goals = False, plan, 0
+        self._searching, self._found = False, plan
         return self._go(outlook, belief) or plan
 
     def _begin_search(self) -> None:
@@ -184,7 +188,7 @@ class Errand:
         """The spots that are worth driving to, the nearest to the one at hand first."""
         target, settings = self._target, outlook.settings
         at_hand = self._sighting.position if self._sighting else self._found and self._found.position
-        least = settings.lost_probability if at_hand is None else _LIKELY
+        least = settings.lost_probability if at_hand is None else min(_LIKELY, settings.lost_probability)
         sightings = sightings_of(belief, *target.selection, settings.found_radius)
         if self._finds:  # To find one of a class is to see it, so another that is only remembered will not do.
             sightings = [each for each in sightings if self._has_seen(each)]
@@ -202,20 +206,18 @@ class Errand:
         gap = float(destination.distances(outlook.position[None])[0])
         if self._finds and gap <= self._distance + (0.0 if drive else settings.goal_tolerance):
             return self._report(outlook)
-        if drive and math.dist(drive.destination.middle, destination.middle) > settings.found_radius:
-            drive = self._drive = None
-        if drive and drive.is_stuck(outlook):
+        moved = math.dist(drive.destination.middle, destination.middle) if drive else 0.0
+        if moved > max(outlook.stations.roadmap.pitch, _DRIFT * self._distance):
+            self._drive, self._moves = None, self._moves + 1
+        elif drive and drive.is_stuck(outlook):
             self.goal_failed()
         elif drive and not drive.is_free(outlook):
             self.goal_withdrawn()
         if self._drive is None:
             choice = approach(outlook, destination, self._distance, _bodies(belief, outlook.scene))
-            if choice is None or self._goals >= _MOST_GOALS:
+            if choice is None or not self._failures_left or self._moves >= _MOST_MOVES:
                 return None
-            self._drive, self._goals = (
-                _Drive(Goal(choice, settings, outlook.time), destination, outlook),
-                self._goals + 1,
-            )
+            self._drive = _Drive(Goal(choice, settings, outlook.time), destination, outlook)
         if not self._drive.has_arrived(outlook):
             return self._going(self._drive)
         return self._report(outlook) if self._finds else self._arrival(self._drive, destination)

@@ -88,8 +88,7 @@ class Mission:
             if not subject:
                 raise ValueError("say what to find: an object or a class")
             target = Target.called(subject, *self._knowledge())
-            if target.class_name in self._scene.classes and not is_detectable(self._scene, target.class_name):
-                raise ValueError(f"I can't see such things, so I can't look for {target.words}.")
+            self._check_detectable(target)
         except ValueError as error:
             on_end(Ending("aborted", str(error)))
             return
@@ -100,7 +99,7 @@ class Mission:
         try:
             if not 0 <= distance <= _FARTHEST:
                 raise ValueError(f"distance must lie between 0 and {_FARTHEST:g} m, not {distance}")
-            target = self._target(what)
+            self._check_detectable(target := self._target(what))
         except ValueError as error:
             on_end(Ending("aborted", str(error)))
             return
@@ -221,6 +220,10 @@ class Mission:
             if each.id == what:
                 return Target.of(each, scene)
         raise ValueError(f"no object has the id {what}")
+
+    def _check_detectable(self, target: Target) -> None:
+        if target.class_name in self._scene.classes and not is_detectable(self._scene, target.class_name):
+            raise ValueError(f"I can't see such things, so I can't look for {target.words}.")
 
     def _obstacle(self) -> str:
         timed = self._belief is not None and self._belief[0] is not None

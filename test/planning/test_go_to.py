@@ -111,6 +111,20 @@ def test_what_is_not_where_it_was_is_searched_for(scene, known, by_id):
     assert math.dist(robot.pose[:2], (10, 2)) == pytest.approx(1, abs=0.15)
 
 
+def test_it_follows_a_walker_until_that_stops_but_not_for_ever(scene, known):
+    scene = replace(scene, classes={"person": ObjectClass(motion=MOTIONS["walking"])}, objects={})
+
+    def pacing(until):
+        def believe(time):
+            state = (5 + min(time, until) % 6, 3.4, 0, 0)
+            return Belief(time=time, objects=[known("person", state, 0.05, last_seen=time)])
+
+        return Robot(scene, believe)
+
+    assert pacing(until=5).go_to("person").plan.position == (10, 3.4)
+    assert pacing(until=math.inf).go_to("person").message == "I cannot get to a person."
+
+
 def test_it_does_not_claim_to_be_at_what_it_only_remembers(scene, mine):
     ending = Robot(scene, lambda time: mine((10, 2), 0.02, time, last_seen=-60.0)).go_to("mine")
     assert (ending.plan.status, ending.plan._arrival) == ("exhausted", None)

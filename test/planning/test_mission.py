@@ -107,7 +107,7 @@ def test_what_is_found_from_afar_is_driven_up_to(robot):
 def test_what_is_found_and_cannot_be_driven_up_to_is_still_found(robot):
     robot.find()
     robot.run(6, origin=(7, 3.5, 1.2), seen=True)
-    for _ in range(15):
+    for _ in range(2):
         robot.navigation.answers[-1]("failed")
         robot.run(origin=(7, 3.5, 1.2), seen=True)
     assert [(ending.kind, ending.plan.position) for ending in robot.endings] == [("done", (10, 2))]
@@ -175,7 +175,8 @@ def test_frames_without_a_heading_take_over_when_those_with_one_cease(robot, sce
 def test_what_no_sensor_detects_is_not_searched_for(scene, mine):
     robot = Robot(replace(scene, sensors={"default": Sensor(detection_probability=0)}), mine)
     robot.find("mug")
-    assert robot.endings[0].message == "I can't see such things, so I can't look for a mug."
+    robot.mission.go_to("mug", 0.0, robot.endings.append)
+    assert [each.message for each in robot.endings] == ["I can't see such things, so I can't look for a mug."] * 2
 
 
 def test_a_request_is_replaced_by_a_good_one_only_and_can_be_stopped(robot):
