@@ -36,8 +36,19 @@ def place_at(scene: Scene, position: Floats) -> str:
 def where(scene: Scene, position: Floats) -> str:
     """A phrase for a point: "at the table", "in the hall" or its coordinates."""
     if name := place_at(scene, position):
-        return f"{'in' if scene.places[name].kind == 'room' else 'at'} {the(name)}"
+        return at(scene, name)
     return f"at ({position[0]:.1f}, {position[1]:.1f})"
+
+
+def at(scene: Scene, place: str) -> str:
+    """A phrase for a place: "at the table" or "in the hall"."""
+    return f"{'in' if scene.places[place].kind == 'room' else 'at'} {_spoken(scene, place)}"
+
+
+def _spoken(scene: Scene, place: str) -> str:
+    """A place's name, or "a surface" or "a room" for one that was learned and has only a number."""
+    learned = scene._learned.places.get(place)
+    return a(learned.kind) if learned and learned.name is None else the(place)
 
 
 def the(name: str) -> str:
@@ -69,8 +80,8 @@ def gaps(
         if seen < _WHOLE * len(probes):
             cause = "reach" if visible - seen > len(probes) - visible else "see"
             whole = "the top of " if cause == "see" and place.height else ""
-            missed[cause].append((whole if seen <= _NONE * len(probes) else "all of ") + the(name))
-    sentences = [f"I could not {cause} {_listed(names)}." for cause, names in missed.items() if names]
+            missed[cause].append((whole if seen <= _NONE * len(probes) else "all of ") + _spoken(scene, name))
+    sentences = [f"I could not {cause} {_listed([*dict.fromkeys(names)])}." for cause, names in missed.items() if names]
     lines = sight.lines(stations.positions[~usable], points)
     if not missed["reach"] and weights[np.unique(lines.points)].sum() >= _SLIGHT:
         area = math.ceil((~usable).mean() * len(stations.roadmap.nodes) * stations.roadmap.pitch**2)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from gm_fov_tracker.models import Belief, Scene
-from gm_fov_tracker.planning._account import a, place_at, the, where
+from gm_fov_tracker.planning._account import a, at, place_at, the, where
 from gm_fov_tracker.planning._choices import Choice, Finding, Gathering, Outlook, stare
 from gm_fov_tracker.planning._objectives import GATHERING
 from gm_fov_tracker.planning._plan import Plan
@@ -130,7 +130,6 @@ class Search:
         return sighting.time is not None and sighting.time >= (self._start or 0.0)
 
     def _searching(self, outlook: Outlook, choice: Choice) -> Choice:
-        place = outlook.scene.places.get(choice.place)
         self.plan = Plan(
             status="searching",
             subject=self.subject,
@@ -138,7 +137,7 @@ class Search:
             place=choice.place,
             chance=float(choice.chance),
             remaining=float(min(self._odds_left, self._unseen)),
-            message=f"Looking {'in' if place.kind == 'room' else 'at'} {the(choice.place)}." if place else "Looking.",
+            message=f"Looking {at(outlook.scene, choice.place)}." if choice.place else "Looking.",
         )
         return choice
 

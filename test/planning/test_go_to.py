@@ -8,6 +8,7 @@ import pytest
 import shapely
 
 from gm_fov_tracker.files import read_scene
+from gm_fov_tracker.models import Additions, KnownPlace
 from gm_fov_tracker.planning import Mission, PlannerSettings, TopicDriver
 from gm_fov_tracker.regions import OccupancyMap
 from gm_fov_tracker.simulation import Thing, World, flat_path
@@ -109,6 +110,22 @@ def test_what_is_not_where_it_was_is_searched_for(scene, known, by_id):
     assert math.dist(robot.goals[0][:2], (2, 3)) < 1.2
     assert ending.plan.position == (10, 2)
     assert math.dist(robot.pose[:2], (10, 2)) == pytest.approx(1, abs=0.15)
+
+
+def test_it_uses_the_places_that_the_belief_has_learned(scene, box, mine):
+    shelf, other = box(2, 0.2, 3, 0.6), box(9.7, 1.7, 10.3, 2.3)
+    places = (
+        KnownPlace(id="surface 1", kind="surface", name="shelf", region=shelf, height=0.8),
+        KnownPlace(id="surface 2", kind="surface", region=other, height=0.8),
+    )
+    learned = Additions(places=places)
+    robot = Robot(scene, lambda time: replace(mine((10, 2), 0.02, time, last_seen=time), _additions=learned))
+    assert robot.go_to("shelf").message == "I am at the shelf."
+    endings = []
+    robot.mission.find("mug", endings.append)
+    for _ in range(20):
+        robot.step()
+    assert endings[0].message == "I found a mug at a surface."
 
 
 def test_it_follows_a_walker_until_that_stops_but_not_for_ever(scene, known):

@@ -7,10 +7,11 @@ import sys
 import pytest
 from action_msgs.msg import GoalStatus
 from flat_rig import Flat
+from std_msgs.msg import String
 
 from gm_fov_tracker.files import read_scene
 from gm_fov_tracker.msg import Belief, RegionReport
-from gm_fov_tracker.ros.conversions import report_to_message
+from gm_fov_tracker.ros.conversions import planar_pose, report_to_message
 from gm_fov_tracker.tracking import Report
 
 ON_TABLE = (9.6, 5.2)
@@ -57,6 +58,29 @@ def test_it_goes_to_an_object_by_its_id(ros, project_root):
     for pose in (result.pose.pose, flat.poses[-1].pose):
         assert math.dist((pose.position.x, pose.position.y), ON_TABLE) == pytest.approx(1.2, abs=0.35)
     assert flat.feedback[-1].state == "approaching"
+
+
+def test_a_spoken_order_takes_it_to_a_place_and_another_stops_it(ros, project_root):
+    def hears(sentence):
+        return sentence in [each.data for each in said]
+
+    flat = Flat(ros, project_root / "config/demo.yaml")
+    flat.start("simulator", speed=4, story=False, start=[7.0, 2.0, 0.0])
+    flat.start("speech")
+    said, speech = ros.listen(String, "speech_feedback"), ros.publisher(String, "speech")
+    flat.end_of(flat.go_to(target="living room"))  # By now the nodes have found each other.
+    speech.publish(String(data="go to the sofa"))
+    ros.wait_for(lambda: hears("I am at the sofa."), "the arrival")
+    x, y, yaw = planar_pose(flat.poses[-1].pose)
+    assert 7.6 < x < 9.8, "the sofa's front is at y = 1, between these"
+    assert (y, yaw) == pytest.approx((2.0, -math.pi / 2), abs=0.15)
+
+    speech.publish(String(data="go to the bed"))
+    flat.wait_until_robot(moving=True)
+    speech.publish(String(data="stop"))
+    ros.wait_for(lambda: hears("Stopping."), "the answer")
+    flat.wait_until_robot(moving=False)
+    assert not hears("I am at the bed.")
 
 
 def test_the_client_in_the_manual_works(ros, project_root):

@@ -236,7 +236,7 @@ def test_it_answers_from_the_belief_and_keeps_the_dialogue(ros, flat):
         beliefs.publish(belief_to_message(belief, "map", 2))
         return talker.say("where are my keys?")
 
-    ros.wait_for(lambda: answer() == "On the table; I saw them four minutes ago.", "the answer")
+    ros.wait_for(lambda: answer() == "On the table in the kitchen; I saw them four minutes ago.", "the answer")
     report = talker.report_of("no, they're in the fridge")
     assert report.subject == "keys"
     assert report_from_message(report, 0.0, Screen(read_scene(flat))).concealed
