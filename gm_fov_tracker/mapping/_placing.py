@@ -30,7 +30,7 @@ class Placer:
         if not objects:
             return []
         points = np.array([known.position[:2] for known in objects])
-        spreads = np.sqrt([max(known.covariance[0, 0], known.covariance[1, 1]) for known in objects])
+        spreads = np.sqrt(np.array([known.covariance.diagonal()[:2] for known in objects]).max(axis=1))
         supports, rooms = self._supports(objects, points, spreads <= _VAGUE), self._rooms_at(points)
         return [(on, room if near else None) for on, room, near in zip(supports, rooms, spreads <= 2 * _VAGUE)]
 
@@ -56,12 +56,15 @@ class Placer:
 
     def _supports(self, objects: Sequence[ObjectBelief], points: Floats, sharp: np.ndarray) -> list[str | None]:
         best: dict[int, tuple[float, str]] = {}
-        for row, column in self._tops.query(shapely.points(points), predicate="intersects").T.tolist():
+        rows, columns = self._tops.query(shapely.points(points), predicate="intersects")
+        outlines = np.array([top.region.footprint for top in self._surfaces], dtype=object)
+        inside = shapely.contains_xy(outlines[columns], points[rows])
+        for row, column, is_inside in zip(rows.tolist(), columns.tolist(), inside.tolist(), strict=True):
             known, top = objects[row], self._surfaces[column]
             if sharp[row] and known.class_name in self._carried and top.name != known.class_name:
                 misfit = self._misfit(known, top.height or 0.0)
                 if misfit is not None:
-                    misfit += 0.0 if top.region.contains(points[row]) else _SUNK
+                    misfit += 0.0 if is_inside else _SUNK
                     best[row] = min(best.get(row, (np.inf, "")), (misfit, top.id))
         return [best[row][1] if row in best else None for row in range(len(objects))]
 

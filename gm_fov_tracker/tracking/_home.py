@@ -1,6 +1,5 @@
 """What the tracker knows beside its filter: places, changes and names. And how that travels with a belief."""
 
-import copy
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -56,7 +55,6 @@ def home_of(belief: Belief) -> Home:
 def placed(objects: Sequence[ObjectBelief], placer: Placer) -> Iterator[ObjectBelief]:
     """`objects`, each with what it is on and its room."""
     for known, (on, room) in zip(objects, placer.place(objects), strict=True):
-        if on or room:
-            known = copy.copy(known)  # Several times faster than `replace`.
-            vars(known).update(on=on, room=room)
-        yield known
+        copy = object.__new__(ObjectBelief)  # Ten times as fast as `replace`.
+        vars(copy).update(vars(known), on=on, room=room)
+        yield copy

@@ -3,6 +3,7 @@
 Nothing is on or next to itself, and a chair that is pushed under a table is not on it.
 """
 
+import math
 from collections.abc import Sequence
 
 from gm_fov_tracker.language._meaning import TOPOLOGICAL, Entity, Kind, Location, Query
@@ -13,6 +14,7 @@ from gm_fov_tracker.tracking import Belief, ObjectBelief, Scene
 
 _SLACK = 0.1  # Metres by which a height may be off.
 _STACK = 0.6  # Metres above a top up to which a thing's middle may be on it.
+_NEIGHBOUR = 1.0  # Metres.
 _MUCH = 0.15  # Share of a piece of furniture that must lie in a region, for it to be there.
 
 
@@ -21,7 +23,10 @@ class Fitting:
 
     def __init__(self, query: Query, scene: Scene, names: Vocabulary, belief: Belief | None) -> None:
         self._query, self._options, self._scene, self._names = query, query.options, scene, names
-        self._objects = belief.objects if belief else ()
+        landmarks = {entity for chain in query.options for location in chain for entity in location.entities}
+        self._classes = {entity: _classes_of(entity, scene, names) for entity in landmarks}
+        likely = [each for each in (belief.objects if belief else ()) if each.existence > 0.5]
+        self._objects = {entity: [each for each in likely if self._is(each, entity)] for entity in landmarks}
 
     def admits(self, known: ObjectBelief) -> bool:
         """Whether `known` is as the question asks, should it be in the region."""
@@ -34,12 +39,11 @@ class Fitting:
         locations = [location for chain in self._options for location in chain]
         if any(location.relation in ("on", "in", "above") and not location.is_room for location in locations):
             return []
-        landmarks = [entity for location in locations for entity in location.entities]
-        carried = [each.position[:2] for each in self._objects if any(self._is(each, one) for one in landmarks)]
+        carried = [each.position[:2] for objects in self._objects.values() for each in objects]
         is_under = any(location.relation == "under" for location in locations)
         found = []
         for entity in entities:
-            if entity.kind is Kind.FURNITURE and entity not in landmarks and not entity.nameless:
+            if entity.kind is Kind.FURNITURE and entity not in self._objects and not entity.nameless:
                 own = self._scene.places[entity.name].region
                 carries = any(own.contains(point) for point in carried)
                 is_there = region is None or (own.footprint & region.footprint).area >= _MUCH * min(
@@ -51,7 +55,7 @@ class Fitting:
     def _may_be(self, known: ObjectBelief, location: Location) -> bool:
         if location.is_room:
             return True
-        if any(self._is(known, entity) for entity in location.entities) and not self._has_several(known):
+        if any(self._is(known, entity) and not self._has_neighbour(known, entity) for entity in location.entities):
             return False
         if location.relation not in (*TOPOLOGICAL, "above"):
             # What is on the bed is at the bed, but is no answer to what is next to it.
@@ -73,17 +77,11 @@ class Fitting:
 
     def _is(self, known: ObjectBelief, entity: Entity) -> bool:
         """Whether `known` is `entity`, or the piece of furniture that such a place is."""
-        if entity.kind is Kind.OBJECT:
-            return known.name == entity.name
-        if entity.kind is not Kind.FURNITURE:
-            return entity.kind is Kind.CLASS and known.class_name == entity.name
-        labels = (entity.name, *self._scene.places[entity.name].aliases)
-        return any(each.name == known.class_name for label in labels for each in self._names.kin(label))
+        return known.name == entity.name if entity.kind is Kind.OBJECT else known.class_name in self._classes[entity]
 
-    def _has_several(self, known: ObjectBelief) -> bool:
-        """Whether it has a neighbour of its own class, as one chair may be next to another."""
-        others = (each for each in self._objects if each.class_name == known.class_name and each.id != known.id)
-        return any(each.existence > 0.5 and abs(each.position[:2] - known.position[:2]).max() < 1 for each in others)
+    def _has_neighbour(self, known: ObjectBelief, landmark: Entity) -> bool:
+        """Whether another such landmark is close, as one chair may be next to another."""
+        return any(each.id != known.id and _gap(each, known) < _NEIGHBOUR for each in self._objects[landmark])
 
     def _is_at_height(self, known: ObjectBelief, relation: str, landmark: Entity) -> bool:
         usual = usual_of(known.class_name, self._scene.classes[known.class_name])
@@ -106,10 +104,21 @@ class Fitting:
         if landmark.kind is Kind.FURNITURE:
             top = self._scene.places[landmark.name].height
             return None if top is None else (top - _SLACK, top)
-        fitting = (each for each in self._objects if self._is(each, landmark) and each.existence > 0.5)
-        nearest = min(fitting, key=lambda each: abs(each.position[:2] - known.position[:2]).max(), default=None)
+        nearest = min(self._objects[landmark], key=lambda each: _gap(each, known), default=None)
         middle = None if nearest is None else _middle(nearest)
         return None if middle is None else (middle - _SLACK / 2, middle + _SLACK)
+
+
+def _classes_of(landmark: Entity, scene: Scene, names: Vocabulary) -> set[str]:
+    """The class that a landmark is, or those under which a detector would report that furniture."""
+    if landmark.kind is not Kind.FURNITURE:
+        return {landmark.name} if landmark.kind is Kind.CLASS else set()
+    labels = (landmark.name, *scene.places[landmark.name].aliases)
+    return {each.name for label in labels for each in names.kin(label) if each.kind is Kind.CLASS}
+
+
+def _gap(first: ObjectBelief, second: ObjectBelief) -> float:
+    return math.dist(first.position[:2], second.position[:2])
 
 
 def _middle(known: ObjectBelief) -> float | None:
