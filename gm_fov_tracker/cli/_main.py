@@ -18,10 +18,12 @@ _PROGRAM = "gm-fov-tracker"
 _COMMANDS = {
     "check": "say what is wrong with a bag, a log or a scene",
     "replay": "run an event log or a bag through the tracker, and write the estimates",
+    "view": "show a log, a bag or a snapshot in a browser, to ask about it and correct it",
     "list": "print what is known, by room and surface, and what has changed",
     "export": "write the places and names that were learned as a scene file",
     "plot": "draw a log, a bag, estimates or a snapshot as a picture or an animation",
     "say": "show how sentences are understood, and answer questions",
+    "mcp": "serve a snapshot to an agent, by the Model Context Protocol",
     "listen": "turn a recording or a microphone into sentences",
     "calibrate": "estimate a sensor's settings from a log or a bag",
     "example": "run one of the paper's examples",
