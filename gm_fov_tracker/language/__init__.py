@@ -3,7 +3,17 @@
 `hearing` finds the words, `parsing` what they mean, `grounding` which space that is, and `dialogue` the reply.
 """
 
+from gm_fov_tracker.language._catalogue import Catalogue as Catalogue
 from gm_fov_tracker.language._meaning import RELATIONS
+from gm_fov_tracker.language._object_memory import (
+    Answer as Answer,
+    LocalMemory as LocalMemory,
+    ObjectMemory as ObjectMemory,
+    Reading as Reading,
+    Robot as Robot,
+    picture_of as picture_of,
+    refusal as refusal,
+)
 from gm_fov_tracker.language._report_messages import located_report as located_report
 from gm_fov_tracker.language._wording import ago as ago
 from gm_fov_tracker.language.dialogue import Dialogue, Interpreter, Request, Understanding

@@ -80,6 +80,16 @@ class Understanding:
     # Each claim with its report, or with None if only a belief that locates its landmark is lacking.
     _claims: Sequence[tuple[Claim, Report | None]] = field(default=(), repr=False)
     _promise: str = field(default="", repr=False)  # The part of `feedback` that takes on an order.
+    _asked: Sequence[Region] = field(default=(), repr=False)  # The places that its questions were about.
+
+    @property
+    def _evidence(self) -> list[Edit | Report]:
+        """In the order in which a tracker should get it."""
+        return [*self.edits, *self.reports]
+
+    def _instead(self, refusal: str) -> str:
+        """`feedback`, with `refusal` in place of its promise."""
+        return self.feedback.replace(self._promise, refusal).strip()
 
 
 class Interpreter:
@@ -158,7 +168,7 @@ class Interpreter:
             problem = f"That is too long for me. Please keep it within {MAX_SENTENCE} characters."
             return Understanding(reports=(), feedback=problem, problem=problem)
         meaning = understand(map(self._speller.mend, sentences(text)), self._names, context)
-        answers, edits = [], []
+        answers, edits, asked = [], [], []
         for lesson in meaning.lessons:
             try:
                 edit, words = Pupil(self._scene, self._templates, situation, time, text).learn(lesson)
@@ -174,14 +184,14 @@ class Interpreter:
             if query.subjects and query.form not in ORDERS:
                 answerer = self._answerer(situation, time, hearsay)
                 try:
-                    answers.append(answerer.answer(query, self._region(query, situation)))
+                    answers.append(answerer.answer(query, region := self._region(query, situation)))
+                    asked += [region] if region else []
                 except NotUnderstoodError as error:
                     meaning.problems.append(str(error))
                 if answerer.location and context.question and not query.options:
                     context.locate(answerer.location)
-        return replace(
-            self._understanding(meaning, answers, situation, time=time, view=view, text=text), edits=tuple(edits)
-        )
+        understanding = self._understanding(meaning, answers, situation, time=time, view=view, text=text)
+        return replace(understanding, edits=tuple(edits), _asked=tuple(asked))
 
     def _feasible(self, query: Query, problems: list[str]) -> Query:
         """`query` or, if it is an order to find what no detector knows, the question where that is."""

@@ -6,13 +6,17 @@ import numpy as np
 
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker.regions import Region
+from gm_fov_tracker.sensing import BoxScan
 from gm_fov_tracker.tracking import Scan
 
 _LEAST_OFFSET = 0.05  # Of the view's size. A view that is centred on its sensor shows no heading.
 
 
-def pose_of(scan: Scan) -> tuple[float, float, float] | None:
+def pose_of(scan: Scan | BoxScan) -> tuple[float, float, float] | None:
     """The sensor's (x, y, yaw), facing the middle of its view, or None if the scan does not tell."""
+    if isinstance(scan, BoxScan):
+        (x, y, _), (right_x, right_y, _) = scan.pose.translation.tolist(), scan.pose.rotation[:, 0].tolist()
+        return x, y, math.atan2(right_x, -right_y)  # By the image's rows, which stay level even when it looks down.
     return pose_in(scan.view, scan.origin)
 
 
