@@ -9,4 +9,5 @@ MAX_OBJECTS = 20_000  # Of one class.
 MAX_COMPONENTS = 20_000  # Of one mixture that comes from outside.
 MAX_SENSORS = 256
 MAX_CANDIDATES = 20_000  # In one query.
+MAX_PICTURE = 2**15  # Bytes of one object's JPEG.
 MAX_SENTENCE = 500  # Characters.

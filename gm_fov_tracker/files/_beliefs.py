@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from gm_fov_tracker._limits import MAX_COORDINATE, MAX_TIME
+from gm_fov_tracker.files._appearances import picture_data, read_picture
 from gm_fov_tracker.files._entry import Entry
 from gm_fov_tracker.files._home import home_data, read_home
 from gm_fov_tracker.files._json import decode_json, encode_json
@@ -35,7 +36,8 @@ def belief_data(belief: Belief, *, mixtures: bool = True, state: bool = True) ->
     unseen = {name: mixture_data(intensity) for name, intensity in belief.unseen.items()}
     data |= {"unseen": unseen, "next_id": int(belief.next_id)}
     if state:
-        data |= learned_data(belief) | given(home=home_data(belief) or None)
+        pictures = [{"id": int(key), "jpeg": picture_data(jpeg)} for key, jpeg in belief.pictures.items()]
+        data |= learned_data(belief) | given(home=home_data(belief) or None, pictures=pictures or None)
     return data | {"state": content} if state and (content := state_text(belief)) else data
 
 
@@ -67,7 +69,8 @@ def _object_data(known: ObjectBelief, mixtures: bool) -> dict[str, Any]:
 
 def read_belief(entry: Entry) -> Belief:
     """The belief that `entry` holds. An object without a mixture gets the Gaussian of its position."""
-    fields = entry.fields(("t", "objects", "unseen", "next_id", "state", "home", *LEARNED_KEYS), required=("objects",))
+    keys = ("t", "objects", "unseen", "next_id", "pictures", "state", "home", *LEARNED_KEYS)
+    fields = entry.fields(keys, required=("objects",))
     objects = [_object(item) for item in fields["objects"].items()]
     ids = {known.id for known in objects}
     if len(ids) < len(objects):
@@ -81,6 +84,7 @@ def read_belief(entry: Entry) -> Belief:
         objects=objects,
         unseen={name: _intensity(intensity) for name, intensity in unseen.items()},
         next_id=next_id,
+        pictures=dict(map(_picture, fields["pictures"].items())) if "pictures" in fields else {},
     )
     belief = with_learned(belief, fields)
     if "home" in fields:
@@ -117,6 +121,11 @@ def _object(entry: Entry) -> ObjectBelief:
         class_probabilities={name: within(chance, 0, 1) for name, chance in classes.items()},
         **details,
     )
+
+
+def _picture(entry: Entry) -> tuple[int, bytes]:
+    fields = entry.fields(("id", "jpeg"), required=("id", "jpeg"))
+    return int(within(fields["id"], 0, MAX_ID)), read_picture(fields["jpeg"])
 
 
 def _intensity(entry: Entry) -> GaussianMixture:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from gm_fov_tracker.files._appearances import colours_data, picture_data
 from gm_fov_tracker.files._entry import Entry
 from gm_fov_tracker.files._grids import grid_data, read_grid
 from gm_fov_tracker.sensing import BoxDetection, BoxScan, Calibration, DepthGrid, Frustum, Pose
@@ -83,6 +84,10 @@ def _box_data(detection: BoxDetection) -> dict[str, Any]:
         data["name"] = detection.name
     if detection.depth is not None:
         data |= {"depth": float(detection.depth), "depth_sigma": float(detection.depth_sigma)}
+    if detection._colours is not None:
+        data["colours"] = colours_data(detection._colours)
+    if detection._picture:
+        data["picture"] = picture_data(detection._picture)
     return data
 
 

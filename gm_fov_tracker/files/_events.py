@@ -5,6 +5,7 @@ from typing import Any
 
 from gm_fov_tracker._limits import MAX_DETECTIONS, MAX_FRINGES, MAX_SENSORS
 from gm_fov_tracker._names import fold, quote
+from gm_fov_tracker.files._appearances import read_colours, read_picture
 from gm_fov_tracker.files._beliefs import belief_data, read_belief
 from gm_fov_tracker.files._cameras import CAMERA_KEYS, boxes_data, read_depth, read_frustum, read_pose
 from gm_fov_tracker.files._entry import Entry
@@ -16,7 +17,7 @@ from gm_fov_tracker.files._plain import is_plain_box, is_plain_boxes, is_plain_d
 from gm_fov_tracker.files._regions import read_region, region_data
 from gm_fov_tracker.regions import OccupancyMap, Region
 from gm_fov_tracker.runtime import RawBox, RawDetection, Screen
-from gm_fov_tracker.sensing import BoxScan, Frustum
+from gm_fov_tracker.sensing import BoxScan, Frustum, with_appearances
 from gm_fov_tracker.tracking import Belief, Detection, Edit, Report, Scan, Speech
 
 LOG_VERSION = 3
@@ -236,16 +237,20 @@ class RecordDecoder:
             raise ValueError(f"no usable camera line for the sensor {quote(data['sensor'])} comes before it")
         pose = read_pose(tuple(data["position"]), tuple(data["orientation"]))
         rows: list[RawBox] = []
+        appearances = {}
         for index, box in enumerate(_not_too_many(data["detections"])):
             if is_plain_box(box):
                 rows.append(
                     (box["class"], box["box"], box.get("score"), None, box.get("depth"), box.get("depth_sigma"))
                 )
             elif row := self._detection(Entry(self._path, box, line, f"detections[{index}]"), "box", _BOX_EXTRAS):
-                rows.append(row)
+                rows.append(row[:-2])
+                colours, picture = row[-2:]
+                appearances[tuple(row[1].tolist())] = {"_colours": colours, "_picture": picture}
         grid = {} if data.get("depth") is None else {"depth": Entry(self._path, data["depth"], line, "depth")}
         depth = self._optional(grid, "depth", read_depth)
-        return self._screen.box_scan(data["t"], data["sensor"], camera[1], pose, rows, depth)
+        scan = self._screen.box_scan(data["t"], data["sensor"], camera[1], pose, rows, depth)
+        return with_appearances(scan, appearances)
 
     def _detection(self, entry: Entry, place: str, extras: Mapping[str, Callable[[Entry], Any]]) -> Any:
         """The class, the numbers under the key `place` and each of `extras`, or None if the first two are unusable."""
@@ -321,4 +326,11 @@ def _name_or_none(entry: Entry) -> str | None:
 
 
 _EXTRAS = {"covariance": _matrix, "score": Entry.number, "name": _name_or_none}
-_BOX_EXTRAS = {"score": Entry.number, "name": _name_or_none, "depth": Entry.number, "depth_sigma": Entry.number}
+_BOX_EXTRAS = {
+    "score": Entry.number,
+    "name": _name_or_none,
+    "depth": Entry.number,
+    "depth_sigma": Entry.number,
+    "colours": read_colours,
+    "picture": read_picture,
+}

@@ -105,6 +105,7 @@ class Belief:
     `unseen` holds, for each class that has one, the intensity of objects not yet seen: its
     weights sum to their expected number. No object has had an id of `next_id` or more.
     `places` are the surfaces and rooms that were learned, and `changes` the latest changes, oldest first.
+    `pictures` holds a small JPEG of each object that a colour image has shown, by its id.
     """
 
     time: float | None
@@ -113,6 +114,7 @@ class Belief:
     next_id: int = 1
     places: Sequence[KnownPlace] = ()
     changes: Sequence[Change] = ()
+    pictures: Mapping[int, bytes] = field(default_factory=dict, repr=False)
     _additions: Additions = field(default=Additions(), repr=False)
     _home: object = field(default=None, repr=False)  # What the tracker needs to go on learning places and changes.
     _can_undo: bool = field(default=False, repr=False)

@@ -1,5 +1,6 @@
 """What stands between a live stream and the tracker: screening, ordering, pairing, overload and health. No ROS."""
 
+from gm_fov_tracker.runtime._appearances import PICTURES as PICTURES, Appearances as Appearances
 from gm_fov_tracker.runtime._box_messages import (
     boxes_from_message as boxes_from_message,
     camera_from_message as camera_from_message,

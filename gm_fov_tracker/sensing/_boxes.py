@@ -1,15 +1,16 @@
 """A camera frame as a detector of boxes reports it."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Protocol
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from gm_fov_tracker._arrays import Floats
-from gm_fov_tracker._limits import MAX_DETECTIONS
-from gm_fov_tracker.models import check_time
+from gm_fov_tracker._limits import MAX_DETECTIONS, MAX_PICTURE
+from gm_fov_tracker.models import COLOURS, check_time
 from gm_fov_tracker.sensing._frustum import MAX_RANGE, Frustum
 from gm_fov_tracker.sensing._pose import Pose
 
@@ -29,6 +30,7 @@ class BoxDetection:
     depth: float | None = None
     depth_sigma: float = 0.03
     _colours: Floats | None = field(default=None, repr=False)  # The share (11,) of each basic colour in it.
+    _picture: bytes | None = field(default=None, repr=False)  # A small JPEG of it.
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "box", box := np.array(self.box, dtype=float))
@@ -67,3 +69,35 @@ class BoxScan:
         check_time(self.time)
         if len(self.detections) > MAX_DETECTIONS:
             raise ValueError(f"a scan holds at most {MAX_DETECTIONS} detections, not {len(self.detections)}")
+
+
+# The `_colours` and `_picture` of a detection, by its box. A scan that has been screened may lack some of its boxes.
+BoxAppearances = Mapping[tuple[float, ...], Mapping[str, Any]]
+
+
+def with_appearances(scan: BoxScan, appearances: BoxAppearances) -> BoxScan:
+    """The same frame, with what its boxes look like."""
+    if not appearances:
+        return scan
+    found = [replace(one, **appearances.get(tuple(one.box.tolist()), {})) for one in scan.detections]
+    return replace(scan, detections=found)
+
+
+def checked_colours(shares: Floats) -> Floats:
+    if shares.shape != (len(COLOURS),) or not (((shares >= 0) & (shares <= 1)).all() and abs(shares.sum() - 1) < 0.05):
+        raise ValueError(f"colours must be the shares of the {len(COLOURS)} basic colours, which sum to 1")
+    return shares
+
+
+def checked_picture(jpeg: bytes) -> bytes:
+    if not jpeg.startswith(b"\xff\xd8\xff") or len(jpeg) > MAX_PICTURE:
+        raise ValueError(f"a picture must be a JPEG of at most {MAX_PICTURE} bytes")
+    return jpeg
+
+
+def overlaps(box: Floats, others: ArrayLike) -> tuple[Floats, Floats]:
+    """The areas (n,) of the intersection and of the union of `box` (4,) with each of `others` (n, 4)."""
+    centres, sizes = np.hsplit(np.reshape(others, (-1, 4)), 2)
+    sides = np.clip((sizes + box[2:]) / 2 - np.abs(centres - box[:2]), 0, np.minimum(sizes, box[2:]))
+    shared = sides.prod(axis=1)
+    return shared, sizes.prod(axis=1) + box[2:].prod() - shared

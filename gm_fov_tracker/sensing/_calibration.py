@@ -95,6 +95,13 @@ class Calibration:
         flat, covered = self._on_unit_plane(points.reshape(-1, 2), rectified)
         return np.where(covered[:, None], unit_rays(flat), np.nan).reshape(*points.shape[:-1], 3)
 
+    def _window(self, part: "Calibration", shape: tuple[int, ...]) -> tuple[slice, slice]:
+        """The rows and columns that show the region of interest of `part`, in an image of `shape` that shows this."""
+        scale = np.divide(shape[1::-1], self.roi[2:])
+        corner = np.subtract(part.roi[:2], self.roi[:2])
+        (left, top), (right, bottom) = np.rint(scale * [corner, corner + part.roi[2:]]).astype(int)
+        return slice(top, bottom), slice(left, right)
+
     def _on_unit_plane(self, pixels: Floats, rectified: bool) -> tuple[Floats, Mask]:
         """Where the rays through `pixels` (n, 2) meet the plane z = 1, and which of them the model covers."""
         (fx, skew, cx), (_, fy, cy) = (self.projection if rectified else self.matrix)[:2, :3]

@@ -66,10 +66,7 @@ class DepthImage:
 
     def cut(self, whole: Calibration, part: Calibration) -> "DepthImage":
         """Of an image that shows the region of interest of `whole`, the piece that shows that of `part`."""
-        scale = np.divide(self._pixels.shape[::-1], whole.roi[2:])
-        corner = np.subtract(part.roi[:2], whole.roi[:2])
-        (left, top), (right, bottom) = np.rint(scale * [corner, corner + part.roi[2:]]).astype(int)
-        return DepthImage(self._pixels[top:bottom, left:right], self._scale)
+        return DepthImage(self._pixels[whole._window(part, self._pixels.shape)], self._scale)
 
     def added_to(self, scan: BoxScan) -> BoxScan:
         """The same frame, with the depth of each box that has one here, and with how far the camera saw."""

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import Any
 
 from gm_fov_tracker.mapping import Placer
 from gm_fov_tracker.models import (
@@ -24,6 +25,7 @@ from gm_fov_tracker.tracking._extended import Filter
 from gm_fov_tracker.tracking._home import Home, HomeView, home_of, placed
 from gm_fov_tracker.tracking._lazy import LazyTuple
 from gm_fov_tracker.tracking._memory import amended
+from gm_fov_tracker.tracking._pictures import Album
 
 _REVIEW = 3.0  # Seconds from one search for surfaces and changes to the next.
 _PAUSE = 60.0  # Seconds without evidence after which the belief may have faded enough to look like a change.
@@ -104,6 +106,7 @@ class Tracker:
             objects=LazyTuple(lambda: placed(belief.objects, placer)) if self.scene.places else belief.objects,
             places=view.places,
             changes=view.changes,
+            pictures=self._album.pictures(belief.objects),
             _additions=self._additions,
             _home=view,
             _can_undo=bool(self._undoings),
@@ -126,6 +129,7 @@ class Tracker:
         self._additions = self._with_places(Additions() if belief is None else belief._additions)
         self._filter = Filter(with_additions(typed, self._additions), belief)
         self._placer, self._watch = Placer(self.scene), SetupWatch(typed)
+        self._album = Album({} if belief is None else belief.pictures)
         self._undoings: deque[Callable[[], None]] = deque(maxlen=_MOST_UNDONE)
         self._classes: dict[str, str] = {}  # By the labels of an open vocabulary.
         self._rebase()
@@ -134,9 +138,11 @@ class Tracker:
         additions = self._additions
         if self._typed.any_class:
             additions, scan = self._in_classes(scan)
-        is_keyframe = self._filtered(scan, additions) is not None
+        ids = self._filtered(scan, additions)
         self._watch.observe(scan, lambda: self.learned)
-        if not is_keyframe:
+        if isinstance(scan, BoxScan):
+            self._album.add(scan, ids)
+        if ids is None:
             return
         layout = self._home.layout
         if isinstance(scan, BoxScan) and isinstance(scan.depth, DepthGrid):
@@ -161,7 +167,7 @@ class Tracker:
             additions = _additions.with_unseen_thing(additions, report.subject, scene)
         self._filtered(report, additions)
 
-    def _filtered(self, evidence: Scan | BoxScan | Report, additions: Additions) -> object:
+    def _filtered(self, evidence: Scan | BoxScan | Report, additions: Additions) -> Any:
         """What the filter makes of `evidence`, in a scene with `additions`. Those stay only if it is taken."""
         if additions is self._additions:
             return self._filter.update(evidence)
@@ -177,6 +183,7 @@ class Tracker:
         if edit.action == "undo" and not self._undoings:
             raise ValueError("there is no edit to undo")
         history = self._reviewed().history
+        self._album.review(self._filter.belief().objects)
         if edit.action == "undo":
             self._undoings.pop()()
         elif edit.id is None:
@@ -247,6 +254,7 @@ class Tracker:
         if time is None or (last is not None and time < last + _REVIEW):
             return
         objects = self._filter.belief().objects
+        self._album.review(objects)
         layout = self._home.layout.surveyed(objects, self.scene)
         self._home = Home(layout=layout, history=self._home.history.reviewed(objects, self.scene, time), reviewed=time)
         self._extend(self._additions)

@@ -116,7 +116,7 @@ def test_every_field_of_a_frame_comes_back(tmp_path):
     lens["projection"] = [[500, 0, 321, 0], [0, 500, 240, 0], [0, 0, 1, 0]]
     optics = {"min_range": 0.3, "max_range": 7.5, "margin": 0.02, "rectified": True}
     found = {"class_name": "tea cup", "box": [1 / 3, 20, 5, 6], "score": 0.3, "name": "Zoë's"}
-    found |= {"depth": 1 / 7, "depth_sigma": 0.2}
+    found |= {"depth": 1 / 7, "depth_sigma": 0.2, "_colours": np.arange(11) / 55, "_picture": b"\xff\xd8\xff\xe0"}
     detection, frustum = BoxDetection(**found), Frustum(Calibration(**lens), **optics)
     assert vars(detection).keys() == found.keys()
     with LogWriter(tmp_path / "log") as log:
