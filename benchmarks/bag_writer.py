@@ -1,5 +1,6 @@
 """Writes ROS 2 bags without ROS, for the bag benchmark and the tests."""
 
+import io
 import sqlite3
 from contextlib import closing
 from functools import cache
@@ -7,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import yaml
+from PIL import Image
 from rosbags.interfaces import Nodetype
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, Writer
 
@@ -15,6 +17,7 @@ from gm_fov_tracker.files.bags._types import Types
 VISION_2D, VISION_3D = "vision_msgs/msg/Detection2DArray", "vision_msgs/msg/Detection3DArray"
 YOLO, ULTRALYTICS = "yolo_msgs/msg/DetectionArray", "ultralytics_ros/msg/YoloResult"
 INFO, IMAGE, TF = "sensor_msgs/msg/CameraInfo", "sensor_msgs/msg/Image", "tf2_msgs/msg/TFMessage"
+COMPRESSED = "sensor_msgs/msg/CompressedImage"
 
 
 @cache
@@ -91,8 +94,15 @@ def camera_info(time, frame, lens):
 
 def image(time, frame, pixels):
     layout = {"height": len(pixels), "width": pixels.shape[1], "step": pixels.strides[0]}
-    encoding = {"uint16": "16UC1", "float32": "32FC1"}[pixels.dtype.name]
+    encoding = {"uint16": "16UC1", "float32": "32FC1", "uint8": "rgb8"}[pixels.dtype.name]
     return {"header": header(time, frame), "encoding": encoding, **layout, "data": pixels.view(np.uint8)}
+
+
+def jpeg(time, frame, pixels):
+    """A message of the type `COMPRESSED`."""
+    Image.fromarray(pixels).save(file := io.BytesIO(), "JPEG", quality=90)
+    data = np.frombuffer(file.getvalue(), np.uint8)
+    return {"header": header(time, frame), "format": "rgb8; jpeg compressed bgr8", "data": data}
 
 
 def detections(name, time, frame, boxes):

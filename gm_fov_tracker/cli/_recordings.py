@@ -19,7 +19,7 @@ from gm_fov_tracker.files import (
     read_scene,
     scene_doubts,
 )
-from gm_fov_tracker.runtime import CAMERA_AXES, NETWORK_FITS, Decoder
+from gm_fov_tracker.runtime import CAMERA_AXES, NETWORK_FITS, PICTURES, Decoder
 from gm_fov_tracker.sensing import NUMBERINGS, Pose
 from gm_fov_tracker.tracking import Scene
 
@@ -36,9 +36,10 @@ def add_bag_arguments(parser: argparse.ArgumentParser) -> None:
     topics = parser.add_argument_group("a bag's topics", "They are found by type. These choose among several.")
     each: dict[str, Any] = {"action": "append", "default": []}
     for flag, summary in (
-        ("--detections", "the detector's; repeat it, and the next three, for several cameras"),
+        ("--detections", "the detector's; repeat it, and the next four, for several cameras"),
         ("--camera-info", "the calibration of the detector's camera"),
         ("--depth", "depth images that are aligned with the detector's, or none"),
+        ("--image", "the colour images that the detector looked at, or none"),
     ):
         topics.add_argument(flag, metavar="TOPIC", help=summary, **each)
     topics.add_argument("--sensor", metavar="NAME", help="the camera's name in the scene (default: camera)", **each)
@@ -52,6 +53,7 @@ def add_bag_arguments(parser: argparse.ArgumentParser) -> None:
     add("--rectified", action="store_true", default=None, help="the detector runs on the rectified image")
     add("--min-score", type=float, default=0.0, metavar="P", help="ignore detections that score less")
     add("--depth-scale", type=float, default=1.0, metavar="FACTOR", help="if depth is not in mm (or m, as floats)")
+    add("--pictures", choices=PICTURES, default="things", help="of what to keep a picture (default: things, no people)")
     add("--calibration", metavar="FILE", help="a calibration file, in place of camera_info")
     add(
         "--pose", type=float, nargs=6, metavar=("X", "Y", "Z", "ROLL", "PITCH", "YAW"), help="of a fixed camera, for tf"
@@ -97,9 +99,10 @@ def _bag_options(arguments: argparse.Namespace) -> BagOptions:
         raise ValueError(f"--depth-scale must lie between 1e-6 and 1e6, not {arguments.depth_scale}")
     given = vars(arguments)
     options = {key: given[key] for key in ("map", "speech", "camera_frame", "camera_axes", "min_score", "depth_scale")}
-    options |= {key: tuple(given[key]) for key in ("detections", "camera_info", "depth", "sensor")}
+    options |= {key: tuple(given[key]) for key in ("detections", "camera_info", "depth", "image", "sensor")}
     return BagOptions(
         **options,
+        pictures=arguments.pictures,
         calibration=read_calibration(arguments.calibration) if arguments.calibration else None,
         pose=Pose.from_angles(arguments.pose[:3], *arguments.pose[3:]).optical() if arguments.pose else None,
         optics={key: given[key] for key in ("min_range", "max_range", "margin", "rectified") if given[key] is not None},

@@ -141,9 +141,11 @@ class Replay:
         self.time = event.time
 
     def _understood(self, speech: Speech) -> list[Edit | Report]:
+        from gm_fov_tracker.language import pose_of  # Most logs hold no speech.
+
         scan = next(reversed(self.latest_scans.values()), None)
         understanding = self._dialogue.interpret(
-            speech.text, time=speech.time, robot=_robot_pose(scan) if scan else None, belief=self.tracker.belief()
+            speech.text, time=speech.time, robot=pose_of(scan) if scan else None, belief=self.tracker.belief()
         )
         if understanding.problem:
             self._note(speech, "sentence not understood", f"{quote(speech.text)}: {understanding.problem}")
@@ -160,16 +162,6 @@ class Replay:
 
     def _note(self, event: Evidence, reason: str, detail: str) -> None:
         self._log.note(reason, detail, self._lines.get(event))
-
-
-def _robot_pose(scan: Scan | BoxScan) -> tuple[float, float, float] | None:
-    """The x, y and yaw of whoever took a scan, if it tells."""
-    from gm_fov_tracker.language import pose_of
-
-    if isinstance(scan, Scan):
-        return pose_of(scan)
-    (x, y, _), (right_x, right_y, _) = scan.pose.translation.tolist(), scan.pose.rotation[:, 0].tolist()
-    return x, y, math.atan2(right_x, -right_y)  # By the image's rows, which stay level even when it looks down.
 
 
 class _Ticks:

@@ -15,7 +15,6 @@ from gm_fov_tracker.runtime._decoding import (
     decode_camera_info as decode_camera_info,
     nanoseconds_of as nanoseconds_of,
 )
-from gm_fov_tracker.runtime._depth_pairing import DepthPairing as DepthPairing
 from gm_fov_tracker.runtime._duplicates import BOXES as BOXES, POSITIONS as POSITIONS, Duplicates as Duplicates
 from gm_fov_tracker.runtime._estimates import located_objects as located_objects
 from gm_fov_tracker.runtime._frames import (
@@ -34,6 +33,7 @@ from gm_fov_tracker.runtime._health import (
     Pulse as Pulse,
     Status as Status,
 )
+from gm_fov_tracker.runtime._image_pairing import ColourPairing as ColourPairing, DepthPairing as DepthPairing
 from gm_fov_tracker.runtime._live_tracker import (
     BoxFrame as BoxFrame,
     Frame as Frame,
@@ -67,5 +67,5 @@ from gm_fov_tracker.runtime._sequencer import (
     Sequencer as Sequencer,
 )
 from gm_fov_tracker.runtime._slow_topic import SlowTopic as SlowTopic
-from gm_fov_tracker.runtime._snapshots import Snapshot as Snapshot
+from gm_fov_tracker.runtime._snapshots import Snapshot as Snapshot, present_of as present_of
 from gm_fov_tracker.runtime._transform_links import Links as Links, NoTransformError as NoTransformError

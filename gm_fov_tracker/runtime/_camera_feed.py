@@ -7,9 +7,21 @@ from typing import Any
 import numpy as np
 
 from gm_fov_tracker._names import quote
+from gm_fov_tracker.runtime._appearances import Photographer
 from gm_fov_tracker.runtime._decoding import Decoder, DetectorOutput, Sighting, decode_camera_info
 from gm_fov_tracker.runtime._screening import RawBox, RawDetection, Screen
-from gm_fov_tracker.sensing import BoxScan, Calibration, Camera, DepthGrid, DepthImage, Frustum, Identity, Labels, Pose
+from gm_fov_tracker.sensing import (
+    BoxScan,
+    Calibration,
+    Camera,
+    ColourImage,
+    DepthGrid,
+    DepthImage,
+    Frustum,
+    Identity,
+    Labels,
+    Pose,
+)
 from gm_fov_tracker.tracking import Detection, Scan, Scene
 
 NO_READINGS = DepthGrid(np.zeros((1, 1), np.uint8), (-1, -1, 1, 1))  # Of a depth image that is all holes.
@@ -20,7 +32,7 @@ class CameraFeed:
 
     `optics` are keyword arguments of `Frustum`. Faults go to `screen`. Poses are of the optical frame, in the scene's.
     `unplaced` counts the boxes that were cast and met nothing, as pictures on walls do.
-    `depth_scale` is the `scale` of a `DepthImage`.
+    `depth_scale` is the `scale` of a `DepthImage`, and `pictures` one of `PICTURES`.
     """
 
     def __init__(
@@ -33,9 +45,11 @@ class CameraFeed:
         optics: Mapping[str, Any] | None = None,
         angle_sigma: float = 0.02,
         depth_scale: float = 1.0,
+        pictures: str = "things",
     ) -> None:
         self.sensor, self.screen, self.labels = screen.sensor(sensor), screen, Labels(scene, screen.note)
         self.unplaced, self.depth_scale = 0, depth_scale
+        self._photographer = Photographer(scene, self.labels, pictures)
         self._sends_boxes: dict[str, bool] = {}  # By topic, as of its latest message that held anything.
         self._scene, self._decoder, self._angle_sigma = scene, decoder or Decoder(), angle_sigma
         self._optics = dict(optics or {})
@@ -65,23 +79,34 @@ class CameraFeed:
         self._optics |= optics
 
     def decode(self, type_name: str, message: Any, topic: str = "") -> DetectorOutput:
-        """A detector's message, less the detections of classes that the scene does not list.
+        """A detector's message, less the detections of classes that the scene does not list, other than people.
 
         An empty one is of boxes or of positions as the last on its `topic` was, so that a detector keeps to one form.
         """
         output = self._decoder.decode(type_name, message, self._camera.frustum.calibration.size)
         if output.sightings:
             self._sends_boxes[topic] = output.is_boxes
-        known = [sighting for sighting, _ in self._known(output.sightings)]
+        known = [
+            each
+            for each in output.sightings
+            if self.labels.identify(each.hypotheses, each.tag) or (each.box and self._photographer.is_person(each))
+        ]
         return output._replace(sightings=known, is_boxes=self._sends_boxes.get(topic, output.is_boxes))
 
-    def box_scan(self, time: float, sightings: Sequence[Sighting], pose: Pose, depth: Any = None) -> BoxScan:
-        """The frame, if its output `is_boxes`. `depth` is an aligned sensor_msgs/Image, or `NO_READINGS`."""
+    def box_scan(
+        self, time: float, sightings: Sequence[Sighting], pose: Pose, depth: Any = None, image: Any = None
+    ) -> BoxScan:
+        """The frame, if its output `is_boxes`. `depth` is an aligned sensor_msgs/Image, or `NO_READINGS`.
+
+        `image` is the sensor_msgs/Image or CompressedImage that the detector looked at.
+        """
         rows: list[RawBox] = [
             (identity.class_name, sighting.box, identity.score, identity.name, None, None)
             for sighting, identity in self._known(sightings)
         ]
         scan = self.screen.box_scan(time, self.sensor, self._camera.frustum, pose, rows)
+        if image is not None and scan.detections:
+            scan = self._with_image(scan, image, sightings)
         if depth is None or depth is NO_READINGS:
             return replace(scan, depth=depth)
         try:
@@ -127,6 +152,15 @@ class CameraFeed:
         if self._lens is None:
             raise ValueError("the camera has no calibration yet")
         return self._lens[1]
+
+    def _with_image(self, scan: BoxScan, message: Any, sightings: Sequence[Sighting]) -> BoxScan:
+        try:
+            assert self._lens
+            image = ColourImage.from_message(message).cut(self._lens[0], scan.frustum.calibration)
+            return self._photographer.added_to(scan, image, sightings)
+        except ValueError as error:
+            self.screen.note("colour image ignored", str(error))
+            return scan
 
     def _known(self, sightings: Sequence[Sighting]) -> Iterator[tuple[Sighting, Identity]]:
         return ((each, found) for each in sightings if (found := self.labels.identify(each.hypotheses, each.tag)))

@@ -1,6 +1,7 @@
 """The image that a detector looked at: the colours of the object in each box, and a small picture of it."""
 
 import io
+import math
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from gm_fov_tracker._names import quote
 from gm_fov_tracker.sensing._calibration import Calibration
 from gm_fov_tracker.sensing._colour_names import colour_shares, light_gains
 
-PICTURE_SIDE = 96  # Pixels, at most.
+_PICTURE_SIDE = 96  # Pixels, at most.
 
 # By encoding: the bytes of a pixel, and which of them are its red, green and blue.
 _LAYOUTS = {
@@ -27,10 +28,11 @@ _ENOUGH = (640, 360)  # A larger JPEG is unpacked at a half, a quarter or an eig
 _LIGHT_SAMPLES = 32  # Along the image's shorter side.
 _MARGIN = 1.15  # Of a picture, over its box.
 
-# Where a box is read, in half widths and half heights from its centre: a lattice that reaches past its rim.
-_ACROSS, _DOWN = (axis.ravel() for axis in np.meshgrid(*[np.linspace(-1.3, 1.3, 14)] * 2))
+# Where a box is read, in half widths and half heights from its centre: a lattice within it, and a ring around it.
+_LATTICE = np.reshape(np.meshgrid(*[np.linspace(-1.3, 1.3, 14)] * 2), (2, -1))
+_ACROSS, _DOWN = _LATTICE[:, (np.hypot(*_LATTICE) < 1) | (np.abs(_LATTICE).max(axis=0) > 1.2)]
 _WITHIN = np.maximum(1 - _ACROSS**2 - _DOWN**2, 0)  # Corners are mostly background.
-_AROUND = np.maximum(np.abs(_ACROSS), np.abs(_DOWN)) > 1.2
+_AROUND = _WITHIN == 0
 
 
 class ColourImage:
@@ -48,6 +50,9 @@ class ColourImage:
 
     def cut(self, whole: Calibration, part: Calibration) -> "ColourImage":
         """Of an image that shows the region of interest of `whole`, the piece that shows that of `part`."""
+        height, width, _ = self._pixels.shape
+        if not math.isclose(width * whole.size[1], height * whole.size[0], rel_tol=0.05):
+            raise ValueError("the colour image is not of the shape of the camera's, {} x {}".format(*whole.size))
         return ColourImage(self._pixels[whole._window(part, self._pixels.shape)])
 
     def colours(self, boxes: Floats) -> Floats | None:
@@ -78,7 +83,7 @@ class ColourImage:
         left, top = np.clip(np.floor((box[:2] - _MARGIN * box[2:] / 2) * size), 0, size - 1).astype(int)
         right, bottom = np.maximum(np.ceil((box[:2] + _MARGIN * box[2:] / 2) * size), (left + 1, top + 1)).astype(int)
         picture, file = Image.fromarray(np.ascontiguousarray(self._pixels[top:bottom, left:right])), io.BytesIO()
-        picture.thumbnail((PICTURE_SIDE, PICTURE_SIDE))
+        picture.thumbnail((_PICTURE_SIDE, _PICTURE_SIDE))
         picture.save(file, "JPEG", quality=80, optimize=True)
         return file.getvalue()
 

@@ -15,10 +15,14 @@ _HUES = {
     "purple": (268, 295),
     "pink": (322, 335),
 }
+_HUE_SHARES = {
+    name: np.interp(np.arange(360), np.ravel(list(_HUES.values())), np.repeat(list(_HUES), 2) == name, period=360)
+    for name in _HUES
+}
 # Likewise, the ranges over which a quality sets in. Value, chroma and saturation are those of HSV, from 0 to 1.
 _COLOURFUL_SATURATION, _COLOURFUL_CHROMA = (0.1, 0.3), (0.04, 0.14)
 _NOT_BLACK_VALUE, _WHITE_VALUE = (0.12, 0.38), (0.55, 0.85)
-_NOT_BROWN_VALUE, _NOT_BROWN_SATURATION = (0.45, 0.8), (0.3, 0.6)
+_ORANGE_VALUE, _ORANGE_SATURATION, _YELLOW_VALUE = (0.45, 0.8), (0.3, 0.6), (0.38, 0.6)
 _PINK_VALUE, _NOT_PINK_SATURATION = (0.5, 0.75), (0.4, 0.65)
 
 _WHITE = 0.92  # The value of the brightest surfaces in a well exposed image.
@@ -33,21 +37,20 @@ def colour_shares(pixels: Floats) -> Floats:
     value = np.maximum(np.maximum(red, green), blue)
     chroma = value - np.minimum(np.minimum(red, green), blue)
     saturation = chroma / np.maximum(value, 1e-6)
-    hue = np.degrees(np.arctan2(np.sqrt(3) * (green - blue), 2 * red - green - blue))
+    hue = np.rint(np.degrees(np.arctan2(np.sqrt(3) * (green - blue), 2 * red - green - blue))).astype(np.intp)
 
     colourful = _ramp(saturation, _COLOURFUL_SATURATION) * _ramp(chroma, _COLOURFUL_CHROMA)
-    knots, names = np.ravel(list(_HUES.values())), np.repeat(list(_HUES), 2)
-    shares = {name: colourful * np.interp(hue, knots, names == name, period=360) for name in _HUES}
+    shares = {name: colourful * by_degree[hue] for name, by_degree in _HUE_SHARES.items()}
     shares["black"] = (1 - colourful) * (1 - _ramp(value, _NOT_BLACK_VALUE))
     shares["white"] = (1 - colourful) * _ramp(value, _WHITE_VALUE)
     shares["grey"] = 1 - colourful - shares["black"] - shares["white"]
     shares["brown"] = np.zeros_like(value)
 
     # Some hues go by another name where they are dark or pale.
-    bright, light = _ramp(value, _NOT_BROWN_VALUE), _ramp(value, _PINK_VALUE)
+    bright, light = _ramp(value, _ORANGE_VALUE), _ramp(value, _PINK_VALUE)
     for name, other, part in (
-        ("orange", "brown", 1 - bright * _ramp(saturation, _NOT_BROWN_SATURATION)),
-        ("yellow", "brown", 1 - _ramp(value, (_NOT_BLACK_VALUE[1], _NOT_BROWN_VALUE[0] + 0.15))),
+        ("orange", "brown", 1 - bright * _ramp(saturation, _ORANGE_SATURATION)),
+        ("yellow", "brown", 1 - _ramp(value, _YELLOW_VALUE)),
         ("pink", "purple", 1 - light),
         ("red", "pink", light * (1 - _ramp(saturation, _NOT_PINK_SATURATION))),
     ):

@@ -2,18 +2,19 @@
 
 import logging
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
+from gm_fov_tracker._names import printable
 from gm_fov_tracker.files.bags._images import raw_image
 from gm_fov_tracker.files.bags._options import BagOptions
 from gm_fov_tracker.files.bags._playback import Playback
 from gm_fov_tracker.files.bags._storage import Bag, Message
 from gm_fov_tracker.files.bags._topics import CameraTopics
-from gm_fov_tracker.runtime import CameraFeed, DepthPairing, DetectorOutput, Mounting, nanoseconds_of
+from gm_fov_tracker.runtime import CameraFeed, ColourPairing, DepthPairing, DetectorOutput, Mounting, nanoseconds_of
 from gm_fov_tracker.sensing import Pose
 
-_DEPTH_TIMEOUT = 3.0  # Seconds without a depth image after which frames go without.
+_IMAGE_TIMEOUT = 3.0  # Seconds without an image after which frames go without.
 _EMPTY_AFTER = 0.5  # Seconds of silence that mean "nothing seen", if the scene says so.
 _EMPTY_PERIOD = 0.2  # Seconds between the frames that stand for that silence.
 
@@ -33,12 +34,18 @@ class CameraReader:
             decoder=options.decoder,
             optics=options.optics,
             depth_scale=options.depth_scale,
+            pictures=options.pictures,
         )
         say = partial(_logger.warning, "%s")
         self._mounting = Mounting(
             scene.frame, say, fixed=options.pose, frame=options.camera_frame, axes=options.camera_axes
         )
-        self._depths = DepthPairing(_DEPTH_TIMEOUT, screen.note)
+        self._depths = DepthPairing(_IMAGE_TIMEOUT, screen.note)
+        # Images that nobody asked for are no fault of the bag if they do not fit.
+        mention = cache(lambda reason: _logger.info("%s: %s", printable(topics.image), reason))
+        self._images = ColourPairing(
+            _IMAGE_TIMEOUT, screen.note if options.image else lambda reason, _: mention(reason)
+        )
         self._has_file = options.calibration is not None
         self._is_silent_when_empty = scene.sensor(self.feed.sensor, "").silent_when_empty
         self._empty = DetectorOutput(0, "", [], is_boxes=True)  # What this detector would send if it saw nothing.
@@ -46,8 +53,12 @@ class CameraReader:
         self.handlers: dict[str, Callable[[Message], None]] = {topics.detections: self._take_detections}
         if options.calibration:
             self.feed.calibrate(options.calibration)
-        # The first frames may have been recorded before either of these.
-        for topic, take in ((topics.camera_info, self._take_info), (topics.depth, self._take_depth)):
+        # The first frames may have been recorded before any of these.
+        for topic, take in (
+            (topics.camera_info, self._take_info),
+            (topics.depth, self._take_depth),
+            (topics.image, self._take_image),
+        ):
             if topic:
                 self.handlers[topic] = take
                 with playback.guard(topic):
@@ -56,6 +67,7 @@ class CameraReader:
 
     def work(self) -> None:
         self._depths.work(self._playback.now)
+        self._images.work(self._playback.now)
 
     def _take_info(self, message: Message) -> None:
         header = message.content.header
@@ -70,6 +82,9 @@ class CameraReader:
     def _take_depth(self, message: Message) -> None:
         self._depths.add_image(raw_image(message.content), message.received)
 
+    def _take_image(self, message: Message) -> None:
+        self._images.add_image(message.content, message.received)
+
     def _take_detections(self, message: Message) -> None:
         output = self.feed.decode(self._type, message.content)
         self._empty, self._empty_due = output._replace(sightings=[]), message.received + _EMPTY_AFTER
@@ -78,18 +93,21 @@ class CameraReader:
         self._look(output, self._playback.time_of(output.nanoseconds, message.received))
 
     def _look(self, output: DetectorOutput, time: float) -> None:
-        """Make a scan, once its depth and its pose are known."""
+        """Make a scan, once its images and its pose are known."""
         lookup = self._mounting.lookup(output.frame_id, any(each.box is None for each in output.sightings))
 
-        def locate(depth: Any) -> None:
+        def locate(depth: Any, image: Any) -> None:
             def located(*poses: Pose) -> None:
                 pose, source = lookup.poses(*poses)
                 self._playback.records.append(
-                    self.feed.box_scan(time, output.sightings, pose, depth)
+                    self.feed.box_scan(time, output.sightings, pose, depth, image)
                     if output.is_boxes
                     else self.feed.scan(time, output.sightings, pose, source)
                 )
 
             self._playback.locate(self._topic, lookup.frames, output.nanoseconds, located)
 
-        self._depths.add_frame(output.nanoseconds, locate, self._playback.now)
+        def find_image(depth: Any) -> None:
+            self._images.add_frame(output.nanoseconds, partial(locate, depth), self._playback.now)
+
+        self._depths.add_frame(output.nanoseconds, find_image, self._playback.now)

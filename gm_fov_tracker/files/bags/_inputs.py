@@ -1,5 +1,6 @@
 """What the tracker node does with its own input messages, a map and speech, for those topics in a bag."""
 
+from collections import deque
 from collections.abc import Callable
 from functools import partial
 
@@ -10,6 +11,7 @@ from gm_fov_tracker.regions import OccupancyMap
 from gm_fov_tracker.runtime import (
     BOXES as AS_BOXES,
     POSITIONS as AS_POSITIONS,
+    Appearances,
     Duplicates,
     Pair,
     Pairing,
@@ -28,6 +30,7 @@ from gm_fov_tracker.sensing import IDENTITY, Pose
 from gm_fov_tracker.tracking import Speech
 
 _VIEW_TOLERANCE, _PAIRING_WAIT = 0.05, 0.25  # Seconds, as the tracker node has them by default.
+_APPEARANCE_WAIT = 0.05  # Seconds.
 
 
 class InputReader:
@@ -42,14 +45,24 @@ class InputReader:
             on_drop=self._screen.note,
         )
         self._duplicates = Duplicates()
+        self._appearances = Appearances(self._screen.note)
+        self._boxes: deque[Message] = deque()  # Those whose appearances may have been recorded just after them.
+        self._patience = _APPEARANCE_WAIT if topics.appearances else 0.0
         self._map: OccupancyMap | None = playback.scene.map
         self._has_speech = bool(topics.speech)
         takers = {BOXES: self._take_boxes, VIEWS: self._take_view, POSITIONS: self._take_positions}
         takers[REPORTS] = self._take_report
         self.handlers: dict[str, Callable[[Message], None]] = {topic: takers[bag.topics[topic]] for topic in topics.own}
         self.handlers |= dict.fromkeys(topics.map, self._take_map) | dict.fromkeys(topics.speech, self._take_speech)
+        self.handlers |= dict.fromkeys(topics.appearances, lambda message: self._appearances.add(message.content))
 
     def work(self) -> None:
+        while self._boxes and (
+            self._appearances.has(self._boxes[0].content)
+            or self._playback.now >= self._boxes[0].received + self._patience
+        ):
+            message = self._boxes.popleft()
+            self._locate([message], partial(self._add_boxes, message))
         for pair in self._pairing.pop(self._playback.now):
             parts = [pair.view, *([pair.found] if pair.found else [])]
             with self._playback.guard(parts[-1].topic):
@@ -64,14 +77,13 @@ class InputReader:
 
     def _take_boxes(self, message: Message) -> None:
         if self._duplicates.counts(message.content.sensor_id, _seconds(message), AS_BOXES):
-            self._locate([message], partial(self._add_boxes, message))
+            self._boxes.append(message)
 
     def _add_boxes(self, message: Message, time: float, frame: Pose) -> None:
         frustum, pose, depth = camera_from_message(message.content)
         sensor, rows = message.content.sensor_id or "default", boxes_from_message(message.content)
-        self._playback.records.append(
-            self._screen.box_scan(time, sensor, frustum, moved_pose(pose, frame), rows, depth)
-        )
+        scan = self._screen.box_scan(time, sensor, frustum, moved_pose(pose, frame), rows, depth)
+        self._playback.records.append(self._appearances.added_to(message.content, scan))
 
     def _take_view(self, message: Message) -> None:
         self._pairing.add_view(message.content.sensor_id, _seconds(message), message, self._playback.now)

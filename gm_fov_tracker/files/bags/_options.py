@@ -14,12 +14,13 @@ NONE = "none"  # In place of a topic: leave that kind out.
 class BagOptions:
     """Topics that are left empty are found by type. The rest are the `camera` node's parameters.
 
-    `camera_info`, `depth` and `sensor` hold one entry for each of `detections`. `pose` is of the optical frame.
+    `camera_info`, `depth`, `image` and `sensor` hold one entry for each of `detections`. `pose` is optical.
     """
 
     detections: Sequence[str] = ()
     camera_info: Sequence[str] = ()
     depth: Sequence[str] = ()
+    image: Sequence[str] = ()
     sensor: Sequence[str] = ()
     map: str = ""
     speech: str = ""
@@ -31,8 +32,10 @@ class BagOptions:
     decoder: Decoder = field(default_factory=Decoder)
     min_score: float = 0.0
     depth_scale: float = 1.0
+    pictures: str = "things"
 
     @property
     def describes_a_camera(self) -> bool:
         given = self.camera_info, self.depth, self.sensor, self.calibration, self.pose, self.camera_frame, self.optics
-        return any(given) or self.camera_axes != "auto" or self.decoder != Decoder() or self.depth_scale != 1
+        usual = (self.camera_axes, self.decoder, self.depth_scale, self.pictures) == ("auto", Decoder(), 1, "things")
+        return any(given) or bool(self.image) or not usual

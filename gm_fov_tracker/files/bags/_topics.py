@@ -12,9 +12,11 @@ from gm_fov_tracker.files.bags._images import IMAGE_TYPES, is_depth
 from gm_fov_tracker.files.bags._options import NONE, BagOptions
 from gm_fov_tracker.files.bags._storage import Bag
 from gm_fov_tracker.runtime import DETECTOR_TYPES, Decoder, decode_camera_info, frame_name
+from gm_fov_tracker.sensing import is_colour
 
-BOXES, VIEWS, POSITIONS, REPORTS = (
-    f"gm_fov_tracker/msg/{name}" for name in ("BoxScan", "FieldOfView", "DetectionArray", "RegionReport")
+BOXES, APPEARANCES, VIEWS, POSITIONS, REPORTS = (
+    f"gm_fov_tracker/msg/{name}"
+    for name in ("BoxScan", "BoxAppearances", "FieldOfView", "DetectionArray", "RegionReport")
 )
 
 _INFO, _MAP = "sensor_msgs/msg/CameraInfo", "nav_msgs/msg/OccupancyGrid"
@@ -23,26 +25,33 @@ _MOST_LISTED = 12
 _DETECTOR = re.compile("(?<![a-z])(detect|b?box|yolo|object)|Detect|Box|Yolo|Object")  # At the start of a word.
 # Much that is not a map or a sentence comes in the same types, so there the name counts too.
 _NO_MAP = re.compile("cost|belief|keepout|mask|filter|layer")
+_DRAWN_ON = re.compile("debug|dbg|annot|overlay|result|detect|segment|mask|depth(?!ai)")
 _SPOKEN = re.compile(r"speech|transcri|utterance|voice|vosk|whisper|\b(stt|asr)\b")
 _NOT_HEARD = re.compile(r"feedback|partial|tts|to.speech|status|\b(say|speak)\b")
 
 
 @dataclass(frozen=True)
 class CameraTopics:
-    """`camera_info` and `depth` are empty if there is none."""
+    """`camera_info`, `depth` and `image` are empty if there is none."""
 
     sensor: str
     detections: str
     camera_info: str
     depth: str
+    image: str
+
+    @property
+    def used(self) -> list[str]:
+        return list(filter(None, (self.detections, self.camera_info, self.depth, self.image)))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Topics:
-    """`own` holds the topics of the tracker's own input messages."""
+    """`own` holds the topics of the tracker's own input messages, and `appearances` those that go with its boxes."""
 
     cameras: list[CameraTopics]
     own: list[str]
+    appearances: list[str]
     map: list[str]
     speech: list[str]
     transforms: list[str]
@@ -53,8 +62,8 @@ class Topics:
 
     @property
     def used(self) -> list[str]:
-        cameras = (topic for one in self.cameras for topic in (one.detections, one.camera_info, one.depth) if topic)
-        return list(dict.fromkeys([*cameras, *self.own, *self.speech, *self.map, *self.transforms]))
+        cameras = (topic for camera in self.cameras for topic in camera.used)
+        return list(dict.fromkeys([*cameras, *self.own, *self.appearances, *self.speech, *self.map, *self.transforms]))
 
 
 class TopicFinder:
@@ -87,7 +96,14 @@ class TopicFinder:
                 f"holds no detections that can be read: record one of the types {', '.join(DETECTOR_TYPES)}. "
                 f"It holds {_listed(held) or 'no messages'}"
             )
-        return Topics(cameras=cameras, own=own + reports, map=self._map(), speech=speech, transforms=self._of(*_TF))
+        return Topics(
+            cameras=cameras,
+            own=own + reports,
+            appearances=self._of(APPEARANCES) if BOXES in map(self._bag.topics.get, own) else [],
+            map=self._map(),
+            speech=speech,
+            transforms=self._of(*_TF),
+        )
 
     def _views(self, own: list[str]) -> list[str]:
         views = [topic for topic in self._of(VIEWS) if own or not self._of(*DETECTOR_TYPES)]
@@ -114,6 +130,7 @@ class TopicFinder:
         for flag, given in (
             ("--camera-info", options.camera_info),
             ("--depth", options.depth),
+            ("--image", options.image),
             ("--sensor", options.sensor),
         ):
             if given and len(given) != count:
@@ -125,8 +142,9 @@ class TopicFinder:
             info = self._info(detections, options.camera_info[index] if options.camera_info else "")
             frame = frame_name(self._first(info).header.frame_id) if info else self._frame(detections)
             depth = self._depth(frame, options.depth[index] if options.depth else "")
+            image = self._image(frame, options.image[index] if options.image else "")
             sensor = options.sensor[index] if options.sensor else "camera" if count == 1 else detections.strip("/")
-            cameras.append(CameraTopics(sensor, detections, info, depth))
+            cameras.append(CameraTopics(sensor, detections, info, depth, image))
         if cameras and not options.pose and not self._of(*_TF):
             raise self._error(
                 "holds no tf, so the camera's pose is not known: record /tf and /tf_static, or give --pose"
@@ -162,6 +180,19 @@ class TopicFinder:
         aligned = _preferred(aligned, lambda topic: bool(re.search("aligned|registered", topic)))
         aligned = _preferred(aligned, lambda topic: self._bag.topics[topic] == IMAGE_TYPES[0])
         return self._one(aligned, "depth images", "--depth") if aligned else ""
+
+    def _image(self, frame: str, given: str) -> str:
+        """Colours are an extra, so among several images the user need not choose."""
+        if given:
+            return "" if given == NONE else self._named(given, "--image", IMAGE_TYPES)
+        found = [topic for topic in self._of(*IMAGE_TYPES) if self._first(topic) and not _DRAWN_ON.search(topic)]
+        found = [
+            topic
+            for topic in found
+            if is_colour(self._first(topic)) and frame_name(self._first(topic).header.frame_id) == frame
+        ]
+        found = _preferred(found, lambda topic: ("rect" in topic) == bool(self._options.optics.get("rectified")))
+        return max(found, key=self._bag.counts.__getitem__, default="")
 
     def _map(self) -> list[str]:
         if given := self._options.map:

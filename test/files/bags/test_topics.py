@@ -53,7 +53,7 @@ def test_all_that_a_real_robot_records_needs_no_option(bag, read, walk, assert_s
     messages += [
         (100, "/camera/depth/camera_info", INFO, camera_info(100, "depth_frame", OTHER_LENS)),
         (100, "/camera/depth/image_rect_raw", IMAGE, image(100, "depth_frame", PIXELS)),
-        (100, "/camera/color/image_raw", IMAGE, image(100, FRAME, PIXELS) | {"encoding": "yuv422"}),
+        (100, "/camera/color/image_raw", IMAGE, image(90, FRAME, PIXELS) | {"encoding": "yuv422"}),
         (100, "/yolo/detections_3d", YOLO, {"header": header(100, FRAME)}),
         (100, "/objects", VISION_3D, {"header": header(100, "map")}),
         (99, "/robot_description", STRING, {"data": "<robot/>"}),

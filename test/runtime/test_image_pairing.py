@@ -1,14 +1,14 @@
 from types import SimpleNamespace as Fields
 
-from gm_fov_tracker.runtime import NO_READINGS, DepthPairing
+from gm_fov_tracker.runtime import NO_READINGS, ColourPairing, DepthPairing
 
 
 class Camera:
     """Stamps are in milliseconds. `used` holds each frame's stamp with that of its image."""
 
-    def __init__(self):
+    def __init__(self, kind=DepthPairing):
         self.used, self.faults = [], []
-        self.pairing = DepthPairing(3.0, lambda reason, _: self.faults.append(reason))
+        self.pairing = kind(3.0, lambda reason, _: self.faults.append(reason))
 
     def image(self, stamp, now=0.0, size=1):
         header = Fields(stamp=Fields(sec=0, nanosec=stamp * 10**6))
@@ -57,3 +57,15 @@ def test_images_of_an_earlier_loop_or_beyond_the_memory_are_let_go():
     camera.frame(1100)
     camera.frame(1300)
     assert camera.used == [(500, NO_READINGS), (1100, NO_READINGS), (1300, 1300)]
+
+
+def test_a_frame_takes_only_the_colour_image_that_it_was_found_in():
+    camera = Camera(ColourPairing)
+    camera.image(100)
+    for stamp in (100, 133, 166, 0):
+        camera.frame(stamp)
+    camera.image(166)
+    assert (camera.used, camera.faults) == ([(100, 100), (133, None), (166, 166), (0, None)], [])
+    camera.image(900, now=3.5)
+    camera.frame(850, now=3.5)
+    assert camera.faults == ["frames without a colour image"]
