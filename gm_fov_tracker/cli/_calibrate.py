@@ -96,9 +96,16 @@ def _screened(scans: Sequence[Scan | BoxScan], screen: Screen) -> Iterator[Scan 
 
 
 def _entry(result: Calibrated) -> dict[str, object]:
-    """The settings, written once for all classes that were found. An endless range, the default, is left out."""
-    digits = {"even_score": 6}  # It may lie very close to one.
-    rounded = {
-        key: float(f"{value:.{digits.get(key, 2)}g}") for key, value in result.settings.items() if math.isfinite(value)
+    """The settings of each class that was found, written once for those of one size."""
+    by_size = {
+        factor: _rounded(result.settings | {"half_range": factor * result.settings.get("half_range", math.inf)})
+        for factor in result.classes.values()
     }
-    return {"classes": dict.fromkeys(result.classes, rounded | {"keep_learning": True})}
+    return {"classes": {name: by_size[factor] for name, factor in result.classes.items()}}
+
+
+def _rounded(settings: dict[str, float]) -> dict[str, float]:
+    """An endless range, the default, is left out."""
+    digits = {"even_score": 6}  # It may lie very close to one.
+    rounded = {key: float(f"{value:.{digits.get(key, 2)}g}") for key, value in settings.items() if math.isfinite(value)}
+    return rounded | {"keep_learning": True}

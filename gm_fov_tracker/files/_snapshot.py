@@ -5,6 +5,7 @@ import os
 import re
 import time
 import zlib
+from typing import Any
 
 from gm_fov_tracker._limits import MAX_TIME
 from gm_fov_tracker.files._atomic import replacing
@@ -14,15 +15,15 @@ from gm_fov_tracker.files._errors import FileError, FilePath, newer_version
 from gm_fov_tracker.files._json import decode_json, encode_json
 from gm_fov_tracker.files._text import read_text
 from gm_fov_tracker.runtime import Snapshot as Snapshot
-from gm_fov_tracker.tracking import Belief
+from gm_fov_tracker.tracking import Belief, amended
 
-SNAPSHOT_VERSION = 2
+SNAPSHOT_VERSION = 3
 MAX_SNAPSHOT_SIZE = 256 * 2**20
 
 _FORMAT = "gm_fov_tracker snapshot"
 _OPENING = f'{{"format":"{_FORMAT}","version":{SNAPSHOT_VERSION},'
 _SOUND_HEADER = re.compile(
-    re.escape(_OPENING) + r'"saved_at":\d{1,10}\.\d+,"frame":[\w"/]+,"crc32":(\d{1,10}),"belief":\n'
+    re.escape(_OPENING) + r'"saved_at":\d{1,10}\.\d+,"frame":[\w"/]+,"sorted_crc32":\d+,"crc32":(\d{1,10}),"belief":\n'
 )
 _KEYS = ("format", "version", "saved_at", "crc32", "belief")
 
@@ -34,13 +35,14 @@ def write_snapshot(path: FilePath, belief: Belief, *, frame: str | None = None, 
     but a sound snapshot that this release can read.
     """
     check_replaceable(path)
-    content = belief_data(belief)
+    content = _belief_data(belief)
     try:
-        read_belief(Entry(path, content))
+        _read_belief(Entry(path, content))
     except FileError as error:
         raise FileError(path, f"not written, because it could not be read back: {error.cause}") from error
     body = encode_json(content).encode()
-    header = {"saved_at": time.time() if saved_at is None else saved_at, "frame": frame, "crc32": zlib.crc32(body)}
+    header = {"saved_at": time.time() if saved_at is None else saved_at, "frame": frame}
+    header |= {"sorted_crc32": _sorted_checksum(content), "crc32": zlib.crc32(body)}
     data = f'{_OPENING}{encode_json(header)[1:-1]},"belief":\n'.encode() + body + b"\n}\n"
     if len(data) > MAX_SNAPSHOT_SIZE:
         raise FileError(path, f"not written, because it would pass the limit of {MAX_SNAPSHOT_SIZE // 2**20} MiB")
@@ -68,17 +70,57 @@ def read_snapshot(path: FilePath) -> Snapshot:
 
 
 def _snapshot(root: Entry, text: str) -> Snapshot:
-    fields = root.fields((*_KEYS, "frame"), required=_KEYS)
+    fields = root.fields((*_KEYS, "frame", "sorted_crc32"), required=_KEYS)
     within(fields["version"], 1, SNAPSHOT_VERSION)
-    checksum = fields["crc32"].integer()
-    # A tool may have laid the file out afresh, which leaves its content sound.
-    if _checksum(text) != checksum and zlib.crc32(encode_json(json.loads(text).get("belief")).encode()) != checksum:
+    sorted_checksum = fields["sorted_crc32"].integer() if "sorted_crc32" in fields else None
+    if not _is_sound(text, fields["crc32"].integer(), sorted_checksum):
         raise root.error("its checksum does not match")
     return Snapshot(
-        belief=read_belief(fields["belief"]),
+        belief=_read_belief(fields["belief"]),
         saved_at=within(fields["saved_at"], -MAX_TIME, MAX_TIME),
         frame=fields["frame"].name() if "frame" in fields else None,
     )
+
+
+def _is_sound(text: str, checksum: int, sorted_checksum: int | None) -> bool:
+    """A tool may have laid the file out afresh or reordered its keys, which leaves its content sound."""
+    if _checksum(text) == checksum:
+        return True
+    content = json.loads(text).get("belief")
+    if sorted_checksum is not None:
+        return _sorted_checksum(content) == sorted_checksum
+    # Before version 3 there was none for sorted keys, so a file whose keys are reordered cannot be tested.
+    is_reordered = isinstance(content, dict) and list(content)[:2] != ["t", "objects"]
+    return is_reordered or zlib.crc32(encode_json(content).encode()) == checksum
+
+
+def _sorted_checksum(content: object) -> int:
+    return zlib.crc32(json.dumps(content, sort_keys=True).encode())
+
+
+def _belief_data(belief: Belief) -> dict[str, Any]:
+    """Classes that have not been seen mostly have the same intensity. `unseen_as` names one that stands for each."""
+    firsts: dict[tuple[bytes, ...], str] = {}
+    alike = {
+        name: firsts.setdefault((each.weights.tobytes(), each.means.tobytes(), each.covariances.tobytes()), name)
+        for name, each in belief.unseen.items()
+    }
+    data = belief_data(amended(belief, unseen={name: belief.unseen[name] for name in firsts.values()}))
+    return data | {"unseen_as": {name: first for name, first in alike.items() if name != first}}
+
+
+def _read_belief(entry: Entry) -> Belief:
+    if not isinstance(entry.value, dict) or "unseen_as" not in entry.value:
+        return read_belief(entry)
+    rest = dict(entry.value)
+    alike = Entry(entry.path, rest.pop("unseen_as"), entry.line, "unseen_as").named()
+    belief = read_belief(Entry(entry.path, rest, entry.line, entry.key))
+    unseen = dict(belief.unseen)
+    for name, first in alike.items():
+        if first.name() not in belief.unseen:
+            raise first.error("names a class that has no intensity")
+        unseen[name] = belief.unseen[first.name()]
+    return amended(belief, unseen=unseen)
 
 
 def _checksum(text: str) -> int:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gm_fov_tracker._arrays import Floats
-from gm_fov_tracker.models._settings import check_settings, setting
+from gm_fov_tracker.models._settings import Unstated, check_settings, setting
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,7 +57,7 @@ class Motion:
 
 MOTIONS = {
     "fixed": Motion(),
-    "movable": Motion(move_time=4 * 3600.0, lifetime=24 * 3600.0),
+    "movable": Motion(move_time=Unstated(4 * 3600.0), lifetime=Unstated(24 * 3600.0)),
     "walking": Motion(speed=0.6, turn_time=8.0, lifetime=600.0),
     "vehicle": Motion(speed=8.0, turn_time=20.0, lifetime=60.0),
 }

@@ -19,6 +19,7 @@ from gm_fov_tracker.planning._sightings import at_least_one
 from gm_fov_tracker.planning._stations import Stations
 from gm_fov_tracker.planning._targets import Targets
 from gm_fov_tracker.planning._tours import Tour, Tours, best_turn, swept
+from gm_fov_tracker.tracking import sensor_of
 
 _POINTS = 500
 _USEFUL = 0.3  # Share of the points that must be worth a look, or they are drawn again.
@@ -129,7 +130,7 @@ class Finding:
 
         cells = lines.eyes, np.cumsum(in_sight)[lines.points] - 1
         self._chances, self._bearings = np.zeros((2, len(self._eyes), len(self._points)), np.float32)
-        rates = scene.sensor(outlook.sensor, class_name).detection_probability_at(lines.ranges)
+        rates = sensor_of(belief, scene, outlook.sensor, class_name).detection_probability_at(lines.ranges)
         self._chances[cells], self._bearings[cells] = freshness * (1 - (1 - rates) ** _FRAMES), lines.bearings
         if not (self._chances @ self._weights).any():
             self.left = 0.0  # The sensor is blind to this class.
@@ -253,7 +254,7 @@ class Gathering:
                 objective,
                 Targets.of(belief, scene, class_name, name),
                 scene.classes[class_name].height,
-                scene.sensor(outlook.sensor, class_name),
+                sensor_of(belief, scene, outlook.sensor, class_name),
                 outlook.sight,
                 outlook.settings,
                 positions,

@@ -10,10 +10,11 @@ from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker._limits import MAX_CANDIDATES, MAX_TIME
 from gm_fov_tracker._names import quote, unknown
 from gm_fov_tracker.models import as_point, body_radius
+from gm_fov_tracker.planning._sightings import sighted_probability
 from gm_fov_tracker.planning._targets import Targets
 from gm_fov_tracker.regions import Region
 from gm_fov_tracker.rfs import Counts
-from gm_fov_tracker.tracking import Belief, Scene, Tracker, independent_objects
+from gm_fov_tracker.tracking import Belief, Scene, Tracker, independent_objects, sensor_of
 from gm_fov_tracker.visibility import Occlusion, is_screen
 
 
@@ -68,7 +69,7 @@ def query_cardinality(
         inside.append(targets.inside(regions))
         detected.append(np.empty_like(inside[-1]))
         for row, (view, region) in enumerate(zip(candidates, regions, strict=True)):
-            sensor = scene.sensor(view.sensor, class_name)
+            sensor = sensor_of(belief, scene, view.sensor, class_name)
             detected[-1][row] = targets.detected(region, sensor, view.origin, inside[-1][row])
     return Cardinality(inside, detected)
 
@@ -77,7 +78,7 @@ def count_in_visible(belief: Belief, scene: Scene, class_name: str, view: View) 
     """Count one class in one view that occlusion has already cut, such as the tracker's last."""
     targets, region = Targets.of(belief, scene, class_name), scene._raised(view.region)
     inside = targets.inside([region])
-    detected = targets.detected(region, scene.sensor(view.sensor, class_name), view.origin, inside[0])
+    detected = targets.detected(region, sensor_of(belief, scene, view.sensor, class_name), view.origin, inside[0])
     return Cardinality([inside], [detected[None]])
 
 
@@ -124,7 +125,10 @@ def _visible(views: Sequence[View], belief: Belief, scene: Scene, class_name: st
     occlusion = Occlusion(scene)
     radii = {name: body_radius(name, kind) for name, kind in scene.classes.items()}
     objects = independent_objects(belief)
-    rows = [(*o.position[:2], radii.get(o.class_name, 0.0), o.existence, o.covariance[:2, :2].trace()) for o in objects]
+    rows = [
+        (*o.position[:2], radii.get(o.class_name, 0.0), sighted_probability(o), o.covariance[:2, :2].trace())
+        for o in objects
+    ]
     table = np.reshape(rows, (-1, 5))
     bodies = table[is_screen(table[:, 3], table[:, 4], table[:, 2]), :3]
     return [

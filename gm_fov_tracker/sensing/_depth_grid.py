@@ -37,6 +37,11 @@ class DepthGrid:
         levels = 1 + np.log(np.maximum(depths, _NEAREST / _STEP) / _NEAREST) / np.log(_STEP)
         return cls(np.minimum(np.rint(levels), 255).astype(np.uint8), bounds)
 
+    @property
+    def depths(self) -> Floats:
+        """The depth (rows, columns) of each cell in metres, or NaN."""
+        return np.where(self.cells > 0, _DEPTHS[self.cells], np.nan)
+
     def reaches(self, points: Floats, radii: Floats) -> Floats:
         """The share (n,) of balls of `radii` (n,) at `points` (n, 3) of the optical frame that nothing nearer hid.
 

@@ -13,6 +13,7 @@ from gm_fov_tracker.regions import OccupancyMap
 from gm_fov_tracker.sensing import BoxScan
 from gm_fov_tracker.tracking._filter import Filter
 from gm_fov_tracker.tracking._memory import state_of
+from gm_fov_tracker.tracking.pmb._classes import prominence
 
 _GUESSES = (MOTIONS["movable"], Motion(speed=0.1, turn_time=20.0, lifetime=600.0), Motion(speed=0.6, lifetime=20.0))
 _GUESSING_DETECTIONS = 1000
@@ -32,7 +33,7 @@ class Calibrated(NamedTuple):
     """What a recording tells of one sensor."""
 
     settings: dict[str, float]
-    classes: list[str]  # Those that it found.
+    classes: dict[str, float]  # Those that it found, each with the factor by which its size scales `half_range`.
     untold: list[str]  # The settings for which the recording has too little.
 
 
@@ -60,7 +61,7 @@ def calibrated(
         found = np.compress(record.statistics.labels, list(classes)).tolist()
         results[record.name] = Calibrated(
             {name: settings[name] for name in settings if name in told},
-            found,
+            {name: prominence(name, classes[name]) for name in found},
             [name for name in settings if name not in told],
         )
     return results

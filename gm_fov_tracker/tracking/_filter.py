@@ -5,22 +5,23 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from gm_fov_tracker._arrays import Indices
 from gm_fov_tracker._limits import MAX_SENSORS
 from gm_fov_tracker.models import Belief, Report, Scan, Scene, check_time
 from gm_fov_tracker.regions import OccupancyMap, Region
 from gm_fov_tracker.sensing import BoxScan
 from gm_fov_tracker.tracking._memory import published, state_of
-from gm_fov_tracker.tracking.pmb import _priors, _report_update, _scan_update
+from gm_fov_tracker.tracking.pmb import _edits, _priors, _report_update, _scan_update, _scene_change
 from gm_fov_tracker.tracking.pmb._estimates import Lazy
 from gm_fov_tracker.tracking.pmb._habitat import ground_of
-from gm_fov_tracker.tracking.pmb._labels import resolve_links
+from gm_fov_tracker.tracking.pmb._labels import name_shares, resolve_links, shown_ids
 from gm_fov_tracker.tracking.pmb._look import Look
 from gm_fov_tracker.tracking.pmb._model import Model
 from gm_fov_tracker.tracking.pmb._prediction import predict
 from gm_fov_tracker.tracking.pmb._pruning import prune
 from gm_fov_tracker.tracking.pmb._repeats import is_news
-from gm_fov_tracker.tracking.pmb._sightlines import bodies_of
-from gm_fov_tracker.tracking.pmb._state import State
+from gm_fov_tracker.tracking.pmb._state import SensorRecord, State
+from gm_fov_tracker.tracking.pmb._visibility import bodies_of
 
 
 class Filter:
@@ -33,8 +34,9 @@ class Filter:
         self._looks: dict[str, Look] = {}
         if state is not None:
             self._state, self._model = state, Model(scene, state.ground)
-            if state.signature == self._model.signature:
-                self._adopt(scene)
+            if _scene_change.is_compatible(state.signature, self._model.signature):
+                _scene_change.change_classes(state, self._model)
+                self._follow_ground()
                 return
         self._model = Model(scene, ground_of(scene))
         self._start(belief or Belief(time=None), state)
@@ -57,29 +59,29 @@ class Filter:
     @property
     def learned(self) -> dict[str, dict[str, float]]:
         """For each sensor, the settings that the scene left open, as they have been learned so far."""
-        return {
-            record.name: {
-                name: float(value)
-                for name, value in record.statistics.settings().items()
-                if name in self._model.stated.open(record.name)
-            }
-            for record in self._state.sensors
-        }
+        learned = {}
+        for record in self._state.sensors:
+            settings, unstated = record.statistics.settings(), self._model.stated.open(record.name)
+            learned[record.name] = {name: float(value) for name, value in settings.items() if name in unstated}
+            learned[record.name] |= record.statistics.misalignment()
+        return learned
 
-    def update(self, evidence: Scan | BoxScan | Report) -> None:
-        """Learn from a scan or a report. Evidence that does not fit the scene raises ValueError and changes nothing."""
+    def update(self, evidence: Scan | BoxScan | Report) -> list[int] | None:
+        """Learn from a scan or a report. For a keyframe, return the id of the object that made each detection, or 0."""
         if isinstance(evidence, Scan | BoxScan):
             self._check_scan(evidence)
             _predict(self._state, self._model, self._checked(evidence.time))
-            self._looks[evidence.sensor] = _scan_update.update(self._state, self._model, evidence)
-        elif isinstance(evidence, Report):
-            self._check_report(evidence)
-            self.advance(evidence.time)
-            if is_news(evidence, self._state.heard):
-                _report_update.update(self._state, self._model, evidence)
-                _settle(self._state, self._model)
-        else:
+            look, makers = _scan_update.update(self._state, self._model, evidence)
+            self._looks[evidence.sensor] = look
+            return self._shown(makers) if look.keyframe else None
+        if not isinstance(evidence, Report):
             raise ValueError(f"a tracker learns from a Scan, a BoxScan or a Report, not a {type(evidence).__name__}")
+        self._check_report(evidence)
+        self.advance(evidence.time)
+        if is_news(evidence, self._state.heard):
+            _report_update.update(self._state, self._model, evidence)
+            _settle(self._state, self._model)
+        return None
 
     def advance(self, time: float) -> None:
         """Let time pass without evidence."""
@@ -95,7 +97,46 @@ class Filter:
 
     def set_map(self, occupancy_map: OccupancyMap) -> None:
         """Use another map from now on."""
-        self._adopt(dataclasses.replace(self.scene, map=occupancy_map))
+        self.set_scene(dataclasses.replace(self.scene, map=occupancy_map))
+
+    def set_scene(self, scene: Scene) -> None:
+        """Use other classes, names, places or another map from now on. The classes that stay must move as they did."""
+        model = Model(scene, self._state.ground, self._model)
+        if not _scene_change.is_compatible(self._state.signature, model.signature):
+            raise ValueError("a running tracker cannot change its dimensions, or how a class moves")
+        if model.signature != self._state.signature:
+            self._looks = {}
+        _scene_change.change_classes(self._state, model)
+        self._model = model
+        self._follow_ground()
+
+    def name(self, identifier: int, name: str | None) -> None:
+        """Learn that an object is the scene's object called `name` or, with None, that it has no name."""
+        row = _edits.row_of(self._state, identifier)
+        if name is None:
+            _edits.drop_names(self._state, self._model, row)
+        elif name not in self.scene.objects:
+            raise ValueError(f"the scene has no object called {name!r}")
+        else:
+            _edits.give_name(self._state, self._model, row, self._model.classes.object_index[name])
+
+    def forget(self, identifier: int) -> None:
+        """Stop listing an object, though detectors go on seeing it."""
+        _edits.judge_class(self._state, self._model, _edits.row_of(self._state, identifier), None, False)
+
+    def relabel(self, identifier: int, class_name: str) -> None:
+        """Fix an object's class."""
+        row = _edits.row_of(self._state, identifier)
+        _edits.judge_class(self._state, self._model, row, self._number(class_name), True)
+
+    def deny(self, identifier: int, class_name: str) -> None:
+        """Rule out one class for an object. If detectors call it nothing else, it is no longer listed."""
+        row = _edits.row_of(self._state, identifier)
+        _edits.judge_class(self._state, self._model, row, self._number(class_name), False)
+
+    def restore(self, identifier: int) -> None:
+        """Undo `forget`, `relabel` and `deny`."""
+        _edits.restore(self._state, self._model, _edits.row_of(self._state, identifier))
 
     def reset(self) -> None:
         """Forget all evidence, and the time. The map stays."""
@@ -103,17 +144,39 @@ class Filter:
         self._start(Belief(time=None), None)
 
     def _start(self, belief: Belief, earlier: State | None) -> None:
-        self._state = self._model.empty_state()
+        """Start from a published belief, and from what an `earlier` state has learned of sensors and habits."""
+        self._state = state = State.empty(self._model.signature, self._model.habitat.ground)
         if earlier is not None:
-            _priors.keep_lessons(self._state, self._model, earlier)
-        _priors.start(self._state, self._model, belief)
+            _scene_change.keep_lessons(earlier, self._model)
+            state.finds, state.stays, state.departures = earlier.finds, earlier.stays, earlier.departures
+            for record in earlier.sensors:
+                state.add_sensor(SensorRecord(record.name, record.statistics, record.learned))
+        _priors.start(state, self._model, belief)
 
-    def _adopt(self, scene: Scene) -> None:
-        old, ground = self._model, ground_of(scene)
-        changed = _priors.differs(old.habitat.ground, ground)
-        self._model = Model(scene, ground if changed else old.habitat.ground, old)
-        if changed:
-            _priors.change_ground(self._state, old, self._model)
+    def _follow_ground(self) -> None:
+        old, ground = self._model, ground_of(self.scene)
+        if _scene_change.differs(old.habitat.ground, ground):
+            self._model = Model(self.scene, ground, old)
+            _scene_change.change_ground(self._state, old, self._model)
+
+    def _shown(self, makers: Indices) -> list[int]:
+        """The ids under which the Bernoullis with some ids are published, or 0 for those that are no more."""
+        if not makers.any():
+            return [0] * len(makers)
+        table, shown = self._state.bernoullis, np.array([*shown_ids(self._state), 0])
+        if self.scene.objects:
+            named = table.names.argsort()[-len(self.scene.objects) :]
+            rows, names = np.nonzero(name_shares(self._state, len(named)) > 0.5)
+            shown[rows] = shown[named[names]]
+        matches = makers[:, None] == np.append(table.ids, 0)
+        matches[:, -1] = True
+        ids: list[int] = shown[matches.argmax(axis=1)].tolist()
+        return ids
+
+    def _number(self, class_name: str) -> int:
+        if class_name not in self.scene.classes:
+            raise ValueError(f"the scene has no class called {class_name!r}")
+        return self._model.classes.index[class_name]
 
     def _views(self, look: Look) -> Mapping[str, Region]:
         model, components = look.model, self._state.components
@@ -143,8 +206,7 @@ class Filter:
             if scene.dimensions == 3 and any(len(each.position) < 3 for each in scan.detections):
                 raise ValueError("a detection in a 3-D scene needs three coordinates")
         for detection in scan.detections:
-            if detection.class_name not in scene.classes:
-                raise ValueError(f"the scene has no class called {detection.class_name!r}")
+            self._number(detection.class_name)
         if len(sensors) >= MAX_SENSORS and all(record.name != scan.sensor for record in sensors):
             raise ValueError(f"a tracker takes at most {MAX_SENSORS} sensors, and {scan.sensor!r} is one more")
 

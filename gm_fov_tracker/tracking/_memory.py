@@ -4,7 +4,8 @@ import dataclasses
 from collections.abc import Sequence
 from typing import Any
 
-from gm_fov_tracker.models import Belief, ObjectBelief
+from gm_fov_tracker.models import Belief, ObjectBelief, Scene, Sensor, is_stated
+from gm_fov_tracker.tracking.pmb._classes import prominence
 from gm_fov_tracker.tracking.pmb._estimates import Estimates
 from gm_fov_tracker.tracking.pmb._model import Model
 from gm_fov_tracker.tracking.pmb._state import State
@@ -43,7 +44,9 @@ def amended(belief: Belief, **fields: Any) -> Belief:
     changed = dataclasses.replace(belief, **fields)
     if (memory := _memory_of(belief)) is None:
         return changed
-    return dataclasses.replace(changed, _memory=dataclasses.replace(memory, objects=changed.objects))
+    return dataclasses.replace(
+        changed, _memory=dataclasses.replace(memory, objects=changed.objects, unseen=changed.unseen)
+    )
 
 
 def state_of(belief: Belief) -> State | None:
@@ -52,14 +55,8 @@ def state_of(belief: Belief) -> State | None:
         return None
     state = memory.state.copy()
     state.next_id = max(state.next_id, belief.next_id)
-    if belief.time is not None and state.time is not None and (shift := belief.time - state.time):
-        state.time = belief.time
-        state.bernoullis.first_seen += shift
-        state.bernoullis.last_seen += shift
-        state.heard = [heard._replace(time=heard.time + shift) for heard in state.heard]
-        for record in state.sensors:
-            record.time, record.missed_time = record.time + shift, record.missed_time + shift
-            record.poses, record.jumps = record.poses + (shift, 0, 0, 0), record.jumps[:0]
+    if belief.time is not None and belief.time != state.time:
+        state.set_clock(belief.time)
     return state
 
 
@@ -67,6 +64,23 @@ def independent_objects(belief: Belief) -> Sequence[ObjectBelief]:
     """The objects of `belief` in a form whose counts add up as independent trials, without their names if need be."""
     memory = _memory_of(belief)
     return belief.objects if memory is None or memory.independent is None else memory.independent
+
+
+def sensor_of(belief: Belief, scene: Scene, name: str, class_name: str) -> Sensor:
+    """The scene's model of a sensor for one class, with the detection probability that `belief` has learned of it."""
+    sensor, memory = scene.sensor(name, class_name), _memory_of(belief)
+    records = [] if memory is None else memory.state.sensors
+    # A view that names no sensor is taken with the robot's only one.
+    records = [record for record in records if record.name == name] or records * (
+        name == "default" and len(records) == 1
+    )
+    if not records or (is_stated(sensor.detection_probability) and not sensor.keep_learning):
+        return sensor
+    learned = records[0].statistics.settings()
+    half_range = learned["half_range"] * prominence(class_name, scene.classes[class_name])
+    if is_stated(sensor.half_range) and not sensor.keep_learning:
+        half_range = sensor.half_range
+    return dataclasses.replace(sensor, detection_probability=learned["detection_probability"], half_range=half_range)
 
 
 def state_text(belief: Belief) -> str | None:

@@ -21,7 +21,7 @@ from gm_fov_tracker.models import (
 from gm_fov_tracker.regions import OccupancyMap, Region
 from gm_fov_tracker.sensing import BoxScan, DepthGrid, SetupWatch
 from gm_fov_tracker.tracking import _additions
-from gm_fov_tracker.tracking._extended import Filter
+from gm_fov_tracker.tracking._filter import Filter
 from gm_fov_tracker.tracking._home import Home, HomeView, home_of, placed
 from gm_fov_tracker.tracking._lazy import LazyTuple
 from gm_fov_tracker.tracking._memory import amended

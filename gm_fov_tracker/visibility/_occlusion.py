@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker._arrays import Floats, Mask
 from gm_fov_tracker.models import ObjectClass, Scene
 from gm_fov_tracker.regions import (
     ConvexPolyhedron,
@@ -66,6 +66,10 @@ class Occlusion:
                 self._between_walls = self._walls.visible(view.footprint, origin[:2]) if self._walls else view.footprint
             self._latest, self._by_height = (view, origin.tolist()), {}
         return self._between_walls
+
+    def behind_walls(self, eye: Floats, points: Floats) -> Mask:
+        """Whether a wall hides each of `points` (n, 2) from `eye` (2,)."""
+        return self._walls.for_tops.crosses_wall(eye, points) if self._walls else np.zeros(len(points), bool)
 
     def _visible(self, view: Region, sensor: Floats, kind: ObjectClass, bodies: Floats | None) -> Region:
         eye, height = sensor[:2], float(sensor[2]) if len(sensor) > 2 and sensor[2] > 0 else None

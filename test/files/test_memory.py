@@ -25,7 +25,7 @@ def path(tmp_path):
     ("spoil", "words"),
     [
         (lambda text: text[:-20], "damaged"),
-        (lambda text: text.replace('"version":2', '"version":99'), "newer"),
+        (lambda text: text.replace('"version":3', '"version":99'), "newer"),
         (lambda text: text.replace('"frame":"map"', '"frame":"odom"'), "'odom'"),
         (lambda text: "classes: {mug: {}}", "not a snapshot"),
     ],

@@ -88,7 +88,7 @@ def test_a_snapshot_survives_being_laid_out_afresh(path):
         (lambda text: text[:5], "the snapshot is damaged"),
         (lambda text: text.replace("0.3333", "0.3334"), "the snapshot is damaged: its checksum does not match"),
         (lambda text: text.replace('"saved_at":', '"saved_at":9999'), "the snapshot is damaged: saved_at"),
-        (lambda text: text.replace('"version":2', '"version":3,"more":1'), "format version 3, newer than version 2"),
+        (lambda text: text.replace('"version":3', '"version":4,"more":1'), "format version 4, newer than version 3"),
         (lambda text: "classes: {mug: }", "not a snapshot"),
         (lambda text: "[1, 2]", "not a snapshot"),
     ],

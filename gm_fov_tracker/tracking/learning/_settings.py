@@ -40,20 +40,24 @@ class _Stated(NamedTuple):
     fixed: Mask
     starting: Mask | None  # The values that learning starts from, if there are any.
     open: set[str]
+    independent: bool
 
 
 class StatedSettings:
     """What a scene states of its sensors."""
 
-    def __init__(self, scene: Scene) -> None:
-        self._scene = scene
+    def __init__(self, scene: Scene, prominence: Floats) -> None:
+        """`prominence` (classes,) is how far each class can be seen, beside an object of the reference size."""
+        self._scene, self._prominence = scene, prominence
         self._tables: dict[str, _Stated] = {}
 
     def completed(self, sensor: str, learned: Floats, statistics: Statistics) -> Settings:
         """The sensor's settings, with those of the table `learned` where none is stated."""
-        values, fixed, starting, _ = self._table(sensor)
+        values, fixed, starting, *_ = self._table(sensor)
+        learned, ranges = learned.copy(), Settings._fields.index("half_range")
+        learned[ranges] *= self._prominence
         if starting is not None:
-            share, ranges = _START / (_START + statistics.hits[0]), Settings._fields.index("half_range")
+            share = _START / (_START + statistics.hits[0])
             blend = share * values + (1 - share + 1e-12) * learned
             # A range may be endless, so it is the fall with range that is averaged.
             blend[ranges] = (share / values[ranges] ** 2 + (1 - share) / learned[ranges] ** 2 + 1e-30) ** -0.5
@@ -64,6 +68,10 @@ class StatedSettings:
         """The settings that are left to be learned for some class."""
         return self._table(sensor).open
 
+    def is_independent(self, sensor: str) -> bool:
+        """Whether the scene says that the sensor's frames are independent of each other."""
+        return self._table(sensor).independent
+
     def _table(self, sensor: str) -> _Stated:
         if sensor not in self._tables:
             models = [self._scene.sensor(sensor, name) for name in self._scene.classes]
@@ -72,7 +80,8 @@ class StatedSettings:
             starting = ~np.isnan(values) & np.outer(learnable, [model.keep_learning for model in models])
             fixed = ~np.isnan(values) & ~starting
             names = {name for name, row in zip(Settings._fields, fixed, strict=True) if not row.all()}
-            self._tables[sensor] = _Stated(values, fixed, starting if starting.any() else None, names)
+            independent = all(model.correlation_time == 0 for model in models)
+            self._tables[sensor] = _Stated(values, fixed, starting if starting.any() else None, names, independent)
         return self._tables[sensor]
 
 

@@ -5,7 +5,7 @@ track counts as real once it has lasted, and a miss counts once the object has b
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -20,78 +20,98 @@ _MEMORY = 5000.0  # Frames, looks or detections after which old ones have faded 
 _RARE_BIRTH = 0.02  # Real objects for each false alarm, in ground that has just been looked at.
 _SUREST = 0.95  # A detector that has never failed still may.
 _LEAST_SCALE = 0.3  # Errors that persist look smaller than they are, so they are not learned to be tiny.
+REFERENCE_SIZE = 0.3  # Metres. Ranges are learned for objects of this size, and scaled for others.
+_NEAR = 2.0  # Metres. Looks that span less range than this tell little of how detection falls with it.
+_CAMERA_BIAS = 2.5  # How much larger than a `Sensor`'s default the error of a camera's pose is taken to be at first.
+_HALF_PIXELS = 18.0  # The apparent size at which a detector is taken at first to find half of its objects.
+_ALIGNMENT = np.array([0.015, 0.015, 0.05])  # How far a mount's pitch and yaw (rad) and a clock (s) are usually off.
+
+
+_PAIR, _TRIPLE = np.zeros(2).copy, np.zeros(3).copy
 
 
 @dataclass(eq=False)
 class Statistics:
     """Its arrays are replaced and never changed, so copies share them."""
 
-    frames: float
     labels: np.ndarray  # (classes,): whether it has given each.
-    looks: Floats  # At objects that were seen again, the sums of 1, range² and range⁴.
-    hits: Floats  # The same for those looks that found them.
-    gaps: Floats  # Over the runs of misses between two hits, the sums of seconds and of seconds².
-    errors: Floats  # The sum of squared errors in stated deviations, and their degrees of freedom.
     real_scores: Floats  # (classes, 3): the sums of 1, logit and logit².
-    false_scores: Floats  # (3,)
-    lasting: Floats  # How many scored tracks have lasted, and how many of those were probably lookalikes.
-    sightlines: Floats  # To the objects that are known, how many have been tried, and how many of those are obstructed.
-    shadowed: Floats  # Of walkers behind other bodies, how many detections were due, and how many were made.
-    real_tracks: Floats  # (2,): that nothing else had foretold, in old ground and in new.
-    false_tracks: Floats  # (2,)
-    false_seconds: float  # How long those lasted in all.
+    false_scores: Floats = field(default_factory=_TRIPLE)
+    focal_length: float = 0.0  # In pixels, if it is a camera.
+    frames: float = 0.0
+    looks: Floats = field(default_factory=_TRIPLE)  # At objects that were seen again, the sums of 1, range² and range⁴.
+    hits: Floats = field(default_factory=_TRIPLE)  # The same for those looks that found them.
+    gaps: Floats = field(
+        default_factory=_PAIR
+    )  # Over the runs of misses between two hits, the sums of seconds and of seconds².
+    errors: Floats = field(
+        default_factory=_PAIR
+    )  # The sum of squared errors in stated deviations, and their degrees of freedom.
+    shared_errors: Floats = field(
+        default_factory=_PAIR
+    )  # The same for the errors that a frame's detections share, in usual biases.
+    lasting: Floats = field(
+        default_factory=_PAIR
+    )  # How many scored tracks have lasted, and how many of those were probably lookalikes.
+    sightlines: Floats = field(
+        default_factory=_PAIR
+    )  # How many viewpoints of known objects have been tried, and how many in vain.
+    shadowed: Floats = field(
+        default_factory=_PAIR
+    )  # Of walkers behind other bodies, how many detections were due, and how many made.
+    real_tracks: Floats = field(default_factory=_PAIR)  # That nothing else had foretold, in old ground and in new.
+    false_tracks: Floats = field(default_factory=_PAIR)
+    false_seconds: float = 0.0  # How long those lasted in all.
+    alignment: Floats = field(
+        default_factory=_TRIPLE
+    )  # The camera's turn about its optical x and y (rad), and how late its poses are (s).
+    alignment_information: Floats = field(default_factory=np.zeros((3, 3)).copy)
 
     @classmethod
     def none(cls, classes: int) -> "Statistics":
-        two, three = np.zeros(2), np.zeros(3)
-        return cls(
-            0.0,
-            np.zeros(classes, bool),
-            three,
-            three,
-            two,
-            two,
-            np.zeros((classes, 3)),
-            three,
-            two,
-            two,
-            two,
-            two,
-            two,
-            0.0,
-        )
+        return cls(labels=np.zeros(classes, bool), real_scores=np.zeros((classes, 3)))
 
     def count_frame(self) -> None:
         fade = 1 - 1 / _MEMORY
         self.frames, self.false_seconds = self.frames * fade + 1, self.false_seconds * fade
         self.real_tracks, self.false_tracks = self.real_tracks * fade, self.false_tracks * fade
 
-    def count_hits(self, exposures: Floats, latest: Floats, errors: Floats) -> None:
-        """Learn from k detections of tracks that have lasted.
+    def count_labels(self, classes: Indices) -> None:
+        if not self.labels[classes].all():
+            self.labels = self.labels | np.isin(np.arange(len(self.labels)), classes)
+
+    def count_hits(self, exposures: Floats, latest: Floats, weights: Floats, errors: Floats) -> None:
+        """Learn from k detections of tracks that have lasted, each by its weight.
 
         `exposures` (k, 4) sums 1, range², range⁴ and seconds over the looks since each one's last detection, and
         `latest` (k, 4) is this look's part of that. `errors` (2,) is as above.
         """
         fade = math.exp(-len(latest) / _MEMORY)
         gaps = exposures[:, 3] - latest[:, 3]
-        self.looks = self.looks * fade + exposures[:, :3].sum(axis=0)
-        self.hits = self.hits * fade + latest[:, :3].sum(axis=0)
-        self.gaps = self.gaps * fade + (gaps.sum(), gaps @ gaps)
+        self.looks = self.looks * fade + weights @ exposures[:, :3]
+        self.hits = self.hits * fade + weights @ latest[:, :3]
+        self.gaps = self.gaps * fade + (weights @ gaps, weights @ gaps**2)
         self.errors = self.errors * fade + errors
+
+    def count_alignment(self, information: Floats, gradient: Floats) -> None:
+        """One step of recursive least squares, given a frame's normal equations (3, 3) and (3,) for the alignment."""
+        self.alignment_information = self.alignment_information * (1 - 1 / _MEMORY) + information
+        total = self.alignment_information + np.diag(_ALIGNMENT**-2)
+        self.alignment = self.alignment + np.linalg.solve(total, gradient)
+
+    def count_shared_errors(self, products: float, weight: float) -> None:
+        self.shared_errors = self.shared_errors * math.exp(-weight / _MEMORY) + (products, weight)
 
     def count_scores(self, classes: Indices, logits: Floats, weights: Floats) -> None:
         """Learn from the scores of tracks that have lasted, each as far as it is no lookalike."""
         self.real_scores = self.real_scores * math.exp(-len(logits) / _MEMORY)
         np.add.at(self.real_scores, classes, weights[:, None] * logits[:, None] ** np.arange(3))
 
-    def count_track(
-        self, real: bool, logit: float, new_ground: float, surprise: float, seconds: float, lookalike: float
-    ) -> None:
-        """Learn from a track that has lasted, or has died young. The other values are those of its birth."""
+    def count_track(self, real: bool, logit: float, new_ground: bool, surprise: float, seconds: float) -> None:
+        """Learn from a track that has lasted, or has died young after so many `seconds`."""
         ground = np.array([1 - new_ground, new_ground])
         if real:
-            self.real_tracks = self.real_tracks + surprise * (1 - lookalike) * ground
-            self.lasting = self.lasting * (1 - _PRIOR / _MEMORY) + np.array([1, lookalike]) * (not math.isnan(logit))
+            self.real_tracks = self.real_tracks + surprise * ground
             return
         self.false_tracks, self.false_seconds = self.false_tracks + ground, self.false_seconds + seconds
         if not math.isnan(logit):
@@ -110,6 +130,20 @@ class Statistics:
         due, made = self.shadowed.tolist()
         return float(min(made / (due + _PRIOR), 1.0))
 
+    @property
+    def bias_scale(self) -> float:
+        """The error of its pose, over a `Sensor`'s default. That is the least, since a constant one never shows."""
+        products, weight = self.shared_errors.tolist()
+        usual = _CAMERA_BIAS if self.focal_length else 1.0
+        return math.sqrt(max((products + _PRIOR_TRACKS * usual**2) / (weight + _PRIOR_TRACKS), 1.0))
+
+    def misalignment(self) -> dict[str, float]:
+        """The errors of a camera's mount, as in URDF, and of its clock, as far as its frames have shown them."""
+        spreads = np.linalg.inv(self.alignment_information + np.diag(_ALIGNMENT**-2)).diagonal()
+        values = self.alignment * (-1, -1, 1)
+        names, known = ("mount_pitch", "mount_yaw", "time_offset"), spreads < _ALIGNMENT**2 / 4
+        return {name: float(value) for name, value, is_known in zip(names, values, known, strict=True) if is_known}
+
     def birth_rates(self, foretold: bool) -> Floats:
         """Real objects a frame and a class that no intensity has `foretold`, in a view of old ground and of new."""
         prior = np.array([_RARE_BIRTH, _RARE_BIRTH if foretold else 1.0])
@@ -119,7 +153,7 @@ class Statistics:
     def settings(self) -> dict[str, float]:
         """The best estimate so far of each setting that can be learned, over all classes."""
         (seconds, squares), (errors, freedom) = self.gaps.tolist(), self.errors.tolist()
-        scale = max(math.sqrt((errors + _PRIOR) / (freedom + _PRIOR)), _LEAST_SCALE)
+        scale = max(((errors + 1) / (freedom + 1)) ** (freedom / (freedom + _PRIOR) / 2), _LEAST_SCALE)
         detection, false = self._detection(), sum(self.false_tracks.tolist())
         # Until its streaks are known, a sensor that misses more is expected to miss for longer.
         usual = (
@@ -133,11 +167,13 @@ class Statistics:
             "clutter_rate": self.clutter_rate,
             "clutter_time": (self.false_seconds + _PRIOR_TRACKS * _USUAL.clutter_time) / (false + _PRIOR_TRACKS),
             "noise_scale": scale,
+            "bias": self.bias_scale * _USUAL.bias,
+            "bias_per_metre": self.bias_scale * _USUAL.bias_per_metre,
             "position_sigma": scale * _USUAL.position_sigma,
             "obstruction_probability": (self.sightlines[1] + _PRIOR * _USUAL.obstruction_probability)
             / (self.sightlines[0] + _PRIOR),
-            "lookalike_probability": (self.lasting[1] + _PRIOR_TRACKS * _USUAL.lookalike_probability)
-            / (self.lasting[0] + _PRIOR_TRACKS),
+            "lookalike_probability": (self.lasting[1] + 5 * _PRIOR * _USUAL.lookalike_probability)
+            / (self.lasting[0] + 5 * _PRIOR),
             **self.scores(),
         }
 
@@ -163,10 +199,12 @@ class Statistics:
             variance = (fourths / looks - mean**2 + hit_fourths / hits - hit_mean**2) / 2
             # A fall with range that chance could have made is shrunk away.
             fall, chance = mean - hit_mean, 4 * variance * (1 - rate) / hits
-            slope = max(fall - chance / fall, 0.0) / (variance + 0.01 * mean**2) if fall > 1e-9 else 0.0
+            slope = max(fall - chance / fall, 0.0) / max(variance + 0.01 * mean**2, _NEAR**4) if fall > 1e-9 else 0.0
             mean = (mean + hit_mean) / 2
+        usual = math.log(2) * (_HALF_PIXELS / REFERENCE_SIZE / self.focal_length) ** 2 if self.focal_length else 0.0
+        slope += (usual - slope) * 10 * _PRIOR / (10 * _PRIOR + hits) * (usual > 0)
         near = min(rate * math.exp(min(slope * mean, 10.0)), _SUREST)
-        slope = math.log(near / rate) / mean if slope and near > rate else 0.0
+        slope = math.log(near / rate) / mean if mean and near > rate else 0.0 if mean else slope
         return {"detection_probability": near, "half_range": math.sqrt(math.log(2) / slope) if slope else math.inf}
 
     def scores(self, number: int | None = None) -> dict[str, float]:

@@ -6,19 +6,23 @@ import numpy as np
 
 from gm_fov_tracker._arrays import Floats, Indices, Mask
 from gm_fov_tracker.mixture import totals
+from gm_fov_tracker.tracking.pmb._identity import colour_fits
+from gm_fov_tracker.tracking.pmb._labels import resolve_links
 from gm_fov_tracker.tracking.pmb._measurements import Measurements
-from gm_fov_tracker.tracking.pmb._parameters import SURPRISE, WRONG_NAME
+from gm_fov_tracker.tracking.pmb._model import Model
+from gm_fov_tracker.tracking.pmb._parameters import SURPRISE
 from gm_fov_tracker.tracking.pmb._state import DISPLACED, GONE, SOUGHT, Components, Links, State
-from gm_fov_tracker.tracking.pmb._undetected import slot_densities
+from gm_fov_tracker.tracking.pmb._undetected import release_slots, slot_densities
 
 _MOST_PARENTS = 8
+_COLOURS_TOLD_APART = 4.0  # One in so many strangers has the colours of a given object.
 _UNSEARCHED = 0.4  # Without ground no miss is recorded of what is displaced, and this share is taken to be left.
 
 
 class Births(NamedTuple):
     """For k detections, the density of first detections there. The owners and the children count along them."""
 
-    components: Components  # Their weights sum to the whole density.
+    components: Components  # One for each, whose weight is the whole density.
     anonymous: Floats  # (k,): the part that is of objects without a Bernoulli.
     surprising: Floats  # (k,): the part of that which no intensity foretold.
     links: Links  # The other parts, as weights.
@@ -27,46 +31,81 @@ class Births(NamedTuple):
 
 def births_of(state: State, measurements: Measurements, columns: Indices) -> Births:
     """Weigh the origins of the detections in `columns`."""
-    look, table, count = measurements.look, state.bernoullis, len(columns)
-    model, newcomers = look.model, measurements.newcomers(columns)
-    owners, size, numbers = newcomers.owners, model.scene.dimensions, measurements.classes[columns]
-    own, each = numbers[owners], np.arange(len(owners))
-    points, noises = newcomers.means[:, :size], newcomers.covariances[:, :size, :size]
-    weights = newcomers.weights * look.possible(points)
+    look, model, newcomers = measurements.look, measurements.look.model, measurements.newcomers(columns)
+    numbers, possible = measurements.classes[columns], look.possible(newcomers.means)
 
     # However well the scene has been searched, the sensor's own record says how often something turns up all the same.
-    new_ground, grounded = measurements.in_new_ground(columns), model.habitat.region is not None
-    rates = look.record.statistics.birth_rates(grounded)[1 * new_ground] / measurements.volumes[columns]
-    rates *= np.where(model.classes.counts[numbers] > 0, 1.0, 1e-6)
-    # Whatever was believed of it, an object that is recognised is there.
-    rates = np.where(measurements.names[columns] < 0, rates, rates + measurements.clutter[columns] / WRONG_NAME)
-    surprising = weights * (rates / np.maximum(totals(owners, newcomers.weights, count), 1e-300))[owners]
+    new_ground = measurements.in_new_ground(columns)
+    rates = look.record.statistics.birth_rates(model.habitat.region is not None)[1 * new_ground]
+    # They are mostly of the classes that have the most objects already.
+    table, reported = state.bernoullis, look.record.statistics.labels
+    counts = totals(table.classes, state.tracked * table.established, len(model.classes)) + 1
+    rates = rates * counts[numbers] / (counts[reported].mean() if reported.any() else 1.0)
+    surprising = (
+        possible * rates / measurements.volumes[columns] * np.where(model.classes.counts[numbers] > 0, 1.0, 1e-6)
+    )
 
-    weights = weights * np.maximum(look.usual_chances(look.ranges(points), own) ** 2, 1e-3)
-    others = table.others
+    chances = look.usual_chances(look.apparent_ranges(newcomers.means, numbers), numbers) ** 2
+    weights = newcomers.weights * possible * np.maximum(chances, 1e-3)
+    colours = None if measurements.colours is None else measurements.colours[columns]
+    anonymous, links = _origins(state, model, newcomers, numbers, colours, np.full(len(columns), np.inf))
+    links.weights = links.shares = links.weights * weights[links.children]
+    anonymous = surprising + weights * anonymous
+    newcomers.weights = anonymous + totals(links.children, links.weights, len(columns))
+    return Births(newcomers, anonymous, surprising, links.take(links.weights > 0), new_ground)
+
+
+def relink(state: State, model: Model, rows: Indices, numbers: Indices) -> None:
+    """Give some tracks other classes, and the origins that they would have had as such from the start."""
+    table, links = state.bernoullis, state.links
+    state.unlink(np.isin(links.children, rows) | np.isin(links.parents, rows))
+    release_slots(state, rows)
+    table.classes[rows] = numbers
+    resolve_links(state)
+    tracked = state.heaviest[rows] >= 0
+    rows, numbers = rows[tracked], numbers[tracked]
+    tracks = state.components.take(state.heaviest[rows])
+    anonymous, links = _origins(state, model, tracks, numbers, table.colours[rows], table.first_seen[rows])
+    anonymous += SURPRISE * model.classes.counts[numbers] / model.habitat.volume + 1e-100
+    if model.habitat.region is None:
+        anonymous += model.classes.counts[numbers] / model.habitat.volume
+    whole = anonymous + totals(links.children, links.weights, len(rows))
+    shares = links.weights / whole[links.children]
+    table.anonymous[rows] = anonymous / whole
+    state.links = state.links.join(Links(rows[links.children], links.parents, shares, shares))
+
+
+def _origins(
+    state: State, model: Model, places: Components, numbers: Indices, colours: Floats | None, times: Floats
+) -> tuple[Floats, Links]:
+    """The density (k,) at some `places` of objects without a Bernoulli, and as links that of each one that has.
+
+    They are of the classes `numbers` and have these `colours`. Only Bernoullis from before `times` count.
+    """
+    table, others, size, count = state.bernoullis, state.bernoullis.others, model.scene.dimensions, len(numbers)
+    points, noises, grounded = (
+        places.means[:, :size],
+        places.covariances[:, :size, :size],
+        model.habitat.region is not None,
+    )
     absent = SURPRISE * (others[:, SOUGHT] + others[:, GONE] * (table.names >= 0)) / model.habitat.volume
     sources = np.flatnonzero((others[:, DISPLACED] + absent > 0) & (table.classes[:, None] == numbers).any(axis=1))
-    anonymous, claims = surprising, np.zeros((len(owners), 0))
-    if grounded or len(sources) or state.undetected:
-        usual = weights * model.habitat.usual_densities(state.finds, own, points, noises)
-        sought = weights[:, None] * slot_densities(state, model, points, noises, model.classes.groups[numbers])
-        anonymous = (
-            surprising + grounded * state.unseen[own, DISPLACED] * usual + state.unseen[own, SOUGHT] * sought[each, own]
-        )
-        claims = (1.0 if grounded else _UNSEARCHED) * usual[:, None] * others[sources, DISPLACED] + weights[
-            :, None
-        ] * absent[sources]
-        claims += sought[:, table.slots[sources]] * others[sources, SOUGHT]
-        claims *= (own[:, None] == table.classes[sources]) * (1 - table.lookalike[sources])
-    newcomers.weights = anonymous + claims.sum(axis=1)
+    if not (grounded or len(sources) or state.undetected):
+        return np.zeros(count), Links.none()
+    usual = model.habitat.usual_densities(state.finds, numbers, points, noises)
+    sought = slot_densities(state, model, points, noises, model.classes.groups[numbers])
+    displaced_strangers, sought_strangers = state.unseen[numbers].T
+    anonymous = grounded * displaced_strangers * usual + sought_strangers * sought[np.arange(count), numbers]
 
-    by_detection = np.zeros((count, len(sources)))
-    np.add.at(by_detection, owners, claims)
-    likeliest = np.argsort(-by_detection, axis=1, kind="stable")[:, :_MOST_PARENTS]
-    children, ranks = np.nonzero(np.take_along_axis(by_detection, likeliest, axis=1))
-    chosen = by_detection[children, likeliest[children, ranks]]
-    links = Links(children, sources[likeliest[children, ranks]], chosen, chosen)
-    rest = np.maximum(by_detection.sum(axis=1) - totals(children, chosen, count), 0.0) * (len(sources) > _MOST_PARENTS)
-    return Births(
-        newcomers, totals(owners, anonymous, count) + rest, totals(owners, surprising, count), links, new_ground
-    )
+    claims = (1.0 if grounded else _UNSEARCHED) * usual[:, None] * others[sources, DISPLACED] + absent[sources]
+    claims += sought[:, table.slots[sources]] * others[sources, SOUGHT]
+    claims *= (numbers[:, None] == table.classes[sources]) * (1 - table.lookalike[sources])
+    claims *= table.first_seen[sources] < times[:, None]
+    if colours is not None:
+        known = np.outer(colours.sum(axis=1), table.colours[sources].sum(axis=1)) > 0
+        claims *= np.where(known, _COLOURS_TOLD_APART * colour_fits(colours[:, None], table.colours[sources]), 1.0)
+    likeliest = np.argsort(-claims, axis=1, kind="stable")[:, :_MOST_PARENTS]
+    children, ranks = np.nonzero(np.take_along_axis(claims, likeliest, axis=1))
+    chosen = claims[children, likeliest[children, ranks]]
+    rest = np.maximum(claims.sum(axis=1) - totals(children, chosen, count), 0.0) * (len(sources) > _MOST_PARENTS)
+    return anonymous + rest, Links(children, sources[likeliest[children, ranks]], chosen, chosen)

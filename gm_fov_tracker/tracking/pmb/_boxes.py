@@ -1,41 +1,38 @@
-"""How a box in an image measures the state: it is a thin cone with an apparent size.
-
-A box gives the point (x / z, y / z) of the optical frame, the logarithm of size over range, and with a depth image the
-logarithm of z. Its range is left to parallax, and to what is known of sizes and of surfaces.
-"""
+"""How boxes in an image measure the state: each is drawn round an upright cylinder."""
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
 import shapely
-from scipy.special import ndtr
 
 from gm_fov_tracker._arrays import Floats, Indices, Mask
-from gm_fov_tracker.mixture import kalman_update, mahalanobis, outer, transposed
+from gm_fov_tracker.mixture import outer, transposed
 from gm_fov_tracker.sensing import BoxDetection, BoxScan
-from gm_fov_tracker.tracking.pmb._look import Look, hull_of
-from gm_fov_tracker.tracking.pmb._measurements import Measurements
-from gm_fov_tracker.tracking.pmb._parameters import NEGLIGIBLE, UNLIKELY
-from gm_fov_tracker.tracking.pmb._state import SIZE, STATE, Components, Z
-from gm_fov_tracker.visibility import ON_TOP
+from gm_fov_tracker.tracking.pmb._cylinders import CENTRE, DEPTH, SIDES, outlines_of, sides_of, surface_offsets
+from gm_fov_tracker.tracking.pmb._edges import near
+from gm_fov_tracker.tracking.pmb._fit import fit, pose_variances
+from gm_fov_tracker.tracking.pmb._look import FARTHEST, Look, hull_of
+from gm_fov_tracker.tracking.pmb._measurements import Measurements, Pairs
+from gm_fov_tracker.tracking.pmb._parameters import BACKGROUND, BOX_SPAN, FREEDOM, SMALL
+from gm_fov_tracker.tracking.pmb._state import COLOURS, EXTENT, HEIGHT, SHAPE, STATE, Components, Viewpoints, Z
 
 _CENTRE_ERROR = 0.07  # Of a box's centre, as a share of its width or height.
-_SIZE_ERROR = 0.15  # Of the logarithm of its size.
-_ANGLE_ERROR, _POSE_ERROR = 0.003, 0.003  # Radians, of a camera that is still, and what moving adds.
-_CUT_ERROR = 0.3  # Of the logarithm of the extent of a box that the image's edge cuts.
-_STANCE = 0.02  # How a walker's height wanders, as a share, and the ground's, in metres. Both per root second.
+_SIDE_ERROR = 0.15  # Of the logarithms of its width and height.
+_DEPTH_ERROR = 0.2  # Of the depth of its surface, as a share of its width.
+_PIXEL_ERROR = 1.5
+_FURNITURE = 1.6  # How much larger those are for what is large, since it is less round and is often partly hidden.
 _STRIDE = 1.5  # The least scale of a walker's errors. Its track follows them, so they do not show in the residuals.
+_UNMEASURED = 100.0  # The deviation of a depth that there is not.
+_STANCE = 0.02  # How a walker's height wanders, as a share, and the ground's, in metres. Both per root second.
 _FOOT = 0.1  # How far its feet may be off the floor, as a share of half its height.
-_RIM = 0.025  # Share of the image within which a box may be cut, since detectors stop short of the edge.
-_ERROR_TIME, _CUT_TIME = 0.1, 1.0  # Seconds for which the errors of a whole box, and of a cut one, stay much the same.
-_LOG_SPAN = 3.0  # Over how many factors of e the sizes, and the depths, of false alarms are spread.
-_RANGE_STEP = 0.2  # Between two hypotheses of the logarithm of the range.
-_ON_FLOOR, _ON_TOP = (
-    0.98,
-    0.6,
-)  # The chance that what usually stands on the floor does, and that another is on a top below it.
-_EDGES = np.array([[0.0, 0.0], [-0.5, 0.0], [0.5, 0.0], [0.0, -0.5], [0.0, 0.5]])
+_RIM = 0.015  # Share of the image within which a box may be cut, since detectors stop short of the edge.
+_GATE = 9.0  # The most by which the logarithm of a pair's likelihood falls short of a perfect fit's.
+_STUDENT = math.gamma((FREEDOM + 1) / 2) / math.gamma(FREEDOM / 2) / math.sqrt(math.pi * FREEDOM)  # Its peak density.
+_MIDPOINTS = np.array([[-0.5, 0.0], [0.0, -0.5], [0.5, 0.0], [0.0, 0.5]])
+_BESIDE = _MIDPOINTS[:, None] + _MIDPOINTS[:, None, ::-1] * [[-0.6], [0.0], [0.6]]  # Three points along each side.
+_CELLS = 0.04  # Two cells of a depth grid, on the plane z = 1.
+_CLEARANCE = 0.12  # Metres by which a thing must lie before an object's front, to hide it.
 
 
 class Boxes(Measurements):
@@ -44,186 +41,158 @@ class Boxes(Measurements):
     def __init__(self, detections: Sequence[BoxDetection], look: Look) -> None:
         super().__init__(detections, look)
         assert isinstance(look.scan, BoxScan)
-        self._frustum, (self._rotation, self._eye) = look.scan.frustum, look.scan.pose
-        classes, numbers, calibration = look.model.classes, self.classes, self._frustum.calibration
-        self._boxes = boxes = np.array([each.box for each in detections])
-        pixels = boxes[:, None, :2] + _EDGES * boxes[:, None, 2:]
-        flat = calibration._on_unit_plane(pixels.reshape(-1, 2), self._frustum.rectified)[0].reshape(-1, 5, 2)
-        centres, extents = flat[:, 0], np.abs(flat[:, (2, 4), (0, 1)] - flat[:, (1, 3), (0, 1)]) + 1e-6
-        squares = 1 + centres[:, :1] ** 2 + centres[:, 1:] ** 2
+        self._frustum, self._eye = look.scan.frustum, look.scan.pose.translation
+        kinds, numbers, calibration = look.model.classes, self.classes, self._frustum.calibration
+        self._pixels = boxes = np.array([each.box for each in detections])
+        if any(each._colours is not None for each in detections):
+            self.colours = np.array([np.zeros(COLOURS) if d._colours is None else d._colours for d in detections])
 
-        # An upright ellipsoid of the class's shape would look this wide and this high, for a size over range of one.
-        tall, wide = classes.tallness[numbers], classes.wideness[numbers]
-        steep = (centres @ self._rotation[Z, :2] + self._rotation[Z, 2]) ** 2 / squares[:, 0]
-        shapes, trust = np.empty((2, len(numbers), 2))
-        across, up = (0, 1) if abs(self._rotation[Z, 1]) >= abs(self._rotation[Z, 0]) else (1, 0)
-        shapes[:, across], shapes[:, up] = wide, np.sqrt(tall**2 * (1 - steep) + wide**2 * steep)
-        shapes *= np.sqrt(squares * (1 + centres**2))
-        # Width changes with the side that is seen, so the height of a tall thing says more.
-        trust[:, up] = np.maximum(tall**2 / (tall**2 + wide**2), 0.5)
-        trust[:, across] = 1 - trust[:, up]
+        midpoints = boxes[:, None, :2] + _MIDPOINTS * boxes[:, None, 2:]
+        flat = calibration._on_unit_plane(midpoints.reshape(-1, 2), self._frustum.rectified)[0]
+        sides = flat.reshape(-1, 2, 2, 2).diagonal(0, 2, 3)
+        shares = midpoints.reshape(-1, 2, 2, 2).diagonal(0, 2, 3) / calibration.size
+        self.cuts = np.abs(shares - 0.5) > 0.5 - _RIM
+        self.cuts &= (shares > 0.5) == [[False], [True]]
+        lengths = np.abs(sides[:, 1] - sides[:, 0]) + 1e-6
+        self.measured = np.array([each.depth is not None for each in detections])
+        self._guesses = self._depths_by_size(lengths)
+        depths = np.where(self.measured, [each.depth or 1.0 for each in detections], self._guesses)
+        self.values = np.column_stack([sides.sum(axis=1) / 2, np.log(lengths), np.log(depths)])
 
-        # Of a box that the image's edge cuts, only the inner side is the object's. The rest follows from the shape.
-        shares = pixels[:, (1, 3, 2, 4), (0, 1, 0, 1)].reshape(-1, 2, 2) / calibration.size
-        low, high = shares[:, 0] < _RIM, shares[:, 1] > 1 - _RIM
-        cut = low | high
-        self.cut = cut[:, 0] | cut[:, 1]
-        doubts = np.zeros((len(numbers), 3))
-        if cut.any():
-            whole = np.maximum(extents, shapes * (extents / shapes).max(axis=1, keepdims=True)) * (
-                1 + _CUT_ERROR * cut.all(axis=1, keepdims=True)
-            )
-            growth = (whole - extents) * cut
-            centres, extents = centres + growth / 2 * (1.0 * high - low), extents + growth
-            lacking = _CUT_ERROR * (cut + 2 * growth / extents)
-            doubts[:, :2], doubts[:, 2] = extents * (lacking + lacking[:, ::-1] / 2) / 2, lacking.sum(axis=1)
-        sizes = (trust * np.log(extents / shapes)).sum(axis=1)
-        self._rays = centres @ self._rotation[:, :2].T + self._rotation[:, 2]  # Each reaches a depth of one.
-        self._lengths = np.sqrt(1 + centres[:, 0] ** 2 + centres[:, 1] ** 2)
+        if look.depth is not None:
+            self.cuts |= self._occluded(sides, depths) & self.measured[:, None, None]
 
-        cautious = classes.walks[numbers] & look.is_unstated("noise_scale")
+        cautious = kinds.walks[numbers] & look.is_unstated("noise_scale")
         self.scales = np.maximum(look.settings.noise_scale[numbers], _STRIDE * cautious)
-        depths = [each.depth for each in detections]
-        count, size = len(numbers), 4 if any(depths) else 3
-        self.values, own, fixed = np.zeros((3, count, size))
-        self.values[:, :2], self.values[:, 2] = centres, sizes
-        own[:, :2], own[:, 2] = np.hypot(_CENTRE_ERROR * extents, _ANGLE_ERROR + _POSE_ERROR * look.motion), _SIZE_ERROR
-        fixed[:, :3] = doubts
-        self.volumes = np.full(count, self._frustum._outline.area * _LOG_SPAN ** (size - 2))
-        if size == 4:
-            # The middle lies behind the surface that was measured. A box without a depth says nothing of it.
-            surface = np.array([depth or self._frustum.max_range for depth in depths])
-            behind, unknown = np.exp(sizes) * wide / 3, np.array([depth is None for depth in depths])
-            self.values[:, 3] = np.log(surface) + behind
-            fixed[:, 3] = np.where(
-                unknown, 100.0, np.hypot(np.array([d.depth_sigma for d in detections]) / surface, behind)
-            )
-            self.volumes[unknown] *= 100.0 * math.sqrt(math.tau) / _LOG_SPAN
-        self.scaled = (self.scales[:, None] * own)[:, :, None] ** 2 * np.eye(size)
-        self.biases = np.zeros(self.scaled.shape)
-        self.noises = self.scaled + fixed[:, :, None] ** 2 * np.eye(size)
+        looseness = self.scales * np.where(kinds.rests[numbers] & (kinds.sizes[numbers] > SMALL), _FURNITURE, 1.0)
+        own, fixed = np.zeros((2, len(numbers), 5))
+        own[:, CENTRE], own[:, SIDES], own[:, DEPTH] = (
+            _CENTRE_ERROR * lengths,
+            _SIDE_ERROR,
+            _DEPTH_ERROR * lengths[:, 0],
+        )
+        pixel = _PIXEL_ERROR * calibration.binning[0] / calibration.matrix[0, 0]
+        fixed[:, CENTRE], fixed[:, SIDES] = pixel, pixel / lengths
+        fixed[:, DEPTH] = np.where(self.measured, [each.depth_sigma for each in detections] / depths, _UNMEASURED)
+        self.pose_errors = look.biases(depths, numbers)
+        self.scaled = ((looseness[:, None] * own) ** 2)[..., None] * np.eye(5)
+        self.own = self.scaled + fixed[..., None] ** 2 * np.eye(5)
+        self.biases = pose_variances(self.pose_errors, depths)[..., None] * np.eye(5)
+        self.noises = self.fresh = self.own + self.biases
+        self.volumes = self._frustum._outline.area * BOX_SPAN ** (2.0 + self.measured)
 
-    def predicted(self, means: Floats) -> tuple[Floats, Floats]:
-        offsets, axes, size = means[:, :3] - self._eye, self._rotation.T, self.values.shape[1]
-        seen = offsets @ self._rotation
-        depths, squares = np.where(seen[:, 2:] > 0.01, seen[:, 2:], np.nan), np.einsum("ni,ni->n", seen, seen) + 1e-12
-        values, jacobians = np.empty((len(means), size)), np.zeros((len(means), size, STATE))
-        values[:, :2], values[:, 2] = seen[:, :2] / depths, means[:, SIZE] - np.log(squares) / 2
-        jacobians[:, :2, :3] = (axes[:2] - values[:, :2, None] * axes[2]) / depths[:, :, None]
-        jacobians[:, 2, :3], jacobians[:, 2, SIZE] = -offsets / squares[:, None], 1.0
-        if size == 4:
-            values[:, 3:], jacobians[:, 3, :3] = np.log(depths), axes[2] / depths
-        return values, jacobians
+    def _occluded(self, sides: Floats, depths: Floats) -> Mask:
+        """Which of the boxes' `sides` (m, 2, 2) end at something well before their `depths`, which may hide more."""
+        assert self.look.depth is not None
+        lengths = sides[:, 1] - sides[:, 0]
+        flat = sides.mean(axis=1)[:, None, None] + _BESIDE * (lengths[:, None, None] + _CELLS)
+        nearer = depths * (1 - lengths[:, 0] / 2) - _CLEARANCE
+        points = np.concatenate([flat, np.ones((*flat.shape[:3], 1))], axis=3)
+        points = np.stack([points * _CLEARANCE, points * np.maximum(nearer, _CLEARANCE)[:, None, None, None]])
+        # A hole reaches neither, and hides nothing that is known.
+        anything, beyond = self.look.depth.reaches(points.reshape(-1, 3), np.zeros(points.size // 3)).reshape(
+            2, -1, 2, 2, 3
+        )
+        occluded: Mask = (anything - beyond).mean(axis=3) > 0.5
+        return occluded
 
-    def correct(
-        self,
-        hits: Components,
-        classes: Indices,
-        columns: Indices,
-        jacobians: Floats,
-        innovations: Floats,
-        noises: Floats,
-    ) -> None:
-        kinds, since = self.look.model.classes, min(max(self.look.since, 1e-3), 1.0)
-        # Of errors that persist, a frame brings only a part of a new one. What moves forgets them by itself.
-        walks = kinds.walks[classes]
-        repeats = 1 + np.where(self.cut[columns], _CUT_TIME, _ERROR_TIME) / since * ~(walks | hits.carried)
-        noises = noises * repeats[:, None, None]
-        standing = walks & (kinds.on_floor[classes] > 0)
-        if standing.any():
-            # A walker changes its stance, but keeps its feet on the floor. That is one more measurement.
-            halves = np.exp(hits.means[:, SIZE]) * kinds.tallness[classes] / 2
-            stretches, feet = np.zeros((2, len(halves), STATE))
-            stretches[:, Z], stretches[:, SIZE], feet[:, Z], feet[:, SIZE] = halves, 1.0, 1.0, -halves
-            gaps, size = halves - hits.means[:, Z], noises.shape[1]
-            hits.covariances += (outer(stretches, stretches) + np.diag(np.arange(STATE) == Z)) * (
-                _STANCE**2 * since * standing
-            )[:, None, None]
-            jacobians, innovations = np.hstack([jacobians, feet[:, None]]), np.column_stack([innovations, gaps])
-            noises, flat = np.zeros((len(halves), size + 1, size + 1)), noises
-            noises[:, :size, :size] = flat
-            noises[:, size, size] = np.where(standing & (np.abs(gaps) < halves), (_FOOT * halves) ** 2, 1e6)
-        super().correct(hits, classes, columns, jacobians, innovations, noises)
+    def _depths_by_size(self, lengths: Floats) -> Floats:
+        """The depths (m,) at which things of their classes' usual extents would give boxes with these sides."""
+        scales = self.look.model.classes.extents[self.classes] - np.log(lengths)
+        # A box that is cut is smaller than its object's, so it is only the other side that tells.
+        whole = 1e-3 + ~self.cuts.any(axis=1)
+        depths: Floats = np.exp((scales * whole).sum(axis=1) / whole.sum(axis=1))
+        return depths.clip(0.3, FARTHEST * self._frustum.max_range)
+
+    def pairs(self, components: Components, walks: Mask) -> Pairs:
+        look = self.look
+        rows = near(look.wide_view, components.means, components.covariances)
+        shapes, spreads = components.means[rows][:, SHAPE], components.covariances[rows, :3, :3].trace(0, 1, 2)
+        outlines = outlines_of(shapes, look.rotation[None], self._eye[None])
+        slack = 4 * np.sqrt(spreads / np.maximum(outlines.depths, 0.1) ** 2)[:, None] + 4 * np.sqrt(
+            self.noises[:, 0, 0]
+        )
+        sides = sides_of(self.values)
+        gaps = np.maximum(outlines.sides[:, None, 0] - sides[:, 1], sides[:, 0] - outlines.sides[:, None, 1])
+        ahead = (shapes[:, :3] - self._eye) @ look.rotation[:, 2] > 0
+        tried, columns = np.nonzero((gaps.max(axis=2) < slack) & ahead[:, None])
+        boxes, slopes = outlines.take(tried).boxes(self.values[columns], self.cuts[columns])
+        jacobians = np.zeros((len(tried), 5, STATE))
+        jacobians[..., SHAPE] = slopes
+        spreads = jacobians @ components.covariances[rows[tried]] @ transposed(jacobians)
+        return Pairs(rows[tried], columns, self.values[columns] - boxes, jacobians, spreads, self.noises[columns])
+
+    def likelihoods(self, pairs: Pairs, walks: Mask) -> tuple[Floats, Floats]:
+        """Each number may be an outlier on its own, and a depth may be that of something else."""
+        roots = np.linalg.cholesky(pairs.spreads + pairs.noises)
+        deviations = roots.diagonal(0, 1, 2)
+        squares = np.linalg.solve(roots, pairs.innovations[..., None])[..., 0] ** 2
+        kernels = (1 + squares / FREEDOM) ** (-(FREEDOM + 1) / 2)
+        kernels[:, DEPTH] += BACKGROUND / BOX_SPAN * deviations[:, DEPTH] / _STUDENT
+        densities = _STUDENT * kernels / deviations
+        unmeasured = ~self.measured[pairs.columns]
+        kernels[unmeasured, DEPTH] = densities[unmeasured, DEPTH] = 1.0
+        kernels[:, DEPTH] = np.maximum(kernels[:, DEPTH], BACKGROUND)
+        return densities.prod(axis=1) * (kernels.prod(axis=1) > math.exp(-_GATE)), squares[:, :DEPTH].sum(axis=1)
+
+    def correct(self, hits: Components, classes: Indices, pairs: Pairs) -> None:
+        kinds, count = self.look.model.classes, len(hits)
+        # A walker changes its stance, but keeps its feet on the floor. That is one more measurement.
+        standing, halves = kinds.walks[classes] & kinds.on_floor[classes], np.exp(hits.means[:, HEIGHT]) / 2
+        stretches, feet = np.zeros((2, count, STATE))
+        stretches[:, Z], stretches[:, EXTENT], feet[:, Z], feet[:, HEIGHT] = halves, 1.0, 1.0, -halves
+        wander = outer(stretches, stretches) + np.diag([0, 0, 1, 0, 0, 25, 0])
+        hits.covariances += wander * (_STANCE**2 * self.look.news(1.0) * standing)[:, None, None]
+        gaps = halves - hits.means[:, Z]
+        totals = (pairs.spreads + pairs.noises).diagonal(0, 1, 2)
+        # Student's weights, so that an outlier moves the track little.
+        excess = np.maximum((FREEDOM + pairs.innovations**2 / totals) / (FREEDOM + 4), 1.0) - 1
+        variances = np.empty((count, 6))
+        variances[:, :5] = pairs.noises.diagonal(0, 1, 2) + excess * totals
+        variances[:, 5] = np.where(standing & (np.abs(gaps) < halves), (_FOOT * halves) ** 2, 1e6)
+        grounded = pairs._replace(
+            innovations=np.column_stack([pairs.innovations, gaps]),
+            jacobians=np.hstack([pairs.jacobians, feet[:, None]]),
+            noises=variances[..., None] * np.eye(6),
+        )
+        super().correct(hits, classes, grounded)
+
+    def viewpoints(self, columns: Indices) -> Viewpoints:
+        assert isinstance(self.look.scan, BoxScan)
+        views = super().viewpoints(columns)
+        views.values, views.noises, views.cuts = self.values[columns], self.own[columns], self.cuts[columns]
+        views.boxed[:], views.rotations[:], views.turns[:] = True, self.look.scan.pose.rotation, self.look.turn
+        return views
 
     def newcomers(self, columns: Indices) -> Components:
-        """Hypotheses at even steps of range along each ray, and one on each surface that the ray comes down to."""
-        model, classes, far = self.look.model, self.look.model.classes, 2 * self._frustum.max_range
-        numbers, rays, lengths = self.classes[columns], self._rays[columns], self._lengths[columns]
-        steps = np.exp(np.arange(math.log(max(self._frustum.min_range, 0.1)), math.log(far) + _RANGE_STEP, _RANGE_STEP))
-        tops = np.concatenate([[0.0], model.surfaces.heights])
-        # Half its height, at a depth of one, puts an object's foot on a surface at one depth only.
-        halves = np.exp(self.values[columns, 2]) * lengths * classes.tallness[numbers] / 2
-        with np.errstate(divide="ignore", invalid="ignore"):
-            landings = (tops - self._eye[Z]) / (rays[:, Z] - halves)[:, None]
-        depths = np.column_stack([np.tile(steps, (len(columns), 1)), landings])
-        owners, which = np.nonzero((depths > steps[0] / 2) & (depths < 2 * far))
-        depths, surfaces, numbers = depths[owners, which], which - len(steps), numbers[owners]
-        means, covariances = self._along(columns[owners], depths)
+        """Each is the fit to its one box."""
+        look, model, numbers = self.look, self.look.model, self.classes[columns]
+        views, measured = self.viewpoints(columns), self.measured[columns]
+        views.sensors[:] = 0
+        fitted = fit(model, views, self._shapes(columns), numbers, look.record.statistics.alignment[None], rounds=3)
+        size = model.scene.dimensions
+        means, covariances = model.classes.states(numbers, fitted.shapes[:, :size], fitted.covariances[:, :size, :size])
+        means[:, SHAPE], covariances[:, SHAPE[:, None], SHAPE] = fitted.shapes, fitted.covariances
 
-        # The prior over height: a share of the objects on each surface, and the rest anywhere up to the ceiling.
-        standing, ceiling = surfaces >= 0, model.scene.ceiling
-        on_floor = np.where(
-            classes.on_floor[numbers] > 0, np.where(classes.walks[numbers], 1 - NEGLIGIBLE, _ON_FLOOR), 0.1
-        )
-        within = ndtr(means[:, Z] / 0.1) * ndtr((np.maximum(ceiling, 2 * classes.sizes[numbers]) - means[:, Z]) / 0.5)
-        weights = np.where(standing, on_floor, (1 - on_floor) * np.maximum(within, 0.02) / ceiling)
-        if (raised := np.flatnonzero(surfaces > 0)).size:
-            gaps = shapely.distance(model.surfaces.outlines[surfaces[raised] - 1], shapely.points(means[raised, :2]))
-            weights[raised] = (1 - on_floor[raised]) * _ON_TOP / (1 - _ON_TOP) * (gaps < 0.05)
-        weights *= depths**3 * np.where(standing, math.sqrt(math.tau) * _RANGE_STEP / 2, _RANGE_STEP)
-        weights *= np.where(self.look.furnished(means[:, :3] + (0, 0, ON_TOP))[0], UNLIKELY, 1.0)
-        weights *= ceiling if model.scene.dimensions == 3 else 1.0
+        # The densities of its height and its extent, in the measure of boxes. Without a depth, one size is any range.
+        depths = np.maximum((means[:, :3] - self._eye) @ look.rotation[:, 2], 0.1)
+        weights = depths**3 * fitted.support * model.classes.extent_densities(means[:, EXTENT], numbers)
+        weights *= np.where(measured, 1.0, math.sqrt(math.tau) * model.classes.size_sigmas[numbers])
+        weights *= model.scene.ceiling if size == 3 else 1.0
+        return Components.of(weights, means, covariances, np.arange(len(columns)), 0)
 
-        # The usual size, the surface and the depth are each one more measurement. A vague one stands for none.
-        halves = np.exp(means[:, SIZE]) * classes.tallness[numbers] / 2
-        count = self.values.shape[1] - 1
-        jacobians, (innovations, sigmas) = np.zeros((len(means), count, STATE)), np.zeros((2, len(means), count))
-        jacobians[:, 0, SIZE], jacobians[:, 1, Z], jacobians[:, 1, SIZE] = 1.0, 1.0, -halves
-        innovations[:, 0], sigmas[:, 0] = np.log(classes.sizes[numbers]) - means[:, SIZE], classes.size_sigmas[numbers]
-        sigmas[:, 1] = np.where(standing, 0.01 + 0.05 * halves, 1e3)
-        weights *= np.where(standing, 1.0, 1e3 * math.sqrt(math.tau))
-        if count == 3:
-            jacobians[:, 2, :3] = self._rotation[:, 2] / depths[:, None]
-            innovations[:, 2] = self.values[columns[owners], 3] - np.log(depths)
-            sigmas[:, 2] = np.sqrt(self.noises[columns[owners], 3, 3])
-        noises = sigmas[:, :, None] ** 2 * np.eye(count)
-        distances, scales = mahalanobis(innovations, jacobians @ covariances @ transposed(jacobians) + noises)
-        # Heavy tails, since a toy car is still a car.
-        weights *= (1 + distances / 10) ** -6 / scales * math.tau ** (-count / 2)
-        best = np.zeros(len(columns))
-        np.maximum.at(best, owners, weights)
-        kept = weights > 0.003 * best[owners]
-        corrected = kalman_update(*(array[kept] for array in (means, covariances, jacobians, innovations, noises)))
-        return Components.of(weights[kept], *corrected, owners[kept], 0)
-
-    def _along(self, columns: Indices, depths: Floats) -> tuple[Floats, Floats]:
-        """The states that would give some boxes from these `depths`, give or take half a step."""
-        offsets = depths[:, None] * self._rays[columns]
-        size = self.look.model.scene.dimensions
-        flat = np.zeros((len(columns), size, size))
-        means, covariances = self.look.model.classes.states(self.classes[columns], offsets[:, :size], flat)
-        means[:, :3], means[:, SIZE] = (
-            self._eye + offsets,
-            self.values[columns, 2] + np.log(depths * self._lengths[columns]),
-        )
-        covariances[:, Z, Z] = covariances[:, SIZE, SIZE] = 0.0
-        sigmas = np.sqrt(self.noises[columns].diagonal(0, 1, 2))
-        roots = np.zeros((len(columns), STATE, 4))
-        roots[:, :3, :2] = self._rotation[:, :2] * (depths[:, None] * sigmas[:, :2])[:, None]
-        roots[:, :3, 3], roots[:, SIZE, 2], roots[:, SIZE, 3] = offsets * _RANGE_STEP / 2, sigmas[:, 2], _RANGE_STEP / 2
-        return means, covariances + roots @ transposed(roots)
-
-    def backgrounds(self, values: Floats, spreads: Floats) -> tuple[Indices, Indices, Floats]:
-        gaps = np.abs(self.values[:, 3] - values[:, 3:])
-        rows, columns = np.nonzero(gaps > 3 * np.sqrt(spreads[:, 3, 3:] + self.noises[:, 3, 3]))
-        return rows, columns, self.noises[columns] + np.diag([0.0, 0.0, 0.0, 0.5])
-
-    def errors(self, means: Floats, columns: Indices) -> Floats:
-        return np.exp(means[:, SIZE]) * self.look.model.classes.wideness[self.classes[columns]] / 2
+    def _shapes(self, columns: Indices) -> Floats:
+        """First guesses (k, 5) of the cylinders in some boxes."""
+        values, usual = self.values[columns], self.look.model.classes.extents[self.classes[columns]]
+        rays = values[:, CENTRE] @ self.look.rotation[:, :2].T + self.look.rotation[:, 2]
+        growth = (values[:, SIDES] + values[:, DEPTH:] - usual).mean(axis=1, keepdims=True)
+        extents = usual + growth * self.measured[columns, None]
+        depths = np.exp(values[:, DEPTH]) + surface_offsets(rays, np.exp(extents) / 2)
+        return np.column_stack([self._eye + depths[:, None] * rays, extents])
 
     def same_spot(self, columns: Indices) -> Mask:
         """Two boxes are of one object if most of what either covers is covered by both."""
-        centres, sizes = self._boxes[:, :2], self._boxes[:, 2:]
+        centres, sizes = self._pixels[:, :2], self._pixels[:, 2:]
         lows, highs, areas = centres - sizes / 2, centres + sizes / 2, sizes.prod(axis=1)
         shared = (np.minimum(highs[columns, None], highs) - np.maximum(lows[columns, None], lows)).clip(0).prod(axis=2)
         close: Mask = shared > 0.5 * (areas[columns, None] + areas - shared)
@@ -231,11 +200,9 @@ class Boxes(Measurements):
 
     def in_new_ground(self, columns: Indices) -> Mask:
         look = self.look
-        depths = (
-            np.exp(-self.values[columns, 2]) * look.model.classes.sizes[self.classes[columns]] / self._lengths[columns]
-        )
-        places = self._eye + np.minimum(depths, self._frustum.max_range / 2)[:, None] * self._rays[columns]
-        boxes, size = self._boxes[columns], np.array(self._frustum.calibration.size)
+        rays = self.values[columns, CENTRE] @ look.rotation[:, :2].T + look.rotation[:, 2]
+        places = self._eye + np.minimum(np.exp(self.values[columns, DEPTH:]), self._frustum.max_range / 2) * rays
+        boxes, size = self._pixels[columns], np.array(self._frustum.calibration.size)
         at_edge = (np.abs(boxes[:, :2] - size / 2) + boxes[:, 2:] > size / 2).any(axis=1)
         new: Mask = at_edge | ~shapely.contains_xy(hull_of(look.record.outline), *places[:, :2].T)
         return new

@@ -6,14 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from gm_fov_tracker._arrays import Floats, Indices
-from gm_fov_tracker.mixture import GaussianMixture
+from gm_fov_tracker._arrays import Floats, Indices, Mask
+from gm_fov_tracker.mixture import GaussianMixture, mahalanobis
 from gm_fov_tracker.models import ObjectClass, Scene, Usual, body_radius, is_stated, usual_of
-from gm_fov_tracker.tracking.pmb._parameters import CARRIED, SMALL
-from gm_fov_tracker.tracking.pmb._state import SIZE, STATE, STILL, Z
+from gm_fov_tracker.tracking.learning import REFERENCE_SIZE
+from gm_fov_tracker.tracking.pmb._parameters import CARRYING, FREEDOM, SMALL
+from gm_fov_tracker.tracking.pmb._state import EXTENT, STATE, STILL, WIDTH, Z
 
-# Standard deviations of the logarithm of the size, in a class whose size is known and in any other.
-_KNOWN_SIZE, ANY_SIZE = 0.25, 0.8
+# Standard deviations of the logarithm of the size, in a class whose size is known, varies widely, or is not known.
+_KNOWN_SIZE, _VARIED_SIZE, _ANY_SIZE = 0.25, 0.45, 0.8
+# The same for the width and the height, each on its own, where COCO gives the shape and where not.
+_KNOWN_SHAPE, _ANY_SHAPE = 0.2, 0.5
 
 
 class Classes:
@@ -39,13 +42,26 @@ class Classes:
         self.radii = np.array([float(body_radius(*item)) for item in scene.classes.items()])
         # Of a large thing at rest, a depth camera measures whichever side faces it: the error of that, m.
         self.sides = self.radii / math.sqrt(3) * ~self.walks * (self.radii > SMALL / 4)
-        shapes = np.array([_shape(kind, usual_of(name, kind)) for name, kind in scene.classes.items()])
-        self.sizes, self.size_sigmas, self.tallness, self.wideness, self.on_floor = shapes.T
-        self.has_size = self.size_sigmas < ANY_SIZE
+        usuals = [usual_of(name, kind) for name, kind in scene.classes.items()]
+        pairs = list(zip(kinds, usuals, strict=True))
+        self.extents = np.log([_extent(kind, usual) for kind, usual in pairs])  # (classes, 2): width and height.
+        self.sizes = np.exp(self.extents.max(axis=1))
+        self.has_size = np.array([bool(kind.size or usual) for kind, usual in pairs])
+        varied = [bool(usual and usual.varied and kind.size in (None, usual.size)) for kind, usual in pairs]
+        self.size_sigmas = np.where(varied, _VARIED_SIZE, np.where(self.has_size, _KNOWN_SIZE, _ANY_SIZE))
+        shape_sigmas = np.array([_KNOWN_SHAPE if usual else _ANY_SHAPE for usual in usuals])
+        self.extent_spreads = self.size_sigmas[:, None, None] ** 2 + shape_sigmas[:, None, None] ** 2 * np.eye(2)
+        self.on_floor = np.array([usual.on_floor if usual else kind.motion.speed > 0 for kind, usual in pairs])
+        self.outdoors = np.array([bool(usual and usual.outdoors) for usual in usuals])
+        self.prominence = np.array([prominence(*item) for item in scene.classes.items()])
+        self.rests = ~column(lambda k: k.motion._wanders)
+        self.learns_pace = self.rests & column(
+            lambda k: not (is_stated(k.motion.move_time) or is_stated(k.motion.lifetime))
+        )
         # A row's name is -1 if it has none, so the last entry is for those.
         self.existences = np.array([*(min(named.existence, 0.999) for named in scene.objects.values()), 0.0])
 
-        self.motions = list(dict.fromkeys([CARRIED, *(kind.motion for kind in kinds if kind.motion._wanders)]))
+        self.motions = list(dict.fromkeys([CARRYING, *(kind.motion for kind in kinds if kind.motion._wanders)]))
         self.motion_of = column(lambda k: self.motions.index(k.motion) if k.motion._wanders else -1)
         keys = [_likeness(scene, name) for name in self.names]
         numbers = {key: number for number, key in enumerate(dict.fromkeys(keys))}
@@ -55,22 +71,22 @@ class Classes:
     def __len__(self) -> int:
         return len(self.names)
 
-    @property
-    def signature(self) -> list[object]:
-        """What a saved state takes for granted of them."""
-        return [self.dimensions, self.names, self.groups.tolist(), self.walks.tolist(), (self.counts > 0).tolist()]
-
-    def confusable(self, first: Indices, second: Indices) -> np.ndarray:
-        """Whether a detector may take one class for the other: they move alike, and are of a size."""
+    def confusable(self, first: Indices, second: Indices, measured: Mask | bool = False) -> Mask:
+        """Whether a detector may take one for the other: they move alike and, unless `measured`, are of a size."""
         gaps = np.abs(np.log(self.sizes[first] / self.sizes[second]))
-        alike: np.ndarray = self.speeds[first] == self.speeds[second]
-        return alike & (gaps <= 2 * (self.size_sigmas[first] + self.size_sigmas[second]))
+        alike: Mask = self.speeds[first] == self.speeds[second]
+        return alike & (measured | (gaps <= 2 * (self.size_sigmas[first] + self.size_sigmas[second])))
+
+    def extent_densities(self, extents: Floats, classes: Indices) -> Floats:
+        """The prior density (n,) of the logarithms (n, 2) of a width and a height, with Student's tails."""
+        distances, scales = mahalanobis(extents - self.extents[classes], self.extent_spreads[classes])
+        return (1 + distances / (2 * FREEDOM)) ** -(FREEDOM + 1) / (math.tau * scales)
 
     def states(self, classes: Indices, means: Floats, covariances: Floats) -> tuple[Floats, Floats]:
         """Whole states from positions (n, d), or positions and velocities (n, 2d). The rest is as usual."""
         full, spreads = np.zeros((len(classes), STATE)), np.zeros((len(classes), STATE, STATE))
-        full[:, Z], full[:, SIZE] = self.heights[classes], np.log(self.sizes[classes])
-        spreads[:, Z, Z], spreads[:, SIZE, SIZE] = 0.25, self.size_sigmas[classes] ** 2
+        full[:, Z], full[:, EXTENT] = self.heights[classes], self.extents[classes]
+        spreads[:, Z, Z], spreads[:, EXTENT, EXTENT] = 0.25, self.extent_spreads[classes]
         spreads[:, 3, 3] = spreads[:, 4, 4] = self.speeds[classes] ** 2 + STILL
         size = self.dimensions
         places = np.array([*range(size), 3, 4][: size if means.shape[1] == size else None])
@@ -83,7 +99,7 @@ class Classes:
         size = self.dimensions
         if not walks:
             return means[:, :size].copy(), covariances[:, :size, :size].copy()
-        places = np.array([*range(size), 3, 4, SIZE][: 2 * size])
+        places = np.array([*range(size), 3, 4, WIDTH][: 2 * size])
         means, covariances = means[:, places], covariances[:, places[:, None], places]
         if size == 3:  # Nothing walks upwards.
             means[:, -1] = covariances[:, -1] = covariances[:, :, -1] = 0.0
@@ -98,12 +114,18 @@ class Classes:
         return GaussianMixture._unchecked(mixture.weights, *self.published(True, *states))
 
 
-def _shape(kind: ObjectClass, usual: Usual | None) -> tuple[float, ...]:
-    """Size, its spread, height and width over size, and whether it stands on the floor."""
+def prominence(name: str, kind: ObjectClass) -> float:
+    """How large a class looks, beside an object of the size for which ranges are learned."""
+    return math.sqrt(math.prod(_extent(kind, usual_of(name, kind)))) / REFERENCE_SIZE
+
+
+def _extent(kind: ObjectClass, usual: Usual | None) -> tuple[float, float]:
+    """The usual width and height, in metres."""
     if usual is None:
-        size = kind.size or 2 * max(kind.radius, kind.height) or 0.3
-        return size, _KNOWN_SIZE if kind.size else ANY_SIZE, 1.0, 1.0, kind.motion.speed > 0
-    return kind.size or usual.size, _KNOWN_SIZE, usual.height / usual.size, usual.width / usual.size, usual.on_floor
+        size = kind.size or 2 * max(kind.radius, kind.height) or REFERENCE_SIZE
+        return size, size
+    scale = (kind.size or usual.size) / usual.size
+    return scale * usual.width, scale * usual.height
 
 
 def _likeness(scene: Scene, name: str) -> tuple[object, ...]:

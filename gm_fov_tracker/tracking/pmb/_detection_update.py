@@ -16,8 +16,20 @@ from gm_fov_tracker.tracking.pmb._missed_detection import Missed, miss_tracks
 from gm_fov_tracker.tracking.pmb._parameters import MOSTLY, NEGLIGIBLE, TICK, UNLIKELY
 from gm_fov_tracker.tracking.pmb._pose_jump import follow_jump
 from gm_fov_tracker.tracking.pmb._pruning import merge_components
-from gm_fov_tracker.tracking.pmb._sightings import record_sightings
-from gm_fov_tracker.tracking.pmb._state import CONTINUED, FALSE, GHOST, Components, Links, State
+from gm_fov_tracker.tracking.pmb._sightings import Sightings, record_sightings
+from gm_fov_tracker.tracking.pmb._state import (
+    BRIEF,
+    CARRIED,
+    CONTINUED,
+    FALSE,
+    FITTED,
+    GHOST,
+    NEW_GROUND,
+    OLD_GROUND,
+    Components,
+    Links,
+    State,
+)
 from gm_fov_tracker.tracking.pmb._table import leaders, numbered
 
 _LOST = 0.6  # Seconds without a detection, after which a walker may be vague.
@@ -36,8 +48,11 @@ class Association(NamedTuple):
     unexplained: Floats  # Of each detection, that no track made it.
 
 
-def update(state: State, measurements: Measurements) -> Indices:
-    """Learn from a scan's detections, and that all else was missed. Return the row (m,) that made each, or -1."""
+def update(state: State, measurements: Measurements) -> tuple[Indices, Indices]:
+    """Learn from a scan's detections, and that all else was missed.
+
+    Return the row (m,) that made each or -1, and the rows of all that were looked at or found.
+    """
     hypotheses, clutter = hypotheses_of(state, state.components, measurements), measurements.clutter
     if follow_jump(state, measurements, hypotheses):
         hypotheses = hypotheses_of(state, state.components, measurements)
@@ -55,7 +70,7 @@ def update(state: State, measurements: Measurements) -> Indices:
         otherwise = clutter.copy()
         if len(columns):
             births = births_of(state, measurements, columns)
-            otherwise[columns] += totals(births.components.owners, births.components.weights, len(columns))
+            otherwise[columns] += births.components.weights
         association = associate(otherwise)
         pooled = _pooled(state, measurements, hypotheses, association)
 
@@ -123,7 +138,7 @@ def _start_tracks(
         totals(hypotheses.columns, association.real * pooled, count),
         totals(hypotheses.columns, association.ghost * pooled, count),
     )
-    real[columns] += factors[columns] * totals(births.components.owners, births.components.weights, len(columns))
+    real[columns] += factors[columns] * births.components.weights
     ghost += factors * measurements.clutter
     born = columns[((real + ghost > 0.5) & (real > 1e-30))[columns]]
     born = _distinct(measurements, born, real + ghost < MOSTLY)[: max(MAX_OBJECTS - len(state.bernoullis), 0)]
@@ -133,8 +148,8 @@ def _start_tracks(
     new.others[:, GHOST], new.others[:, FALSE] = ghost[born], np.maximum(1 - real[born] - ghost[born], 0.0)
     new.anonymous = births.anonymous[place] * factors[born] / real[born]
     new.sensors[:], new.first_seen[:], new.labels[:] = look.sensor, look.scan.time, 0.0
-    surprise = births.surprising[place] * factors[born] / real[born]
-    new.trial = np.column_stack([measurements.logits[born], births.new_ground[place], surprise])
+    new.surprise = births.surprising[place] * factors[born] / real[born]
+    new.stages = np.where(births.new_ground[place], NEW_GROUND, OLD_GROUND)
     rows = np.full(count, -1)
     rows[born] = state.append(new)
 
@@ -151,7 +166,7 @@ def _start_tracks(
     newcomers.weights, newcomers.owners = newcomers.weights * factors[detections], rows[detections]
     newcomers.streaks = np.zeros((len(detections), len(state.sensors)))
     newcomers.streaks[:, look.sensor] = 1 - look.usual_chances(
-        look.ranges(newcomers.means), measurements.classes[detections]
+        look.apparent_ranges(newcomers.means, measurements.classes[detections]), measurements.classes[detections]
     )
     return np.where(pooled, rows[hypotheses.columns], hypotheses.owners), (newcomers, detections)
 
@@ -165,7 +180,7 @@ def _distinct(measurements: Measurements, born: Indices, tracked: Mask) -> Indic
         ranks[born] = np.arange(len(born))
         numbers = measurements.classes
         doubled = measurements.same_spot(born) & (ranks < ranks[born, None])
-        doubled &= measurements.look.model.classes.confusable(numbers[born, None], numbers)
+        doubled &= measurements.look.model.classes.confusable(numbers[born, None], numbers, measurements.boxed)
         born = born[~doubled.any(axis=1) | (measurements.names[born] >= 0)]
     return born
 
@@ -184,9 +199,12 @@ def _link_to_pooled(
     # A track that is mostly one of them is no birth, and goes on with that one's history.
     best = leaders(columns, shares, count)
     best = best[(best >= 0) & (shares[best] > 1 / 3)]
-    for history in (table.trial, table.first_seen, table.hits, table.established, table.traits, table.labels):
+    for history in (table.stages, table.surprise, table.first_seen, table.hits, table.lookalike, table.labels):
         history[rows[columns[best]]] = history[parents[best]]
-    table.trial[parents[best]] = np.nan
+    table.stages[parents[best]] = np.maximum(table.stages[parents[best]], BRIEF)
+    heirs = np.arange(len(table))
+    heirs[parents[best]] = rows[columns[best]]
+    state.viewpoints.owners = heirs[state.viewpoints.owners]
 
 
 def _correct(
@@ -198,22 +216,35 @@ def _correct(
     owners: Indices,
     newborn: tuple[Components, Indices] | None,
     missed: Missed,
-) -> Indices:
+) -> tuple[Indices, Indices]:
     """Give each hypothesis that matters a corrected component among those of its owner."""
     look, table = measurements.look, state.bernoullis
     table.others[:, GHOST] += totals(hypotheses.owners, association.ghost * (owners == hypotheses.owners), len(table))
     masses = state.tracked + totals(owners, association.real, len(table))
     # A faint hypothesis leaves its weight to the others, unless it begins a mode.
     real = association.pairs * association.real / np.maximum(association.real + association.ghost, 1e-300)
-    matters = (real > 2 * UNLIKELY * masses[owners]) | prior.carried[hypotheses.rows] | (owners != hypotheses.owners)
+    matters = (
+        (real > 2 * UNLIKELY * masses[owners])
+        | (prior.modes[hypotheses.rows] >= CARRIED)
+        | (owners != hypotheses.owners)
+    )
     kept = (matters & (association.real > NEGLIGIBLE * masses[owners])).nonzero()[0]
     chosen = hypotheses.take(kept)
     chances = (association.real + association.ghost)[kept] * ~chosen.background
     hits, columns = prior.take(chosen.rows), chosen.columns
     hits.weights, hits.owners, hits.streaks[:, look.sensor] = association.real[kept], owners[kept], chosen.streaks
-    before, numbers = hits.spreads, table.classes[hits.owners]
-    measurements.correct(hits, numbers, columns, chosen.jacobians, chosen.innovations, chosen.noises)
-    gains = 1 - hits.spreads / before
+    gains = np.zeros(len(hits))
+    if len(filtered := (hits.modes != FITTED).nonzero()[0]):
+        part, pairs = (
+            (hits, chosen.pairs) if len(filtered) == len(hits) else (hits.take(filtered), chosen.pairs.take(filtered))
+        )
+        before = part.spreads
+        measurements.correct(part, table.classes[part.owners], pairs)
+        hits.means[filtered], hits.covariances[filtered], gains[filtered] = (
+            part.means,
+            part.covariances,
+            1 - part.spreads / before,
+        )
     if newborn is not None:
         newcomers, detections = newborn
         masses += totals(newcomers.owners, newcomers.weights, len(table))
@@ -221,10 +252,20 @@ def _correct(
         chances = np.concatenate([chances, real_shares * (1 - table.others[newcomers.owners, FALSE])])
         hits, columns = hits.join(newcomers), np.concatenate([columns, detections])
         gains = np.concatenate([gains, np.ones(len(detections))])
-    record_sightings(state, measurements, hits, columns, chances, gains, chosen, missed)
 
     state.components = components = state.components.join(hits)
     components.weights *= (masses / np.maximum(state.tracked, 1e-300))[components.owners]
     merge_components(state, np.bincount(hits.owners, minlength=len(table)) > 0)
+
+    known, detected = len(missed.evidence), totals(hits.owners, chances, len(table))
+    detected[known:] = 1.0
+    if len(rows := (detected > 0.5).nonzero()[0]):
+        best = leaders(hits.owners, chances, len(table))[rows]
+        old = best[rows < known]
+        seen = Sightings(
+            rows, columns[best], detected[rows], gains[best], chosen.pairs.take(old), chosen.distances[old]
+        )
+        record_sightings(state, measurements, seen, missed)
+    detected[:known] += missed.looks[:, 0]
     best = leaders(columns, chances, len(measurements))
-    return np.where(best >= 0, np.append(hits.owners, -1)[best], -1)
+    return np.where(best >= 0, np.append(hits.owners, -1)[best], -1), detected.nonzero()[0]

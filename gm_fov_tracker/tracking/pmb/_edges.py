@@ -1,5 +1,6 @@
 """Splitting Gaussians across the edge of a view or a region, by the paper's loop."""
 
+from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
@@ -57,8 +58,21 @@ class Halfspaces:
         return depths.min(axis=1), normals[depths.argmin(axis=1)]
 
 
+class Section:
+    """A 3-D view on the floor plan, where each Gaussian is looked for at the height that a function gives its mean."""
+
+    def __init__(self, view: Halfspaces, heights: Callable[[Floats], Floats]) -> None:
+        self._view, self._heights, self.bounds = view, heights, view.bounds[:, :2]
+
+    def _boundary(self, means: Floats, covariances: Floats) -> tuple[Floats, Floats]:
+        raised = np.zeros((len(means), 3, 3))
+        raised[:, :2, :2] = covariances[:, :2, :2]
+        depths, normals = self._view._boundary(np.column_stack([means[:, :2], self._heights(means)]), raised)
+        return depths, normals[:, :2] / np.maximum(np.hypot(normals[:, :1], normals[:, 1:2]), 1e-12)
+
+
 class Column:
-    """The part of a 3-D view that lies over a region of the floor plan."""
+    """The part of a view that lies over a region of the floor plan."""
 
     def __init__(self, view: Bounded, plan: Bounded) -> None:
         self._view, self._plan, self.bounds = view, plan, view.bounds

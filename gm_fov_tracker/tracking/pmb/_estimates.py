@@ -5,18 +5,23 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker._arrays import Floats, Mask
 from gm_fov_tracker.mixture import GaussianMixture, merge, reduce, weighted_sum
 from gm_fov_tracker.models import ObjectBelief
+from gm_fov_tracker.tracking.pmb._identity import class_chances
 from gm_fov_tracker.tracking.pmb._labels import name_shares, shown_ids
 from gm_fov_tracker.tracking.pmb._model import Model
-from gm_fov_tracker.tracking.pmb._parameters import MOSTLY, NEGLIGIBLE, SHARED_BIAS, UNLIKELY
-from gm_fov_tracker.tracking.pmb._state import DISPLACED, SIZE, SOUGHT, State, Z
+from gm_fov_tracker.tracking.pmb._parameters import MOSTLY, NEGLIGIBLE, UNLIKELY
+from gm_fov_tracker.tracking.pmb._stages import at_their_spots, is_at_spot
+from gm_fov_tracker.tracking.pmb._state import DISPLACED, EXTENT, SOUGHT, STATE, WIDTH, Components, State, Z
 from gm_fov_tracker.tracking.pmb._table import leaders
 from gm_fov_tracker.tracking.pmb._undetected import slot_mixture
 
 _Value = TypeVar("_Value")
 _FAINT = 1e-3  # Share of an object below which a part of it is not worth its Gaussians.
+_SLIGHT = 0.02  # The same, for an object without a name that is not sought.
+_COARSE, _COARSE_IN_ALL = (8, 200), 2000  # Components that say where else such an object may be, and where all may.
+_OFF_CENTRE = 0.15  # How far a body's middle may lie from that of the cylinder that fits its boxes, in widths.
 
 
 class Lazy(Mapping[str, _Value], Generic[_Value]):
@@ -52,41 +57,28 @@ class Estimates:
         table, classes = state.bernoullis, model.classes
         self._tracked = state.tracked
         self._names = name_shares(state, len(model.scene.objects))
-        self._nameless = (
-            np.maximum(1 - self._names.sum(axis=1), 0.0) * (1 - table.lookalike) * (classes.counts[table.classes] > 0)
-        )
-        # What may have been displaced from a track counts among the unseen, until it is sought.
-        self._sought = table.slots >= 0
+        strangers = np.maximum(1 - self._names.sum(axis=1), 0.0) * (classes.counts[table.classes] > 0)
+        self._nameless = strangers * (1 - table.lookalike)
         self._elsewhere = table.others[:, SOUGHT] + table.others[:, DISPLACED]
+        # The little that may have been displaced from a track counts among the unseen.
+        self._spread = (table.slots >= 0) | ((self._elsewhere > _SLIGHT * self._tracked) & (self._tracked > 0))
+        self._coarseness = int(np.clip(_COARSE_IN_ALL // max(int(self._spread.sum()), 1), *_COARSE))
 
         components = state.components.take(state.components.owners.argsort(kind="stable"))
-        bias = (1 - SHARED_BIAS) * (table.bias**2).sum(axis=1) + SHARED_BIAS * table.bias.sum(axis=1) ** 2
-        components.covariances[:, :3, :3] += bias[components.owners, None, None] * np.eye(3)
+        # A box shows a large thing's side, and not how far its middle lies behind.
+        widths = np.exp(components.means[:, WIDTH]) * (table.boxed & classes.rests[table.classes])[components.owners]
+        bias = table.bias[components.owners] ** 2 + (_OFF_CENTRE * widths) ** 2
+        components.covariances[:, :3, :3] += bias[:, None, None] * np.eye(3)
         self._starts = components.owners.searchsorted(np.arange(len(table) + 1)).tolist()
         self._weights = components.weights / np.maximum(self._tracked, 1e-300)[components.owners]
         walks = classes.walks[table.classes]
         self._states = {
             kind: classes.published(kind, components.means, components.covariances) for kind in set(walks.tolist())
         }
-
-        # A faint far alternative would hide how well the position is probably known.
-        heaviest = leaders(components.owners, components.weights, len(table))
-        rows = (heaviest >= 0).nonzero()[0]
-        self._means, self._covariances = (
-            np.zeros((len(table), *components.means.shape[1:])),
-            np.zeros((len(table), 3, 3)),
-        )
-        self._means[rows], self._covariances[rows] = (
-            components.means[heaviest[rows]],
-            components.covariances[heaviest[rows], :3, :3],
-        )
-        mixed = (self._weights[heaviest[components.owners]] < MOSTLY).nonzero()[0]
-        if len(mixed):
-            rows, labels = np.unique(components.owners[mixed], return_inverse=True)
-            _, self._means[rows], covariances = merge(
-                self._weights[mixed], components.means[mixed], components.covariances[mixed], labels
-            )
-            self._covariances[rows] = covariances[:, :3, :3]
+        self._means, self._covariances = _spots(components, self._weights, len(table))
+        self._extents = np.exp(self._means[:, EXTENT]).tolist()
+        mixed = ((np.count_nonzero(table.labels, axis=1) > 1) & (table.names < 0)).nonzero()[0]
+        self._classes = dict(zip(mixed.tolist(), class_chances(state, model, mixed), strict=True)) if len(mixed) else {}
 
     @property
     def shares_names(self) -> bool:
@@ -97,9 +89,7 @@ class Estimates:
         """Every named object, and the others that may well exist. Together they count no object twice."""
         table, ids = self._state.bernoullis, shown_ids(self._state)
         objects = self._nameless_objects(self._nameless, ids)
-        for row in (table.names >= 0).nonzero()[0].tolist():
-            shares = self._names[:, table.names[row]]
-            objects.append(self._mixed(ids[row], row, shares, self._model.classes.object_names[table.names[row]]))
+        objects += [self._named_object(ids[row], row) for row in (table.names >= 0).nonzero()[0].tolist()]
         return tuple(sorted(objects, key=lambda each: each.id))
 
     def independent(self) -> list[ObjectBelief]:
@@ -109,105 +99,115 @@ class Estimates:
             self._nameless + self._names.sum(axis=1), table.ids.tolist(), self._names.sum(axis=1) > 0
         )
 
-    def _nameless_objects(self, shares: Floats, ids: list[int], whole: np.ndarray | bool = False) -> list[ObjectBelief]:
-        elsewhere = self._elsewhere * (self._sought | whole)
+    def _nameless_objects(self, shares: Floats, ids: list[int], whole: Mask | bool = False) -> list[ObjectBelief]:
+        elsewhere = self._elsewhere * (self._spread | whole)
         existences = np.minimum(shares * (self._tracked + elsewhere), 1.0)
         plain = (elsewhere <= _FAINT * self._tracked).tolist()
-        return [
-            self._at_track(ids[row], row, existence)
-            if plain[row]
-            else self._mixed(ids[row], row, shares * (np.arange(len(shares)) == row), None)
-            for row, existence in enumerate(existences.tolist())
-            if existence >= UNLIKELY
+        in_place = self._tracked / (self._tracked + self._elsewhere + 1e-300)
+        shown = at_their_spots(self._state).tolist()
+        objects = []
+        for row in (existences >= UNLIKELY).nonzero()[0].tolist():
+            sighted = [(self._tracked[row], row)] if self._tracked[row] > _FAINT * elsewhere[row] else []
+            parts = [] if plain[row] else self._unsighted([(1.0, row)], self._tracked[row] + elsewhere[row], None)
+            details = self._details(row, in_place[row]) | {"id": ids[row], "existence": float(existences[row])}
+            objects.append(self._object(sighted, parts, row if shown[row] or plain[row] else None, details))
+        return objects
+
+    def _named_object(self, identifier: int, row: int) -> ObjectBelief:
+        """The object that each Bernoulli is with the probability that it has the name of `row`."""
+        table, kinds = self._state.bernoullis, self._model.classes
+        shares, class_name = self._names[:, table.names[row]], kinds.names[table.classes[row]]
+        tracked = shares * self._tracked
+        existence, best = float(tracked.sum() + shares @ self._elsewhere), int(tracked.argmax())
+        sighted = [(tracked[each], each) for each in np.flatnonzero(tracked > _FAINT * existence).tolist()]
+        parts = self._unsighted(
+            [(shares[each], each) for each in shares.nonzero()[0].tolist()], existence, self._names[row]
+        )
+        in_place, seen = tracked[best] / (existence + 1e-300), table.last_seen[shares > 0.5].max()
+        shown = bool(sighted) and bool(is_at_spot(in_place, table.staying[best]))
+        details = self._details(best if shown or in_place > 0.5 else row, in_place) | {
+            "id": identifier,
+            "name": kinds.object_names[table.names[row]],
+            "existence": min(existence, 1.0) if existence > 1e-90 else 0.0,
+            "class_name": class_name,
+            "class_probabilities": {class_name: 1.0},
+            "last_seen": float(seen) if seen > -np.inf else None,
+        }
+        return self._object(sighted, parts, best if shown else None, details)
+
+    def _unsighted(
+        self, shares: list[tuple[float, int]], existence: float, names: Floats | None
+    ) -> list[tuple[float, GaussianMixture]]:
+        """Where else an object may be that is each of some Bernoullis with a probability, and has these `names`."""
+        state, habitat, table = self._state, self._model.habitat, self._state.bernoullis
+        parts = [
+            (weight, slot_mixture(state, self._model, table.slots[row]))
+            for share, row in shares
+            if (weight := share * table.others[row, SOUGHT]) > _FAINT * existence
         ]
+        displaced, sought = sum(share * table.others[row, DISPLACED] for share, row in shares), sum(w for w, _ in parts)
+        at_tracks = any(share * self._tracked[row] > _FAINT * existence for share, row in shares)
+        if displaced > max(_FAINT * existence, UNLIKELY * sought) or not (parts or at_tracks):
+            last = shares[-1][1]
+            if habitat.region is None and self._tracked[last] > 0:
+                usual = GaussianMixture._unchecked(
+                    np.ones(1), self._means[last, None, : self._model.scene.dimensions], habitat.anywhere.covariances
+                )
+            elif names is None and not parts:
+                usual = habitat.coarse_mixture(state.finds, table.classes[last], self._coarseness)
+            else:
+                usual = habitat.usual_mixture(state.finds, table.classes[last], names)
+            parts.append((displaced + 1e-300, usual))
+        return parts
+
+    def _object(
+        self,
+        sighted: list[tuple[float, int]],
+        unsighted: list[tuple[float, GaussianMixture]],
+        spot: int | None,
+        details: dict[str, Any],
+    ) -> ObjectBelief:
+        """An object at some weighted tracks or elsewhere. Its position is the track `spot`'s, or else its mean."""
+        model, size, count = self._model, self._model.scene.dimensions, 0
+        tracks, most = [(weight, self._track(row)) for weight, row in sighted], model.scene.tuning.max_components
+        if unsighted:
+            room = max(most - sum(len(mixture) for _, mixture in tracks), 1)
+            elsewhere = _capped(weighted_sum(unsighted), room)
+            elsewhere = model.classes.with_velocity(model.classes.index[details["class_name"]], elsewhere)
+            tracks, count = [*tracks, (1.0, elsewhere)], len(elsewhere)
+        mixture = tracks[0][1]
+        if count or len(tracks) > 1:
+            mixture = weighted_sum(tracks)
+            mixture.weights /= mixture.weights.sum()
+        if len(mixture) > most:
+            mixture = reduce(mixture, most)
+            count = len(mixture) * bool(count)
+        if spot is None:
+            position, covariance = mixture.mean[:size], mixture.covariance[:size, :size]
+        else:
+            position, covariance = self._means[spot, :size].copy(), self._covariances[spot, :size, :size]
+        return ObjectBelief(position=position, covariance=covariance, mixture=mixture, unsighted=count, **details)
 
     def _track(self, row: int) -> GaussianMixture:
         part = slice(self._starts[row], self._starts[row + 1])
         means, covariances = self._states[bool(self._model.classes.walks[self._state.bernoullis.classes[row]])]
         return GaussianMixture._unchecked(self._weights[part], means[part], covariances[part])
 
-    def _at_track(self, identifier: int, row: int, existence: float) -> ObjectBelief:
-        size = self._model.scene.dimensions
-        return ObjectBelief(
-            id=identifier,
-            existence=existence,
-            position=self._means[row, :size],
-            covariance=self._covariances[row, :size, :size],
-            mixture=self._capped(self._track(row)),
-            **self._details(row),
-        )
-
-    def _details(self, row: int) -> dict[str, Any]:
-        table, names = self._state.bernoullis, self._model.classes.names
-        boxed, seen, class_name = (
-            table.boxed[row] and self._tracked[row] > 0,
-            float(table.last_seen[row]),
-            names[table.classes[row]],
-        )
-        probabilities = {class_name: 1.0}
-        if table.names[row] < 0 and len(labels := table.labels[row].nonzero()[0]) > 1:
-            # The Dirichlet-multinomial likelihood, if an object's own class has three detections' worth of a start.
-            weights = {
-                names[label]: n * (n + 1) * (n + 2) for label, n in zip(labels, table.labels[row, labels].tolist())
-            }
-            total = sum(weights.values())
-            probabilities = {name: weight / total for name, weight in weights.items() if weight > NEGLIGIBLE * total}
-        return {
-            "class_name": class_name,
-            "class_probabilities": probabilities,
-            "height": float(self._means[row, Z]) if boxed else None,
-            "size": float(np.exp(self._means[row, SIZE])) if boxed else None,
-            "last_seen": seen if seen > -np.inf else None,
-        }
-
-    def _mixed(self, identifier: int, row: int, shares: Floats, name: str | None) -> ObjectBelief:
-        """The object that each Bernoulli is with its probability in `shares`, and whose own row is `row`."""
-        state, model, size = self._state, self._model, self._model.scene.dimensions
-        table, number = state.bernoullis, int(state.bernoullis.classes[row])
-        tracked, (displaced, sought) = shares * self._tracked, shares * table.others[:, : SOUGHT + 1].T
-        existence = float(tracked.sum() + displaced.sum() + sought.sum())
-        sighted = [(tracked[each], self._track(each)) for each in np.flatnonzero(tracked > _FAINT * existence).tolist()]
-        parts = [
-            (sought[each], slot_mixture(state, model, table.slots[each]))
-            for each in np.flatnonzero(sought > _FAINT * existence)
-        ]
-        if displaced.sum() > max(_FAINT * existence, UNLIKELY * sought.sum()) or not (sighted or parts):
-            names = self._names[row] if name else None
-            parts.append((displaced.sum() + 1e-300, model.habitat.usual_mixture(state.finds, number, names)))
-        most, unsighted = model.scene.tuning.max_components, 0
-        if parts:
-            room = max(most - sum(len(mixture) for _, mixture in sighted), 1)
-            elsewhere = model.classes.with_velocity(number, reduce(weighted_sum(parts), room))
-            sighted, unsighted = [*sighted, (1.0, elsewhere)], len(elsewhere)
-        mixture = weighted_sum(sighted)
-        mixture.weights /= mixture.weights.sum()
-        if len(mixture) > most:
-            mixture = reduce(mixture, most)
-            unsighted = len(mixture)
-        best = int(tracked.argmax())
-        details = self._details(best if tracked[best] > existence / 2 else row) | {
-            "class_name": model.classes.names[number]
-        }
-        if tracked[best] >= MOSTLY * existence > 0:
-            position, covariance = self._means[best, :size].copy(), self._covariances[best, :size, :size].copy()
-        else:
-            position, covariance = mixture.mean[:size], mixture.covariance[:size, :size]
-        if name:
-            seen = table.last_seen[shares > 0.5].max()
-            details |= {
-                "class_probabilities": {details["class_name"]: 1.0},
-                "last_seen": float(seen) if seen > -np.inf else None,
-            }
-        return ObjectBelief(
-            id=identifier,
-            name=name,
-            existence=min(existence, 1.0) if existence > 1e-90 else 0.0,
-            position=position,
-            covariance=covariance,
-            mixture=mixture,
-            unsighted=unsighted,
-            **details,
-        )
+    def _details(self, row: int, in_place: float) -> dict[str, Any]:
+        table, kinds = self._state.bernoullis, self._model.classes
+        number, seen = table.classes[row], float(table.last_seen[row])
+        details: dict[str, Any] = {"class_name": kinds.names[number], "class_probabilities": {kinds.names[number]: 1.0}}
+        if (chances := self._classes.get(row)) is not None:
+            likely = (chances > NEGLIGIBLE).nonzero()[0].tolist()
+            details["class_probabilities"] = {kinds.names[each]: float(chances[each]) for each in likely}
+        if seen > -np.inf:
+            details |= {"last_seen": seen, "in_place": None if kinds.walks[number] else float(in_place)}
+        if table.boxed[row] and self._tracked[row] > 0:
+            extent = self._extents[row]
+            details |= {"height": float(self._means[row, Z]), "size": max(extent), "_extent": tuple(extent)}
+        if (votes := table.colours[row].sum()) > 0:
+            details["_colours"] = table.colours[row] / votes
+        return details
 
     def unseen(self) -> Mapping[str, GaussianMixture]:
         """The intensity of objects without an id, for each class that has one."""
@@ -219,15 +219,31 @@ class Estimates:
         state, model = self._state, self._model
         table, number = state.bernoullis, model.classes.index[name]
         displaced, sought = state.unseen[number]
-        displaced += (self._nameless * self._elsewhere) @ (~self._sought & (table.classes == number))
+        displaced += (self._nameless * self._elsewhere) @ (~self._spread & (table.classes == number))
         displaced *= model.habitat.region is not None
         mixture = slot_mixture(state, model, number)
         if displaced > UNLIKELY * sought or not len(mixture):
             mixture = weighted_sum([(sought, mixture), (displaced, model.habitat.usual_mixture(state.finds, number))])
         else:
             mixture.weights *= sought + displaced
-        return model.classes.with_velocity(number, self._capped(mixture))
+        return model.classes.with_velocity(number, _capped(mixture, model.scene.tuning.max_components))
 
-    def _capped(self, mixture: GaussianMixture) -> GaussianMixture:
-        most = self._model.scene.tuning.max_components
-        return reduce(mixture, most) if len(mixture.weights) > most else mixture
+
+def _capped(mixture: GaussianMixture, most: int) -> GaussianMixture:
+    return reduce(mixture, most) if len(mixture.weights) > most else mixture
+
+
+def _spots(components: Components, shares: Floats, count: int) -> tuple[Floats, Floats]:
+    """The mean (n, STATE) and covariance (n, 3, 3) of each track, whose components have these `shares` of it.
+
+    They are the heaviest one's if that has most, since a faint far alternative would hide how well it is known.
+    """
+    means, covariances = np.zeros((count, STATE)), np.zeros((count, 3, 3))
+    heaviest = leaders(components.owners, components.weights, count)
+    rows = (heaviest >= 0).nonzero()[0]
+    means[rows], covariances[rows] = components.means[heaviest[rows]], components.covariances[heaviest[rows], :3, :3]
+    if len(mixed := (shares[heaviest[components.owners]] < MOSTLY).nonzero()[0]):
+        rows, labels = np.unique(components.owners[mixed], return_inverse=True)
+        _, means[rows], merged = merge(shares[mixed], components.means[mixed], components.covariances[mixed], labels)
+        covariances[rows] = merged[:, :3, :3]
+    return means, covariances

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from gm_fov_tracker._arrays import Floats, Indices, Mask
-from gm_fov_tracker.mixture import GaussianMixture, densities, weighted_sum
+from gm_fov_tracker.mixture import GaussianMixture, densities, reduce, weighted_sum
 from gm_fov_tracker.models import Place, Scene
 from gm_fov_tracker.regions import Polygon, areas_of
 from gm_fov_tracker.tracking.pmb._classes import Classes
@@ -21,7 +21,9 @@ from gm_fov_tracker.tracking.pmb._parameters import (
     SMALL,
     TOP_PREFERENCE,
 )
+from gm_fov_tracker.tracking.pmb._state import Finds
 
+NOWHERE = 60.0  # Metres: the deviation that stands for "anywhere" without ground.
 _HIGHEST_TOP = 1.5  # Metres. Little is put on anything taller.
 
 
@@ -40,9 +42,14 @@ def ground_of(scene: Scene) -> shapely.Geometry | None:
 class Habitat:
     """An object is put down, or arrives, at a site: anywhere, at a listed place, or near an earlier find."""
 
-    def __init__(self, scene: Scene, classes: Classes, ground: shapely.Geometry | None) -> None:
+    def __init__(
+        self, scene: Scene, classes: Classes, ground: shapely.Geometry | None, earlier: "Habitat | None"
+    ) -> None:
         self._scene, self._classes, self.ground = scene, classes, ground
-        self.region = None if ground is None else Polygon.from_shapely(ground)
+        if earlier and earlier.ground is ground:
+            vars(self).update(
+                {name: vars(earlier)[name] for name in ("region", "anywhere", "lattice") if name in vars(earlier)}
+            )
         self.area = NOMINAL_AREA if ground is None else float(ground.area)
         self.volume = self.area * (scene.ceiling if scene.dimensions == 3 else 1.0)
         self.cover_size = max(1, min(200, scene.tuning.max_components // 2))
@@ -50,7 +57,8 @@ class Habitat:
         usual = [kind.usually or self._tops(number) for number, kind in enumerate(classes.kinds)]
         usual += [named.usually or usual[classes.index[named.class_name]] for named in scene.objects.values()]
         self._places = list(dict.fromkeys(place for weights in usual for place in weights if place is not None))
-        self._of_classes: tuple[Floats, tuple[Floats, GaussianMixture, Floats]] | None = None
+        self._of_classes: tuple[Finds, tuple[Floats, GaussianMixture, Floats]] | None = None
+        self._coarse: dict[tuple[bytes, bytes, int], GaussianMixture] = {}
         self._shares = np.array([self._site_shares(weights) for weights in usual])
 
     def _tops(self, number: int) -> dict[str | None, float]:
@@ -84,12 +92,16 @@ class Habitat:
         return self.spread_over(place.region.footprint, count)
 
     @cached_property
+    def region(self) -> Polygon | None:
+        return None if self.ground is None else Polygon.from_shapely(self.ground)
+
+    @cached_property
     def anywhere(self) -> GaussianMixture:
         """A uniform density over the ground or, without any, a Gaussian too wide to mean anything."""
         if self.ground is not None:
             return self.spread_over(self.ground, self.cover_size)
         size = self._scene.dimensions
-        return GaussianMixture._unchecked(np.ones(1), np.zeros((1, size)), 60.0**2 * np.eye(size)[None])
+        return GaussianMixture._unchecked(np.ones(1), np.zeros((1, size)), NOWHERE**2 * np.eye(size)[None])
 
     @cached_property
     def lattice(self) -> Lattice:
@@ -103,7 +115,7 @@ class Habitat:
         return [self._on(self._scene.places[name]) for name in self._places]
 
     def usual(
-        self, finds: Floats, classes: Indices, names: Floats | None = None
+        self, finds: Finds, classes: Indices, names: Floats | None = None
     ) -> tuple[Floats, GaussianMixture, Floats]:
         """Where k objects of these `classes` usually are, if `names` (k, names) says how probably each has each name.
 
@@ -114,14 +126,14 @@ class Habitat:
             shares = (
                 shares * (1 - names.sum(axis=1, keepdims=True)).clip(0) + names @ self._shares[len(self._classes) :]
             )
-        own = finds[:, :1] == classes
-        finds, own = finds[own.any(axis=1)], own[own.any(axis=1)]
+        own = finds.classes[:, None] == classes
+        finds, own = finds.take(own.any(axis=1)), own[own.any(axis=1)]
         counts = own.sum(axis=0)
         learned = np.minimum(counts / (counts + HABIT_FINDS), HABIT_SHARE)
         shares = shares * (1 - learned)[:, None]
         spread = np.diag([HABIT_RADIUS**2, HABIT_RADIUS**2, (HABIT_RADIUS / 3) ** 2][:size])
         kernels = GaussianMixture._unchecked(
-            np.ones(len(finds)), finds[:, 1 : 1 + size], np.tile(spread, (len(finds), 1, 1))
+            np.ones(len(finds)), finds.positions[:, :size], np.tile(spread, (len(finds), 1, 1))
         )
         sites = weighted_sum((1.0, part) for part in (*self._on_places, kernels))
         of_places = (
@@ -132,13 +144,22 @@ class Habitat:
         sites = GaussianMixture._unchecked(sites.weights[used], sites.means[used], sites.covariances[used])
         return shares[:, 0], sites, weights[used]
 
-    def usual_mixture(self, finds: Floats, number: int, names: Floats | None = None) -> GaussianMixture:
+    def usual_mixture(self, finds: Finds, number: int, names: Floats | None = None) -> GaussianMixture:
         """The same for one object, as a density."""
         share, sites, weights = self.usual(finds, np.array([number]), None if names is None else names[None])
         sites.weights = weights[:, 0]
         return weighted_sum([(float(share[0]), self.anywhere), (1.0, sites)])
 
-    def usual_densities(self, finds: Floats, classes: Indices, points: Floats, noises: Floats) -> Floats:
+    def coarse_mixture(self, finds: Finds, number: int, most: int) -> GaussianMixture:
+        """The same for an object without a name, in at most so many components."""
+        key = self._shares[number].tobytes(), finds.positions[finds.classes == number].tobytes(), most
+        if key not in self._coarse:
+            if len(self._coarse) > 4 * len(self._classes):
+                self._coarse.clear()
+            self._coarse[key] = reduce(self.usual_mixture(finds, number), most)
+        return self._coarse[key]
+
+    def usual_densities(self, finds: Finds, classes: Indices, points: Floats, noises: Floats) -> Floats:
         """The density (m,) of an object of each of `classes` at its point (m, d), blurred by its noise (m, d, d)."""
         if self._of_classes is None or self._of_classes[0] is not finds:
             self._of_classes = finds, self.usual(finds, np.arange(len(self._classes)))

@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker.mixture import totals
 from gm_fov_tracker.tracking.pmb._association import Matching
 from gm_fov_tracker.tracking.pmb._state import CONTINUED, FALSE, GHOST, GONE, REAL, State
 from gm_fov_tracker.tracking.pmb._table import leaders
@@ -83,12 +84,43 @@ def name_shares(state: State, count: int) -> Floats:
     return total
 
 
+def name_likelihoods(
+    state: State, shares: Floats, name: int, inside: Floats, base: float, gain: float
+) -> tuple[Floats, Floats]:
+    """Reweigh the links by a report about one name, and return the base and gain for each Bernoulli's own outcomes.
+
+    `shares` (n,) is the probability that each has the name, and `inside` (n,) that it is in the region.
+    """
+    table, links = state.bernoullis, state.links
+    others = table.others
+    ended = state.tracked + others[:, :CONTINUED].sum(axis=1)
+    real = np.maximum(ended + others[:, CONTINUED], 1e-300)
+    chances = links.shares * real[links.children]
+    # From the latest tracks back: the likelihood, if each is the object that has the name.
+    own = base * ended + gain * inside
+    likelihoods = own / real
+    for _ in range(len(links)):
+        likelihoods, before = (
+            (own + totals(links.parents, chances * likelihoods[links.children], len(own))) / real,
+            likelihoods,
+        )
+        if (likelihoods == before).all():
+            break
+    likelihoods = np.maximum(likelihoods, 1e-300)
+    overall = likelihoods[table.names == name][0]
+    slopes = np.minimum(shares / overall, 1 / likelihoods)
+    levels = np.maximum(1 - slopes * likelihoods, 0.0) * (table.names != name)
+    links.weights = links.weights * (levels[links.parents] + slopes[links.parents] * likelihoods[links.children])
+    return levels + slopes * base, slopes * gain
+
+
 def successions(state: State) -> list[int]:
     """The links between a track and a nameless parent that are each the other's likeliest, oldest first."""
     table, links = state.bernoullis, state.links
     if not len(links.parents):
         return []
     chances = links.shares * (1 - table.others[links.children, GHOST:].sum(axis=1)) * (table.names[links.parents] < 0)
+    chances *= 1 - table.lookalike[links.children]
     each = np.arange(len(chances))
     best = (chances > 1 / 3) & (leaders(links.children, chances, len(table))[links.children] == each)
     best &= leaders(links.parents, chances, len(table))[links.parents] == each

@@ -10,59 +10,92 @@ from gm_fov_tracker._arrays import Floats, Indices, Mask
 from gm_fov_tracker.models import Scan
 from gm_fov_tracker.regions import ConvexPolyhedron, Polygon, Region
 from gm_fov_tracker.sensing import IDENTITY, BoxScan, Frustum, floor_plan
-from gm_fov_tracker.tracking.pmb._edges import Bounded, Column, Halfspaces
+from gm_fov_tracker.tracking.learning import REFERENCE_SIZE, Settings
+from gm_fov_tracker.tracking.pmb._cylinders import aligned, angular_velocity
+from gm_fov_tracker.tracking.pmb._edges import Bounded, Column, Halfspaces, Section
 from gm_fov_tracker.tracking.pmb._model import Model
 from gm_fov_tracker.tracking.pmb._parameters import REACH
-from gm_fov_tracker.tracking.pmb._state import SensorRecord, Z
+from gm_fov_tracker.tracking.pmb._state import HEIGHT, WIDTH, SensorRecord, Z
 from gm_fov_tracker.visibility import ON_TOP
 
+FARTHEST = 3.0  # Times a camera's `max_range`, within which a box can be placed.
 _SUREST = 1 - 1e-6  # Leaves a certain sensor some way to be wrong.
 _STRONGEST_SCORE = 4.0  # The most that one score adds to the logarithm of the odds.
 
 
 class Look:
-    """`sensor` is the number of the sensor, and `record` what was remembered of it before this scan."""
+    """`sensor` is the number of the sensor, and `record` what was remembered of it before this scan.
 
-    view: Bounded
+    A frame that is no `keyframe` is used only for what walks.
+    """
+
     origin: Floats | None
-    outline: Floats  # Points (k, 2) whose hull is the view's footprint.
 
     def __init__(self, scan: Scan | BoxScan, model: Model, sensor: int, record: SensorRecord) -> None:
         self.scan, self.model, self.sensor, self.record = scan, model, sensor, record
-        self.since = scan.time - record.time
-        self.settings = model.stated.completed(record.name, record.learned, record.statistics)
+        self.keyframe, self.since, self.heading = True, scan.time - record.time, math.nan
         self.depth = scan.depth if isinstance(scan, BoxScan) else None
-        self.heading = math.nan
         if isinstance(scan, BoxScan):
-            self.view = solid = _solid(scan.frustum).moved(*scan.pose)
-            self.outline, self.origin = solid.corners[:, :2], scan.pose.translation
+            self.origin, self.reach = scan.pose.translation, scan.frustum.max_range
+            self.turn = angular_velocity(record.rotation, scan.pose.rotation, scan.time - record.course.time)
             (_, _, x), (_, _, y), _ = scan.pose.rotation.tolist()
             least = 0.1
         else:
-            view, self.origin = scan.view, scan.origin
-            if isinstance(view, ConvexPolyhedron) or (isinstance(view, Polygon) and view._convex):
-                self.view, self.outline = Halfspaces.of(view), view.vertices[:, :2]
-            else:
-                self.view, self.outline = view, shapely.get_coordinates(view.footprint)
+            self.origin, self.reach = scan.origin, math.inf
             (left, bottom, *_), (right, top, *_) = self.view.bounds.tolist()
             x = y = least = (right - left + top - bottom) / 10
             if self.origin is not None and len(self.outline):
                 x, y = (self.outline.sum(axis=0) / len(self.outline) - self.origin[:2]).tolist()
         # A sensor without a height above the floor is level with what it looks at.
-        self.eye = (
-            None if self.origin is None else self.origin[: 3 if len(self.origin) > 2 and self.origin[2] > 0 else 2]
-        )
+        self.eye = self.origin
+        if isinstance(scan, Scan) and self.origin is not None and not (len(self.origin) > 2 and self.origin[2] > 0):
+            self.eye = self.origin[:2]
         if self.origin is not None and math.hypot(x, y) > least:
             self.heading = math.atan2(y, x)
 
-    @property
-    def motion(self) -> float:
-        """How far the sensor is moving: 0 if it is still, and 1 from a tenth of a metre or a radian a second."""
-        _, x, y, heading = self.record.poses[1].tolist()
-        if self.origin is None or not 0 < self.since < math.inf:
-            return 1.0
-        step = math.hypot(self.origin[0] - x, self.origin[1] - y) + np.nan_to_num(abs(self.heading - heading))
-        return min(10 * float(step) / self.since, 1.0)
+    @cached_property
+    def settings(self) -> Settings:
+        return self.model.stated.completed(self.record.name, self.record.learned, self.record.statistics)
+
+    @cached_property
+    def rotation(self) -> Floats:
+        """A camera's optical axes (3, 3), less the errors of its mount and its clock."""
+        assert isinstance(self.scan, BoxScan)
+        return aligned(self.scan.pose.rotation, self.turn, self.record.statistics.alignment)
+
+    @cached_property
+    def view(self) -> Bounded:
+        if isinstance(self.scan, BoxScan):
+            return _solid(self.scan.frustum).moved(self.rotation, self.scan.pose.translation)
+        view = self.scan.view
+        if isinstance(view, ConvexPolyhedron) or (isinstance(view, Polygon) and view._convex):
+            return Halfspaces.of(view)
+        return view
+
+    @cached_property
+    def wide_view(self) -> Bounded:
+        """The view, and a camera's as far as it can place a box."""
+        if isinstance(self.scan, BoxScan):
+            return _solid(self.scan.frustum, FARTHEST).moved(self.rotation, self.scan.pose.translation)
+        return self.view
+
+    @cached_property
+    def outline(self) -> Floats:
+        """Points (k, 2) whose hull is the view's footprint."""
+        if isinstance(self.view, Halfspaces):
+            return self.view.corners[:, :2]
+        assert isinstance(self.view, Region)
+        corners: Floats = shapely.get_coordinates(self.view.footprint)
+        return corners
+
+    @cached_property
+    def viewpoint(self) -> Floats:
+        """The origin (3,), with NaN for what is not known of it."""
+        return np.append(() if self.origin is None else self.origin, [np.nan] * 3)[:3]
+
+    def news(self, seconds: float) -> float:
+        """How much of a fresh error this scan brings, if errors stay the same for so many `seconds`."""
+        return min(max(self.since, 1e-3) / seconds, 1.0)
 
     def is_unstated(self, setting: str) -> bool:
         """Whether the scene leaves this setting of the sensor open, for some class."""
@@ -76,10 +109,17 @@ class Look:
         offsets = points[:, :size] - self.origin[:size]
         return np.sqrt(np.einsum("ni,ni->n", offsets, offsets))
 
-    def bearings(self, points: Floats) -> Floats:
-        """The direction (n,) from the sensor to each of `points`, in radians."""
-        assert self.eye is not None
-        return np.arctan2(points[:, 1] - self.eye[1], points[:, 0] - self.eye[0])
+    def apparent_ranges(self, means: Floats, classes: Indices) -> Floats:
+        """The distances (n,) at which objects of their classes' usual sizes would look as large as these states."""
+        if not (isinstance(self.scan, BoxScan) and self.is_unstated("half_range")):
+            return self.ranges(means)
+        kinds = self.model.classes
+        sizes: Floats = np.exp((means[:, WIDTH] + means[:, HEIGHT]) / 2)
+        return self.ranges(means) * kinds.prominence[classes] * REFERENCE_SIZE / sizes
+
+    def biases(self, ranges: Floats, classes: Indices) -> Floats:
+        """The error (n,) of the sensor's pose, in metres at these `ranges`."""
+        return self.settings.bias[classes] + self.settings.bias_per_metre[classes] * ranges
 
     def usual_chances(self, ranges: Floats, classes: Indices | int) -> Floats:
         """The root (n,) of the detection probability: the chance of a clear line of sight, and of a hit while it is."""
@@ -108,7 +148,7 @@ class Look:
     def reached(self, points: Floats, radii: Floats) -> Floats:
         """The chance (n,) that the depth image reaches objects of these `radii` at `points`."""
         assert isinstance(self.scan, BoxScan) and self.depth is not None
-        return self.depth.reaches((points - self.scan.pose.translation) @ self.scan.pose.rotation, radii)
+        return self.depth.reaches((points - self.scan.pose.translation) @ self.rotation, radii)
 
     def furnished(self, points: Floats) -> tuple[Mask, Mask]:
         """Whether listed furniture hides each of `points`, and whether that is because it is inside."""
@@ -117,19 +157,17 @@ class Look:
         return self.model.solids.hide(self.eye, points)
 
     def walled(self, points: Floats) -> Mask:
-        """Whether a mapped wall hides each of `points` in view, and the place ON_TOP metres before it."""
-        if self.eye is None or self._shadows is None:
+        """Whether a mapped wall hides each of `points`, and the place ON_TOP metres before it."""
+        if self.eye is None:
             return np.zeros(len(points), bool)
-        sights = points[:, :2] - self.eye[:2]
-        nearer = points[:, :2] - ON_TOP * sights / np.maximum(np.hypot(sights[:, :1], sights[:, 1:]), ON_TOP)
-        hidden: Mask = shapely.contains_xy(self._footprint.footprint, *nearer.T) & ~shapely.intersects_xy(
-            self._shadows, *nearer.T
-        )
-        return hidden
+        return self.model.occlusion.behind_walls(self.eye[:2], _nearer(points, self.eye, ON_TOP))
 
-    def possible(self, points: Floats) -> Mask:
-        """Whether each of `points` is in the workspace, and not both off the map and behind a wall."""
-        scene, ground = self.model.scene, self.model.habitat.ground
+    def possible(self, means: Floats) -> Mask:
+        """Whether each of some states is in the workspace, and not both off the map and behind a wall."""
+        scene, ground, points = self.model.scene, self.model.habitat.ground, means[:, :2]
+        if isinstance(self.scan, BoxScan) and ground is not None:
+            # A wide thing may be flat, and hang on a wall.
+            points = _nearer(points, self.scan.pose.translation, np.exp(means[:, WIDTH, None]) / 3)
         possible = np.ones(len(points), bool)
         if ground is not None and not (on_ground := self.model.habitat.holds(points[:, :2])).all():
             rows = np.flatnonzero(~on_ground)
@@ -137,9 +175,7 @@ class Look:
             if scene.workspace:
                 possible[rows] = shapely.distance(scene.workspace.footprint, places) < REACH
             if scene.map and self.eye is not None:
-                sights = points[rows, :2] - self.eye[:2]
-                nearer = points[rows, :2] - REACH * sights / np.maximum(np.hypot(sights[:, :1], sights[:, 1:]), REACH)
-                behind = scene.map.crosses_wall(self.eye[:2], nearer)
+                behind = scene.map.crosses_wall(self.eye[:2], _nearer(points[rows], self.eye, REACH))
                 possible[rows[behind]] &= shapely.distance(ground, places[behind]) < REACH
         return possible
 
@@ -150,37 +186,32 @@ class Look:
             return scan.view
         if model.scene.dimensions == 3:
             return scan.frustum.solid(scan.pose)
-        height = float(model.classes.heights[number])
-        if height not in self._plans:
-            self._plans[height] = floor_plan(scan.frustum, scan.pose, model.surfaces, [height])
-        return self._plans[height]
+        return floor_plan(scan.frustum, scan.pose, model.surfaces, [float(model.classes.heights[number])])
 
     def sight_for(self, number: int) -> Bounded:
-        """What is in sight of a class's undetected objects: the view less the walls, and in 2-D less the furniture."""
-        model = self.model
+        """What is in sight of a class's undetected objects: the view less the walls. A 2-D view loses furniture too."""
+        model, view = self.model, self.view
+        if model.scene.dimensions == 2 and isinstance(self.scan, Scan):
+            return model.occlusion.visible(self.scan.view, self.origin, model.classes.names[number])
         if model.scene.dimensions == 2:
-            return model.occlusion.visible(self.view_for(number), self.origin, model.classes.names[number])
-        return self.view if self._shadows is None else Column(self.view, self._between_walls)
+            assert isinstance(view, Halfspaces)
+            view = Section(view, lambda means: self.points(means, number, False)[:, Z])
+        return view if self._between_walls is None else Column(view, self._between_walls)
 
     @cached_property
-    def _plans(self) -> dict[float, Region]:
-        return {}
-
-    @cached_property
-    def _footprint(self) -> Region:
-        return self.scan.view if isinstance(self.scan, Scan) else Polygon.from_shapely(hull_of(self.outline))
-
-    @cached_property
-    def _shadows(self) -> shapely.Geometry | None:
-        """The footprint less the walls' shadows, or None if there are none."""
-        if self.origin is None or self.model.scene.map is None:
+    def _between_walls(self) -> Polygon | None:
+        """The footprint less the walls' shadows, or None if there are none or a depth image shows them."""
+        if self.origin is None or self.model.scene.map is None or self.depth is not None:
             return None
-        seen = self.model.occlusion.between_walls(self._footprint, self.origin)
-        return None if seen is self._footprint.footprint else seen
+        whole = self.scan.view if isinstance(self.scan, Scan) else Polygon.from_shapely(hull_of(self.outline))
+        seen = self.model.occlusion.between_walls(whole, self.origin)
+        return None if seen is whole.footprint else Polygon.from_shapely(seen)
 
-    @cached_property
-    def _between_walls(self) -> Polygon:
-        return Polygon.from_shapely(self._shadows)
+
+def _nearer(points: Floats, eye: Floats, metres: Floats | float) -> Floats:
+    """`points` on the floor plan (n, 2), each brought towards `eye` by so many `metres`."""
+    sights = points[:, :2] - eye[:2]
+    return points[:, :2] - metres * sights / np.maximum(np.hypot(sights[:, :1], sights[:, 1:]), metres)
 
 
 def logit(scores: Floats) -> Floats:
@@ -194,7 +225,10 @@ def hull_of(outline: Floats) -> shapely.Geometry:
 
 
 @lru_cache(maxsize=32)
-def _solid(frustum: Frustum) -> Halfspaces:
-    solid = Halfspaces.of(frustum.solid(IDENTITY))
+def _solid(frustum: Frustum, scale: float = 1.0) -> Halfspaces:
+    """A camera's view in its optical frame, with its range multiplied by `scale`."""
+    corners = frustum.solid(IDENTITY).vertices
+    far = np.linalg.norm(corners, axis=1, keepdims=True) > 0.99 * frustum.max_range
+    solid = Halfspaces.of(ConvexPolyhedron(np.where(far, scale * corners, corners)))
     planes = np.unique(np.column_stack([solid.normals, solid.offsets]).round(9), axis=0)
     return Halfspaces(planes[:, :3], planes[:, 3], solid.corners)

@@ -1,22 +1,42 @@
 """A scan's detections as arrays, and how positions measure the state."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import shapely
+from scipy.spatial import cKDTree
 
 from gm_fov_tracker._arrays import Floats, Indices, Mask
-from gm_fov_tracker.mixture import kalman_update, outer
+from gm_fov_tracker.mixture import kalman_update, mahalanobis, outer
 from gm_fov_tracker.models import Detection, Scan, Sensor
 from gm_fov_tracker.sensing import BoxDetection
 from gm_fov_tracker.tracking.pmb._look import Look, hull_of, logit
-from gm_fov_tracker.tracking.pmb._state import STATE, Components
+from gm_fov_tracker.tracking.pmb._parameters import FREEDOM
+from gm_fov_tracker.tracking.pmb._state import STATE, Components, Viewpoints, Z
 
 _LEAST_NOISE = 1e-3  # Metres.
 _LEAST_CLUTTER = 1e-6  # False alarms a frame.
 _WIDER = 1.25  # How much larger errors from new sides are than those that were learned.
-PERSISTENT = 0.17  # Share of a detection's error that the next ones have too, unless a bias is stated.
+_PERSISTENT = 0.17  # Share of a detection's error that the next ones have too, unless a bias is stated.
+_WALKING_GATE, _RESTING_GATE = 25.0, 200.0  # Squared Mahalanobis distances.
+_MOST_PAIRS = 200_000
+
+
+class Pairs(NamedTuple):
+    """n pairs of a component and a detection."""
+
+    rows: Indices
+    columns: Indices
+    innovations: Floats  # (n, k)
+    jacobians: Floats  # (n, k, STATE): H.
+    spreads: Floats  # (n, k, k): H P H'.
+    noises: Floats  # (n, k, k): R.
+
+    def take(self, rows: Indices | Mask) -> "Pairs":
+        return Pairs._make(part[rows] for part in self)
 
 
 class Measurements(ABC):
@@ -25,10 +45,12 @@ class Measurements(ABC):
     values: Floats  # (m, k)
     noises: Floats  # (m, k, k): the whole error.
     scaled: Floats  # (m, k, k): the part of it that the sensor's error scale applies to.
-    biases: Floats  # (m, k, k): the part that the sensor's other detections share.
+    fresh: Floats  # (m, k, k): the part that shows in the residuals of one visit.
+    biases: Floats  # (m, k, k): the part that comes from the sensor's pose.
     scales: Floats  # (m,): that scale.
+    pose_errors: Floats  # (m,): the error that the sensor's other detections share, in metres.
     volumes: Floats  # (m,): the measure of the space over which false alarms are spread.
-    cut: Mask  # (m,): whether only a part of the object was in view.
+    colours: Floats | None = None  # (m, COLOURS)
     boxed = False
 
     def __init__(self, detections: Sequence[Detection] | Sequence[BoxDetection], look: Look) -> None:
@@ -36,7 +58,6 @@ class Measurements(ABC):
         self.classes = np.array([classes.index[each.class_name] for each in detections])
         self.names = np.array([classes.object_index.get(each.name or "", -1) for each in detections])
         scores = np.array([np.nan if each.score is None else each.score for each in detections])
-        self.cut = np.zeros(len(scores), bool)
         self.logits = logit(scores)
         self.worth = np.where(scores == scores, look.worth(self.logits, self.classes), 0.0)
 
@@ -49,36 +70,32 @@ class Measurements(ABC):
         rates = np.maximum(self.look.settings.clutter_rate[self.classes], _LEAST_CLUTTER)
         return rates / self.volumes * np.exp(-self.worth)
 
-    def correct(
-        self,
-        hits: Components,
-        classes: Indices,
-        columns: Indices,
-        jacobians: Floats,
-        innovations: Floats,
-        noises: Floats,
-    ) -> None:
-        """Narrow each of `hits`, an object of one of `classes`, by its detection."""
-        hits.means, hits.covariances = kalman_update(hits.means, hits.covariances, jacobians, innovations, noises)
+    def correct(self, hits: Components, classes: Indices, pairs: Pairs) -> None:
+        """Narrow each of `hits`, an object of one of `classes`, by the detection that it is paired with."""
+        hits.means, hits.covariances = kalman_update(
+            hits.means, hits.covariances, pairs.jacobians, pairs.innovations, pairs.noises
+        )
+
+    def viewpoints(self, columns: Indices) -> Viewpoints:
+        """Some detections, each as the one measurement of a viewpoint. The owners count along `columns`."""
+        views = Viewpoints.of(np.arange(len(columns)), self.look.sensor, self.look.viewpoint)
+        views.counts[:], views.biases = 1.0, self.pose_errors[columns]
+        return views
 
     @abstractmethod
-    def predicted(self, means: Floats) -> tuple[Floats, Floats]:
-        """The measurement (n, k) of each state, and H (n or 1, k, STATE). It is NaN where there can be none."""
+    def pairs(self, components: Components, walks: Mask) -> Pairs:
+        """Those that may fit. `walks` says which components do."""
+
+    @abstractmethod
+    def likelihoods(self, pairs: Pairs, walks: Mask) -> tuple[Floats, Floats]:
+        """The density (n,) of each pair's detection, or 0 beyond the gate, and its squared Mahalanobis distance."""
 
     @abstractmethod
     def newcomers(self, columns: Indices) -> Components:
-        """What some detections may be if they are new. The owners count along `columns`.
+        """What each of some detections is if it is new.
 
         A weight turns the density of objects at that position into one of measurements.
         """
-
-    @abstractmethod
-    def backgrounds(self, values: Floats, spreads: Floats) -> tuple[Indices, Indices, Floats]:
-        """The pairs of a prediction and a detection whose depth is far off, and the noise that allows for that."""
-
-    @abstractmethod
-    def errors(self, means: Floats, columns: Indices) -> Floats:
-        """The error (n,), in metres, of the detections in `columns` as measurements of the position of `means`."""
 
     @abstractmethod
     def same_spot(self, columns: Indices) -> Mask:
@@ -98,7 +115,6 @@ class Points(Measurements):
         scene, settings, classes, numbers = look.model.scene, look.settings, look.model.classes, self.classes
         size = scene.dimensions
         identity = np.eye(size)
-        self._jacobian = np.eye(size, STATE)[None]
         self.values = np.array([each.position[:size] for each in detections])
         given = np.array([each.covariance is not None for each in detections])
         stated = np.array(
@@ -111,36 +127,68 @@ class Points(Measurements):
         )
         self.scales = scale / np.where(given, 1.0, Sensor.position_sigma)
         self.scaled = scale[:, None, None] ** 2 * stated
-        self._sides = classes.sides[numbers] ** 2
-        self._variances = self.scaled.trace(0, 1, 2) / size
-        biases = settings.bias[numbers] + settings.bias_per_metre[numbers] * look.ranges(self.values)
-        # The last term outweighs what rounding may have made negative in a huge covariance.
+        self._variances, sides = self.scaled.trace(0, 1, 2) / size, classes.sides[numbers] ** 2
+        biases = look.biases(look.ranges(self.values), numbers)
         self.biases = biases[:, None, None] ** 2 * identity
-        floors = self._sides + _LEAST_NOISE**2 + 1e-5 * self._variances
-        widened = np.where(cautious, _WIDER**2, 1.0)[:, None, None]
-        self.noises = widened * self.scaled + self.biases + floors[:, None, None] * identity
+        self.pose_errors = np.sqrt(biases**2 + look.is_unstated("bias") * _PERSISTENT**2 * self._variances + sides / 2)
+        # The last term outweighs what rounding may have made negative in a huge covariance.
+        floors = sides + _LEAST_NOISE**2 + 1e-5 * self._variances
+        self._own = np.where(cautious, _WIDER**2, 1.0)[:, None, None] * self.scaled + floors[:, None, None] * identity
+        self.noises, self.fresh = self._own + self.biases, self.scaled + floors[:, None, None] * identity
         view = look.scan.view
         self.volumes = np.full(len(numbers), max(view.measure * (scene.ceiling if view.dimension < size else 1.0), 1.0))
 
-    def predicted(self, means: Floats) -> tuple[Floats, Floats]:
-        return means[:, : self.values.shape[1]], self._jacobian
+    def pairs(self, components: Components, walks: Mask) -> Pairs:
+        """A first cut on the floor plan. A trace bounds the variance in every direction, so it loses no pair."""
+        means, spreads, gates = components.means[:, :2], components.spreads, _gates(walks)[:, None]
+        points, noises = self.values[:, :2], self.noises[:, 0, 0] + self.noises[:, 1, 1]
+        if len(means) * len(points) > _MOST_PAIRS:
+            # Only each one's nearest detections, so that a heap of them cannot exhaust the memory.
+            distances, nearest = cKDTree(points).query(means, list(range(1, max(_MOST_PAIRS // len(means), 4) + 1)))
+            rows, ranks = np.nonzero(distances**2 < gates * (spreads[:, None] + noises.max()))
+            columns = nearest[rows, ranks]
+        else:
+            squares = (means[:, :1] - points[:, 0]) ** 2 + (means[:, 1:] - points[:, 1]) ** 2
+            rows, columns = (squares < gates * (spreads[:, None] + noises)).nonzero()
+        return self._paired(components, rows, columns)
+
+    def _paired(self, components: Components, rows: Indices, columns: Indices) -> Pairs:
+        size = self.values.shape[1]
+        innovations, spreads = (
+            self.values[columns] - components.means[rows, :size],
+            components.covariances[rows, :size, :size],
+        )
+        return Pairs(
+            rows, columns, innovations, np.eye(size, STATE)[None].repeat(len(rows), 0), spreads, self.noises[columns]
+        )
+
+    def backgrounds(self, components: Components) -> Pairs:
+        """The pairs whose detection lies far behind, with the noise of a depth that fell on something else."""
+        assert self.look.eye is not None
+        size = self.values.shape[1]
+        eye = np.append(self.look.eye, self.values[:, -1].mean())[:size]
+        ranges, nearer = (np.linalg.norm(points[:, :size] - eye, axis=1) for points in (self.values, components.means))
+        least = 4 * np.sqrt(components.spreads[:, None] + self.noises.trace(0, 1, 2))
+        pairs = self._paired(components, *np.nonzero(ranges - nearer[:, None] > least))
+        rays = (self.values[pairs.columns] - eye) / ranges[pairs.columns, None]
+        return pairs._replace(noises=pairs.noises + nearer[pairs.rows, None, None] ** 2 * outer(rays, rays))
+
+    def likelihoods(self, pairs: Pairs, walks: Mask) -> tuple[Floats, Floats]:
+        """A walker's next step absorbs an outlier. What rests is too sharp to, and needs Student's tails."""
+        size = self.values.shape[1]
+        distances, scales = mahalanobis(pairs.innovations, pairs.spreads + pairs.noises)
+        kernels = np.where(walks, np.exp(-distances / 2), (1 + distances / FREEDOM) ** (-(FREEDOM + size) / 2))
+        return kernels * (distances < _gates(walks)) / scales * math.tau ** (-size / 2), distances
+
+    def viewpoints(self, columns: Indices) -> Viewpoints:
+        views, size = super().viewpoints(columns), self.values.shape[1]
+        views.values[:, Z], views.noises[:, Z, Z] = self.look.model.classes.heights[self.classes[columns]], 100.0
+        views.values[:, :size], views.noises[:, :size, :size] = self.values[columns], self._own[columns]
+        return views
 
     def newcomers(self, columns: Indices) -> Components:
         states = self.look.model.classes.states(self.classes[columns], self.values[columns], self.noises[columns])
         return Components.of(np.ones(len(columns)), *states, np.arange(len(columns)), 0)
-
-    def backgrounds(self, values: Floats, spreads: Floats) -> tuple[Indices, Indices, Floats]:
-        assert self.look.eye is not None
-        size = values.shape[1]
-        eye = np.append(self.look.eye, self.values[:, -1].mean())[:size]
-        ranges, nearer = np.linalg.norm(self.values - eye, axis=1), np.linalg.norm(values - eye, axis=1)
-        gaps = ranges - nearer[:, None]
-        rows, columns = np.nonzero(gaps > 4 * np.sqrt(spreads.trace(0, 1, 2)[:, None] + self.noises.trace(0, 1, 2)))
-        rays = (self.values[columns] - eye) / ranges[columns, None]
-        return rows, columns, self.noises[columns] + (nearer[rows] ** 2)[:, None, None] * outer(rays, rays)
-
-    def errors(self, means: Floats, columns: Indices) -> Floats:
-        return np.sqrt(self._variances[columns] + self._sides[columns] / PERSISTENT**2 / 2)
 
     def same_spot(self, columns: Indices) -> Mask:
         spacings = self.look.model.classes.spacings[self.classes]
@@ -153,10 +201,11 @@ class Points(Measurements):
         previous = hull_of(look.record.outline)
         if not previous.area:
             return np.ones(len(columns), bool)
-        steps = 2 * look.model.classes.speeds[self.classes[columns]] * look.since + 2 * np.sqrt(
-            self._variances[columns]
-        )
-        new: Mask = ~shapely.contains_xy(previous, *points.T) | (
-            shapely.distance(previous.exterior, shapely.points(points)) < steps
-        )
+        steps = look.model.classes.speeds[self.classes[columns]] * look.since + np.sqrt(self._variances[columns])
+        at_edge = shapely.distance(previous.exterior, shapely.points(points)) < 2 * steps
+        new: Mask = at_edge | ~shapely.contains_xy(previous, *points.T)
         return new
+
+
+def _gates(walks: Mask) -> Floats:
+    return np.where(walks, _WALKING_GATE, _RESTING_GATE)

@@ -1,6 +1,7 @@
 """The scene as the filter uses it."""
 
-import numpy as np
+from functools import cached_property
+
 import shapely
 
 from gm_fov_tracker.models import Scene
@@ -9,7 +10,7 @@ from gm_fov_tracker.tracking.learning import StatedSettings
 from gm_fov_tracker.tracking.pmb._classes import Classes
 from gm_fov_tracker.tracking.pmb._habitat import Habitat
 from gm_fov_tracker.tracking.pmb._parameters import MOST_SOUGHT, TRACK_COMPONENTS
-from gm_fov_tracker.tracking.pmb._state import STATE, Bernoullis, Components, Links, State
+from gm_fov_tracker.tracking.pmb._state import Signature
 from gm_fov_tracker.visibility import Occlusion, Solids
 
 
@@ -17,32 +18,28 @@ class Model:
     """It does not change once made, so a published belief can go on using it."""
 
     def __init__(self, scene: Scene, ground: shapely.Geometry | None, earlier: "Model | None" = None) -> None:
-        """`earlier` is the model of the same scene with another map, whose work is used again."""
-        self.scene = scene
-        self.classes: Classes = earlier.classes if earlier else Classes(scene)
-        same = earlier is not None and earlier.habitat.ground is ground
-        self.habitat: Habitat = earlier.habitat if earlier and same else Habitat(scene, self.classes, ground)
-        self.occlusion = Occlusion(scene)
-        self.solids: Solids = earlier.solids if earlier else Solids(scene)
-        self.surfaces: Surfaces = earlier.surfaces if earlier else Surfaces(scene.places.values())
-        self.stated: StatedSettings = earlier.stated if earlier else StatedSettings(scene)
+        """`earlier` is the model of a scene like this one, whose work on the same ground is used again."""
+        self.scene, self.classes = scene, Classes(scene)
+        self.habitat: Habitat = Habitat(scene, self.classes, ground, earlier.habitat if earlier else None)
+        self.solids, self.surfaces = Solids(scene), Surfaces(scene.places.values())
+        self.stated = StatedSettings(scene, self.classes.prominence)
         self.slot_count = len(scene.classes) + len(scene.objects) + MOST_SOUGHT
         most = scene.tuning.max_components
         self.component_limit = max(most - TRACK_COMPONENTS, most // 2, 1)
 
-    @property
-    def signature(self) -> list[object]:
-        return [*self.classes.signature, [[name, named.class_name] for name, named in self.scene.objects.items()]]
+    @cached_property
+    def occlusion(self) -> Occlusion:
+        return Occlusion(self.scene)
 
-    def empty_state(self) -> State:
-        """A state that holds no object, detected or not."""
-        none, count = np.zeros(0, np.intp), len(self.classes)
-        return State(
-            signature=self.signature,
-            bernoullis=Bernoullis.of(none, none, count, 0),
-            components=Components.of(np.zeros(0), np.zeros((0, STATE)), np.zeros((0, STATE, STATE)), none, 0),
-            links=Links.none(),
-            unseen=np.zeros((count, 2)),
-            finds=np.zeros((0, 4)),
-            ground=self.habitat.ground,
+    @cached_property
+    def signature(self) -> Signature:
+        classes = self.classes
+        return Signature(
+            dimensions=self.scene.dimensions,
+            classes=classes.names,
+            groups=classes.groups.tolist(),
+            walks=classes.walks.tolist(),
+            has_strangers=(classes.counts > 0).tolist(),
+            names=classes.object_names,
+            name_classes=[named.class_name for named in self.scene.objects.values()],
         )

@@ -3,9 +3,10 @@
 from gm_fov_tracker.models import Motion
 
 # Motion.
-CARRIED = Motion(speed=0.7, turn_time=2.0)
+CARRYING = Motion(speed=0.7, turn_time=2.0)
 CARRY_TIME = 3.0  # Mean seconds until a carried object is put down.
 PICK_UPS = 10.0  # How many times an object is picked up for each time that it ends up elsewhere.
+PACE_PRIOR = 1.0  # Departures that weigh as much as the rates of a preset.
 
 # Where things are.
 SMALL = 0.5  # Metres. Smaller things prefer the tops of furniture.
@@ -19,10 +20,13 @@ REACH = 0.5  # Metres by which an object may lie beyond the workspace or the map
 
 # Detections.
 FREEDOM = 4.0  # Degrees of freedom of Student's law, which errors follow.
+BOX_SPAN = 3.0  # Over how many factors of e the widths, heights and depths of false boxes are spread.
 SHARED_BIAS = 0.5  # Correlation of two sensors' biases: they are localised in one map.
 BACKGROUND = 0.05  # Share of depths that fall on something else than the object.
 WRONG_LABEL = 0.03  # Detections' worth of belief that an object gets a label that it has not had.
 WRONG_NAME = 1e-3  # Likelihood that a detector gives an object another's name.
+
+ERROR_TIME = 0.3  # Seconds for which the errors of boxes stay much the same.
 
 # Misses.
 OBSTRUCTION_ANGLE = 1.0  # Radians round an object, over which an unlisted thing goes on hiding it.
@@ -36,4 +40,3 @@ UNLIKELY = 0.01  # Probability below which an object without a name is no longer
 MOSTLY = 0.8  # Share at which one hypothesis stands for all.
 TRACK_COMPONENTS = 12  # Most Gaussians in a track.
 MOST_SOUGHT = 32  # Objects without a name that are sought at once.
-DIRECTIONS = 32  # From which an object may have been seen.

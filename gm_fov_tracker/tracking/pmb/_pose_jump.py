@@ -1,98 +1,142 @@
 """When everything shifts at once, it is the localisation that jumped.
 
-A jolt in a sensor's pose suggests a jump, and so do several objects that are all found off their places. Detections
-then decide. A row of `SensorRecord.jumps` is a suggestion: its time, its shift along x and y, its turn, the x and y
-about which that is, and the logarithm of its odds.
+A jolt in a sensor's course suggests a jump, and so do several objects that are all found off their places. Detections
+then decide. A jump moves what that sensor placed, by moving the poses that its viewpoints were taken from.
 """
 
 import math
 
 import numpy as np
+from scipy.spatial import cKDTree
 
-from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker._arrays import Floats, Mask
 from gm_fov_tracker.mixture import totals
+from gm_fov_tracker.tracking.pmb._edges import near
 from gm_fov_tracker.tracking.pmb._hypotheses import Hypotheses, hypotheses_of
 from gm_fov_tracker.tracking.pmb._look import Look
 from gm_fov_tracker.tracking.pmb._measurements import Measurements
-from gm_fov_tracker.tracking.pmb._parameters import MOSTLY, UNLIKELY
-from gm_fov_tracker.tracking.pmb._state import Components, State
+from gm_fov_tracker.tracking.pmb._parameters import MOSTLY, TICK, UNLIKELY
+from gm_fov_tracker.tracking.pmb._state import Components, Course, Jump, State
 
-_JOLT = (0.08, 0.05)  # Metres and radians off a steady course that are no jump, besides what acceleration adds.
-_ACCELERATION = 2.0  # Metres and radians a second squared.
-_LARGEST = (3.0, 0.8)  # Metres and radians.
+_JOLT_SHIFT, _JOLT_TURN = 0.08, 0.05  # Metres and radians off a steady course that are no jump.
+_ACCELERATION = 2.0  # Metres and radians a second squared, which add to those.
 _AFTER_JOLT, _UNANNOUNCED = -1.0, -14.0  # Logarithms of prior odds.
+_SPARED = -2.0  # The same, that what was out of sight was placed before the drift, and should not have been moved.
 _PATIENCE = 120.0  # Seconds for which a suggestion waits to be tried.
-_MOVED = 0.9  # The chance that an object's place is affected, since it may have been learned before the drift.
+_STEADY = 1.0  # Seconds between two frames, beyond which a sensor may have gone anywhere.
+_MOST_JUMPS = 3
+_TURN_TIME = 0.3  # Seconds over which the rate of turn is smoothed.
+_WITNESSES = 3  # Objects that must agree on a jump that no jolt announced.
 
 
-def note_jolt(look: Look) -> None:
-    """Suggest a jump if the sensor is not where its last two poses pointed."""
-    (earliest, *first), (latest, *second) = look.record.poses.tolist()
-    if look.origin is None or not (latest > earliest and 0 < look.since <= 1):
+def follow_course(look: Look) -> None:
+    """Note where the sensor is, and suggest a jump if that is not where it was heading."""
+    record, last, time = look.record, look.record.course, look.scan.time
+    if look.origin is None or time <= last.time:
         return
-    pace = look.since / (latest - earliest)
-    x, y = (end + pace * (end - start) for start, end in zip(first[:2], second[:2], strict=True))
-    shift = float(look.origin[0]) - x, float(look.origin[1]) - y
-    turn = math.remainder(look.heading - second[2] - pace * math.remainder(second[2] - first[2], math.tau), math.tau)
-    sizes, slack = (math.hypot(*shift), abs(turn) if turn == turn else 0.0), _ACCELERATION * look.since**2
-    turned, shifted = sizes[1] > _JOLT[1] + slack, sizes[0] > _JOLT[0] + slack
-    if (turned or shifted) and sizes[0] < _LARGEST[0] and sizes[1] < _LARGEST[1]:
-        look.record.jumps = np.vstack(
-            [look.record.jumps[-1:], (latest, *shift, turn if sizes[1] else 0.0, x, y, _AFTER_JOLT)]
-        )
+    (x, y), seconds = look.origin[:2].tolist(), time - last.time
+    if seconds > _STEADY + TICK:
+        record.course = Course(time, x, y, look.heading)
+        return
+    turned = math.remainder(look.heading - last.heading, math.tau) if look.heading == look.heading else 0.0
+    turned = turned if turned == turned else 0.0
+    steady = last.steady_turn_rate + (turned / seconds - last.steady_turn_rate) * -math.expm1(-seconds / _TURN_TIME)
+    pivot = last.x + last.x_rate * seconds, last.y + last.y_rate * seconds
+    shift, turn, slack = (x - pivot[0], y - pivot[1]), turned - last.turn_rate * seconds, _ACCELERATION * seconds**2
+    if math.hypot(*shift) > _JOLT_SHIFT + slack or abs(turn) > _JOLT_TURN + slack:
+        record.jumps = (*record.jumps, Jump(last.time, shift, turn, pivot, _AFTER_JOLT))[-_MOST_JUMPS:]
+        record.course = Course(time, x, y, look.heading, steady_turn_rate=steady)
+    else:
+        rates = (x - last.x) / seconds, (y - last.y) / seconds, turned / seconds
+        record.course = Course(time, x, y, look.heading, *rates, steady)
 
 
 def follow_jump(state: State, measurements: Measurements, hypotheses: Hypotheses) -> bool:
-    """Weigh the suggested jumps by a scan's detections. If one is now likely, move the tracks along and say so."""
-    look, table, components = measurements.look, state.bernoullis, state.components
-    jumps = [jump for jump in look.record.jumps if look.scan.time - jump[0] < _PATIENCE]
+    """Weigh the suggested jumps by a scan's detections. If one is now likely, make it and say so."""
+    look, components, count = measurements.look, state.components, len(measurements)
+    jumps = [jump for jump in look.record.jumps if look.scan.time - jump.time < _PATIENCE]
     jumps += _unannounced(state, measurements, hypotheses)
-    if not jumps:
+    if not (jumps and look.keyframe):
         return False
-    count, resting = len(measurements), ~look.model.classes.walks[table.classes]
     unexplained = measurements.clutter + UNLIKELY / measurements.volumes
     as_they_are = totals(hypotheses.columns, hypotheses.real, count) + unexplained
-    undecided = []
+    weighed, placed = [], _placed_by(state, look)
     for jump in jumps:
-        stale = resting & (table.last_seen <= jump[0])
-        moved = _moved(components.take(stale[components.owners]), jump)
-        if not len(moved):
+        stale = placed & (state.bernoullis.last_seen <= jump.time)
+        if not stale.any():
             continue
-        tried = hypotheses_of(state, moved, measurements)
-        if_moved = totals(tried.columns, tried.real, count) + totals(
-            hypotheses.columns, hypotheses.real * ~stale[hypotheses.owners], count
-        )
-        odds = jump[-1] + np.log((if_moved + unexplained) / as_they_are).sum()
-        if odds > -math.log(UNLIKELY):
-            moved.weights *= _MOVED
-            components.weights = components.weights * np.where(stale[components.owners], 1 - _MOVED, 1.0)
-            state.components, look.record.jumps = components.join(moved), look.record.jumps[:0]
-            return True
-        if odds > _AFTER_JOLT + math.log(UNLIKELY):
-            undecided.append((*jump[:-1], odds))
-    look.record.jumps = np.reshape(undecided[-2:], (-1, 7))
-    return False
+        moved = _moved(components.take(stale[components.owners]), jump)
+        if_moved = totals(hypotheses.columns, hypotheses.real * ~stale[hypotheses.owners], count) + unexplained
+        if len(rows := near(look.wide_view, moved.means, moved.covariances)):
+            tried = hypotheses_of(state, moved.take(rows), measurements)
+            if_moved += totals(tried.columns, tried.real, count)
+        weighed.append(jump._replace(odds=jump.odds + float(np.log(if_moved / as_they_are).sum())))
+    best = max(weighed, key=lambda jump: jump.odds, default=None)
+    if best is None or best.odds < -math.log(UNLIKELY):
+        look.record.jumps = tuple(jump for jump in weighed if jump.odds > _AFTER_JOLT + math.log(UNLIKELY))[
+            -_MOST_JUMPS:
+        ]
+        return False
+    _make(state, look.sensor, placed & (state.bernoullis.last_seen <= best.time), best)
+    (x, y), (east, north) = best.pivot, best.shift
+    look.record.jumps = (Jump(best.time, (-east, -north), -best.turn, (x + east, y + north), _SPARED),)
+    return True
 
 
-def _unannounced(state: State, measurements: Measurements, hypotheses: Hypotheses) -> list[Floats]:
-    """The shifts from each object just seen to one detection, if there are several of both and none fits another."""
+def _placed_by(state: State, look: Look) -> Mask:
+    """Which Bernoullis rest where it is mostly this sensor that has put them."""
+    table, views = state.bernoullis, state.viewpoints
+    votes = np.bincount(views.owners, (views.counts > 0) * np.where(views.sensors == look.sensor, 1, -1), len(table))
+    placed: Mask = np.where(votes == 0, table.sensors == look.sensor, votes > 0)
+    return placed & ~look.model.classes.walks[table.classes]
+
+
+def _unannounced(state: State, measurements: Measurements, hypotheses: Hypotheses) -> list[Jump]:
+    """The shift that takes the most of the objects just seen to a detection, if none of them fits one as it is."""
     look, table, components = measurements.look, state.bernoullis, state.components
-    if measurements.boxed or len(measurements) < 3 or hypotheses.good.any():
+    if measurements.boxed or len(measurements) < _WITNESSES or look.since > _STEADY + TICK or hypotheses.good.any():
         return []
     seen = ((table.last_seen == look.record.time) & table.established)[components.owners] & (
         components.weights > MOSTLY
     )
-    shifts = measurements.values[0, :2] - components.means[seen, :2]
-    shifts = shifts[np.hypot(*shifts.T) < _LARGEST[0]][:32] if np.count_nonzero(seen) >= 3 else shifts[:0]
-    return [np.array([look.record.time, *shift, 0, 0, 0, _UNANNOUNCED]) for shift in shifts]
+    if np.count_nonzero(seen) < _WITNESSES:
+        return []
+    shifts = (measurements.values[:, None, :2] - components.means[seen, :2][:32]).reshape(-1, 2)
+    distances, nearest = cKDTree(shifts).query(shifts, _WITNESSES)
+    x, y = shifts[nearest[distances[:, -1].argmin()]].mean(axis=0).tolist()
+    return [Jump(look.record.time, (x, y), 0.0, (0.0, 0.0), _UNANNOUNCED)]
 
 
-def _moved(components: Components, jump: Floats) -> Components:
-    _, x, y, turn, *pivot, _ = jump.tolist()
-    rotation = np.array([[math.cos(turn), -math.sin(turn)], [math.sin(turn), math.cos(turn)]])
-    places = (components.means[:, :2] - pivot) @ rotation.T + pivot + (x, y)
+def _rotation(jump: Jump) -> Floats:
+    cosine, sine = math.cos(jump.turn), math.sin(jump.turn)
+    return np.array([[cosine, -sine, 0.0], [sine, cosine, 0.0], [0.0, 0.0, 1.0]])
+
+
+def _taken(points: Floats, jump: Jump) -> Floats:
+    """Where (n, 2) a jump takes `points` (n, 2 or more)."""
+    return (points[:, :2] - jump.pivot) @ _rotation(jump)[:2, :2].T + jump.pivot + jump.shift
+
+
+def _moved(components: Components, jump: Jump) -> Components:
+    places, rotation = _taken(components.means, jump), _rotation(jump)
     # The pose before the jump was only extrapolated.
-    errors = (_JOLT[0] / 3) ** 2 + 0.01 * ((places - components.means[:, :2]) ** 2).sum(axis=1)
+    errors = (_JOLT_SHIFT / 3) ** 2 + (_JOLT_TURN / 3) ** 2 * ((places - jump.pivot - jump.shift) ** 2).sum(axis=1) * (
+        jump.turn != 0
+    )
+    components.covariances[:, :3] = rotation @ components.covariances[:, :3]
+    components.covariances[:, :, :3] = components.covariances[:, :, :3] @ rotation.T
     components.covariances[:, :2, :2] += errors[:, None, None] * np.eye(2)
     components.means[:, :2] = places
     return components
+
+
+def _make(state: State, sensor: int, stale: Mask, jump: Jump) -> None:
+    components, views, rotation = state.components, state.viewpoints, _rotation(jump)
+    chosen = stale[components.owners]
+    state.components = components.take(~chosen).join(_moved(components.take(chosen), jump))
+    rows = (stale[views.owners] & (views.sensors == sensor)).nonzero()[0]
+    views.eyes[rows, :2], views.rotations[rows] = _taken(views.eyes[rows], jump), rotation @ views.rotations[rows]
+    views.biases[rows] = np.hypot(views.biases[rows], _JOLT_SHIFT / 3)
+    rows = rows[~views.boxed[rows]]
+    views.values[rows, :2] = _taken(views.values[rows], jump)
+    views.noises[rows, :3, :3] = rotation @ views.noises[rows, :3, :3] @ rotation.T

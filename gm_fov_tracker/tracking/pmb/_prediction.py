@@ -11,9 +11,13 @@ from gm_fov_tracker.models import Motion
 from gm_fov_tracker.tracking.pmb import _undetected
 from gm_fov_tracker.tracking.pmb._labels import name_shares
 from gm_fov_tracker.tracking.pmb._model import Model
-from gm_fov_tracker.tracking.pmb._parameters import CARRY_TIME, TICK
+from gm_fov_tracker.tracking.pmb._parameters import CARRY_TIME, MOSTLY, PACE_PRIOR, TICK
+from gm_fov_tracker.tracking.pmb._stages import note_finds
 from gm_fov_tracker.tracking.pmb._state import (
+    CARRIED,
     DISPLACED,
+    FILTERED,
+    FOUND,
     GONE,
     LATTICE,
     SOUGHT,
@@ -24,7 +28,6 @@ from gm_fov_tracker.tracking.pmb._state import (
     State,
     Z,
 )
-from gm_fov_tracker.tracking.pmb._trials import note_finds
 
 # Standard deviations of a track, in metres. Beyond the first it is no longer trusted beside a wall, nor beyond the
 # second anywhere on the ground. Without ground it is followed up to the third.
@@ -55,7 +58,6 @@ def _step(state: State, model: Model, seconds: float) -> None:
         _move_tracks(state, model, seconds)
     _move_undetected(state, model, seconds)
     _age(state, model, seconds)
-    note_finds(state, model)
     _undetected.lay_out_due(state, model)
 
 
@@ -71,19 +73,19 @@ def transition(motion: Motion, seconds: float, lifted: bool) -> tuple[Floats, Fl
 
 def _put_down(state: State, seconds: float) -> None:
     components = state.components
-    if components.carried.any():
-        resting = components.take(components.carried)
+    if (carried := components.modes == CARRIED).any():
+        resting = components.take(carried)
         resting.weights *= -math.expm1(-seconds / CARRY_TIME)
         resting.means[:, VELOCITY] = resting.covariances[:, VELOCITY] = resting.covariances[:, :, VELOCITY] = 0.0
-        resting.covariances[:, VELOCITY, VELOCITY], resting.carried[:] = STILL * np.eye(2), False
-        components.weights[components.carried] *= math.exp(-seconds / CARRY_TIME)
+        resting.covariances[:, VELOCITY, VELOCITY], resting.modes[:] = STILL * np.eye(2), FILTERED
+        components.weights[carried] *= math.exp(-seconds / CARRY_TIME)
         state.components = components.join(resting)
 
 
 def _move_tracks(state: State, model: Model, seconds: float) -> None:
     components, classes = state.components, model.classes
     numbers = state.bernoullis.classes[components.owners]
-    motions = np.where(components.carried, 0, classes.motion_of[numbers])
+    motions = np.where(components.modes == CARRIED, 0, classes.motion_of[numbers])
     present = set(motions.tolist()) - {-1}
     if not present:
         return
@@ -92,9 +94,7 @@ def _move_tracks(state: State, model: Model, seconds: float) -> None:
         rows = (motions == number).nonzero()[0]
         step, noise = transition(classes.motions[number], round(seconds, 9), number == 0)
         means[rows], covariances[rows] = kalman_predict(means[rows], covariances[rows], step, noise)
-    moved = Components(
-        components.weights, means, covariances, components.owners, components.carried, components.streaks
-    )
+    moved = Components(components.weights, means, covariances, components.owners, components.modes, components.streaks)
     lost = _lost(state, model, moved, classes.walks[numbers], seconds) & (motions >= 0)
     state.components = moved.take(~lost) if lost.any() else moved
     if lost.any():
@@ -104,7 +104,7 @@ def _move_tracks(state: State, model: Model, seconds: float) -> None:
 def _lost(state: State, model: Model, moved: Components, walks: Mask, seconds: float) -> Mask:
     """Which of the `moved` components a Gaussian no longer describes, since walls would have turned them."""
     ground, variances = model.habitat.region, moved.spreads / 2
-    lost = variances > np.where(moved.carried, _ON_GROUND / 3, _ON_GROUND if ground else _ANYWHERE) ** 2
+    lost = variances > np.where(moved.modes == CARRIED, _ON_GROUND / 3, _ON_GROUND if ground else _ANYWHERE) ** 2
     if ground is None:
         return lost
     assert state.time is not None
@@ -146,17 +146,17 @@ def _hand_over(state: State, model: Model, lost: Components) -> None:
 def _move_undetected(state: State, model: Model, seconds: float) -> None:
     for density in state.undetected:
         motion = model.classes.kinds[model.classes.first_of_group[density.group]].motion
-        if density.kind == LATTICE:
+        density.age += seconds * (density.kind == LATTICE or bool(motion.speed and model.habitat.region))
+        if density.kind == LATTICE and density.age > _STRIDE - TICK:
+            seconds_due, density.age = density.age, 0.0
             weights, used = np.zeros(density.weights.shape), density.weights.any(axis=0)
-            walked = model.habitat.lattice.walked(density.weights[:, used], motion, seconds)
+            walked = model.habitat.lattice.walked(density.weights[:, used], motion, seconds_due)
             weights[:, used] = walked * (density.weights[:, used].sum(axis=0) / np.maximum(walked.sum(axis=0), 1e-300))
             density.weights = weights
-        elif motion.speed and model.habitat.region:
-            density.age += seconds
-        elif motion.drift:
+        elif motion.drift and not density.age:
             spread = np.diag([1.0, 1.0, 0.0][: model.scene.dimensions])
             density.covariances = density.covariances + motion.drift**2 * seconds * spread
-    for density in [each for each in state.undetected if each.age]:
+    for density in [each for each in state.undetected if each.age and each.kind != LATTICE]:
         # A report's sharp edges last until walkers have crossed about one cell.
         lattice, motion = model.habitat.lattice, model.classes.kinds[model.classes.first_of_group[density.group]].motion
         if motion.speed * density.age > lattice.resolution:
@@ -181,11 +181,37 @@ def _age(state: State, model: Model, seconds: float) -> None:
         return
 
     # Presence is a chain of two states, which for a name settles at its prior existence.
-    others, usual, stayed = table.others, classes.existences[table.names], stayed[table.classes]
-    settled = -np.expm1(-lifetimes[table.classes] / (1 - usual))
-    placed = state.tracked + others[:, SOUGHT]
+    others, usual, tracked = table.others, classes.existences[table.names], state.tracked
+    if len(state.links) and model.scene.objects:
+        usual = np.minimum(name_shares(state, len(model.scene.objects)) @ classes.existences[:-1], usual.max())
+    spans = _own_spans(state, model, tracked, seconds)
+    lifetimes, unmoved = spans * classes.leave_rates[table.classes], np.exp(-spans * classes.move_rates[table.classes])
+    stayed, settled = np.maximum(np.exp(-lifetimes) * unmoved, 1e-100), -np.expm1(-lifetimes / (1 - usual))
+    placed = tracked + others[:, SOUGHT]
     net = settled * ((1 - usual) * (placed + others[:, DISPLACED]) - usual * others[:, GONE])
     others[:, DISPLACED] = np.maximum(others[:, DISPLACED] + placed * (1 - stayed) - net, 0.0)
     others[:, GONE] = np.maximum(others[:, GONE] + net, 0.0)
     others[:, SOUGHT] *= stayed
     state.components.weights = state.components.weights * stayed[state.components.owners]
+    lapsing = (table.staying >= 1 - MOSTLY) & (table.staying * unmoved < 1 - MOSTLY) & (table.stages == FOUND)
+    table.staying = table.staying * unmoved
+    if lapsing.any():
+        note_finds(state, model, lapsing.nonzero()[0])
+
+
+def _own_spans(state: State, model: Model, tracked: Floats, seconds: float) -> Floats:
+    """For how many seconds (n,) at its class's nominal rates each object ages in so many real ones.
+
+    Where the scene does not state them, the rates are known only up to a factor with a gamma distribution. Visits
+    narrow that. It makes an object that has stayed for long likely to stay longer, as a mixture of exponentials does.
+    """
+    kinds, table = model.classes, state.bernoullis
+    spans = np.full(len(table), seconds)
+    rows = (kinds.learns_pace[table.classes] & (tracked > 0) & (table.hits > 1)).nonzero()[0]
+    if len(rows):
+        assert state.time is not None
+        numbers = table.classes[rows]
+        usual_stays = 1 / (kinds.move_rates[numbers] + kinds.leave_rates[numbers])
+        watched = PACE_PRIOR * usual_stays + state.stays[numbers] + np.maximum(state.time - table.last_seen[rows], 0.0)
+        spans[rows] = (PACE_PRIOR + state.departures[numbers]) * usual_stays * np.log1p(seconds / watched)
+    return spans

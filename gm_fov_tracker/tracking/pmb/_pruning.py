@@ -1,7 +1,5 @@
 """Keep the state small: merge Gaussians and duplicates, and marginalise out what is spent."""
 
-import math
-
 import numpy as np
 
 from gm_fov_tracker._arrays import Mask
@@ -10,32 +8,33 @@ from gm_fov_tracker.tracking.pmb import _undetected
 from gm_fov_tracker.tracking.pmb._labels import name_shares, successions
 from gm_fov_tracker.tracking.pmb._model import Model
 from gm_fov_tracker.tracking.pmb._parameters import MOST_SOUGHT, NEGLIGIBLE, TRACK_COMPONENTS, UNLIKELY
+from gm_fov_tracker.tracking.pmb._stages import end_trials
 from gm_fov_tracker.tracking.pmb._state import (
     CONTINUED,
     DISPLACED,
     FALSE,
+    FITTED,
     GHOST,
     GONE,
+    MODES,
     SOUGHT,
     Links,
     State,
 )
 from gm_fov_tracker.tracking.pmb._table import leaders, numbered
-from gm_fov_tracker.tracking.pmb._trials import end_trials
 
-_APART = 1.5  # Radii, within which two boxed objects would overlap.
 _ALIKE = 4.0  # Squared Mahalanobis distance within which a detected track's components merge.
 
 
 def merge_components(state: State, detected: Mask) -> None:
     """In each mode of a `detected` track the heaviest component takes in those close to it. The faint are dropped."""
     components, masses = state.components, state.tracked
-    modes = 2 * components.owners + components.carried
-    heaviest = leaders(modes, components.weights, 2 * len(masses))[modes]
+    modes = MODES * components.owners + components.modes
+    heaviest = leaders(modes, components.weights, MODES * len(masses))[modes]
     chosen = detected[components.owners]
-    # A mode starts faint, and so do all of a box's hypotheses of range.
-    least = np.where(state.bernoullis.boxed[components.owners], 0.1, 2.0) * UNLIKELY * components.weights[heaviest]
-    kept = ~chosen | (components.weights >= np.maximum(least, NEGLIGIBLE * masses[components.owners]))
+    # A mode starts faint. A fit stays until its object has come to rest elsewhere, since it may only seem to move.
+    floors, fitted = NEGLIGIBLE * masses[components.owners], components.modes == FITTED
+    kept = ~chosen | fitted | (components.weights >= np.maximum(2 * UNLIKELY * components.weights[heaviest], floors))
     targets = np.arange(len(kept))
     rows = (chosen & kept & (heaviest != targets)).nonzero()[0]
     if len(rows):
@@ -45,46 +44,6 @@ def merge_components(state: State, detected: Mask) -> None:
     components = components.take(kept)
     state.components = components.merged(numbered(targets[kept])[1]) if len(rows) else components
     state.components.weights *= (masses / np.maximum(state.tracked, 1e-300))[state.components.owners]
-
-
-def merge_duplicates(state: State, model: Model, detected: Mask) -> None:
-    """Two bodies do not share a spot. Of two sharp tracks that do, the better known one stays."""
-    components, table, tracked, classes = state.components, state.bernoullis, state.tracked, model.classes
-    numbers = table.classes[components.owners]
-    spacings = np.maximum(
-        classes.spacings[numbers],
-        _APART * classes.radii[numbers] * (table.boxed[components.owners] & ~classes.walks[numbers]),
-    )
-    sharp = ((components.weights > tracked[components.owners] / 2) & (components.spreads < 2 * spacings**2)).nonzero()[
-        0
-    ]
-    if len(sharp) < 2:
-        return
-    owners, points, spacings = components.owners[sharp], components.means[sharp], spacings[sharp]
-    fresh = detected[owners].nonzero()[0]
-    squares = (points[fresh, :1] - points[:, 0]) ** 2 + (points[fresh, 1:2] - points[:, 1]) ** 2
-    close = squares < np.minimum(spacings[fresh, None], spacings) ** 2
-    if np.count_nonzero(close) == len(fresh):
-        return
-    absorbed = np.zeros(len(table), bool)
-    for first, second in zip(fresh[close.nonzero()[0]].tolist(), close.nonzero()[1].tolist(), strict=True):
-        winner, loser = sorted(owners[[first, second]], key=lambda row: (table.names[row] < 0, -table.hits[row], row))
-        has_heights = model.scene.dimensions == 3 or (table.boxed[winner] and table.boxed[loser])
-        numbers = table.classes[[winner, loser]]
-        spacing = spacings[first] if numbers[0] == numbers[1] else classes.spacings[numbers].min()
-        apart = math.dist(points[first, : 2 + has_heights], points[second, : 2 + has_heights]) > spacing
-        if winner == loser or apart or absorbed[[winner, loser]].any() or table.names[loser] >= 0:
-            continue
-        if classes.confusable(table.classes[winner], table.classes[loser]):
-            absorbed[loser] = True
-            table.labels[winner] += table.labels[loser]
-            table.last_seen[winner] = max(table.last_seen[winner], table.last_seen[loser])
-            factors = np.ones((len(table), 1))
-            factors[winner] = 1 - tracked[loser] + NEGLIGIBLE
-            state.scale(1.0, factors)
-    if absorbed.any():
-        state.normalise()
-        state.keep(~_released(state, absorbed))
 
 
 def prune(state: State, model: Model) -> None:
@@ -101,9 +60,11 @@ def prune(state: State, model: Model) -> None:
         tracked < 1e-100
     )
     if spent.any():
+        end_trials(state, spent, table.established)
         if (tracked * spent).any():
             others[:, GONE] += tracked * spent
             state.components = state.components.take(~spent[state.components.owners])
+            state.viewpoints = state.viewpoints.take(~spent[state.viewpoints.owners])
         # A lost object stays a Bernoulli for its own id's sake, unless it is one of an earlier Bernoulli.
         lost = spent & nameless
         own = (others[:, DISPLACED] + others[:, SOUGHT]) * table.anonymous * (1 - table.lookalike) * lost
@@ -122,18 +83,17 @@ def prune(state: State, model: Model) -> None:
 
 def _limit_components(state: State) -> None:
     components = state.components
-    limits = np.where(state.bernoullis.boxed, 2 * TRACK_COMPONENTS, TRACK_COMPONENTS)
-    sizes = np.bincount(components.owners, minlength=len(limits))
-    if (sizes > limits).any():
+    sizes = np.bincount(components.owners)
+    if sizes.max() > TRACK_COMPONENTS:
         # Down to less than half, and with those that are nearly full, so that this is rare.
-        chosen = (3 * sizes > 2 * limits)[components.owners]
+        chosen = (3 * sizes > 2 * TRACK_COMPONENTS)[components.owners]
         part = components.take(chosen)
         labels = merge_labels(
             part.weights,
             part.means[:, :2],
             part.covariances[:, :2, :2],
-            2 * part.owners + part.carried,
-            limits.repeat(2) * 5 // 12,
+            MODES * part.owners + part.modes,
+            np.full(MODES * len(sizes), TRACK_COMPONENTS // 2 - 1),
         )
         state.components = components.take(~chosen).join(part.merged(labels))
 
@@ -155,8 +115,7 @@ def _prune_links(state: State, model: Model) -> None:
         table.others[:, GONE] += np.minimum(passed, table.others[:, CONTINUED])
         table.others[:, CONTINUED] = np.maximum(table.others[:, CONTINUED] - passed, 0.0)
     if (dropped := faint | settled).any():
-        table.anonymous = table.anonymous + totals(links.children, links.shares * dropped, len(table))
-        state.links = links.take(~dropped)
+        state.unlink(dropped)
 
 
 def _pass_on_ids(state: State, ending: Mask) -> None:
@@ -197,8 +156,8 @@ def dissolve(state: State, model: Model, chosen: Mask) -> None:
         state.links = _distinct(
             links.join(Links(outward.children[second], inward.parents[first], weights, through * onward)), len(table)
         )
-    end_trials(state, chosen)
-    state.keep(~_released(state, chosen))
+    _undetected.release_slots(state, rows)
+    state.keep(~chosen)
     state.normalise()
 
 
@@ -234,11 +193,6 @@ def _hand_back(state: State, model: Model, links: Links) -> None:
         _undetected.transfer(state, model, table.slots[child], slot, fates[link, SOUGHT])
     np.add.at(table.others[:, CONTINUED], links.parents, -fates.sum(axis=1))
     np.maximum(table.others, 0.0, out=table.others)
-
-
-def _released(state: State, chosen: Mask) -> Mask:
-    _undetected.release_slots(state, chosen.nonzero()[0])
-    return chosen
 
 
 def _distinct(links: Links, count: int) -> Links:

@@ -18,14 +18,13 @@ from gm_fov_tracker.models import Report
 from gm_fov_tracker.rfs import count_pmf
 from gm_fov_tracker.tracking.pmb import _undetected
 from gm_fov_tracker.tracking.pmb._cover import cover, raised
-from gm_fov_tracker.tracking.pmb._labels import name_shares
+from gm_fov_tracker.tracking.pmb._labels import name_likelihoods, name_shares
 from gm_fov_tracker.tracking.pmb._membership import cut
 from gm_fov_tracker.tracking.pmb._model import Model
 from gm_fov_tracker.tracking.pmb._parameters import MOST_SOUGHT, SURPRISE, UNLIKELY
 from gm_fov_tracker.tracking.pmb._pruning import unlink_lost
 from gm_fov_tracker.tracking.pmb._state import (
     CONCEALED,
-    CONTINUED,
     DISPLACED,
     FALSE,
     GONE,
@@ -56,7 +55,7 @@ def update(state: State, model: Model, report: Report) -> None:
     bases, gains, class_gain, existences = np.ones(len(meant)), -reliability * meant, 0.0, np.zeros(0)
     if named:
         base, gain = (1.0, -reliability) if report.negated else ((1 - reliability) * share, reliability)
-        bases, gains = _name_likelihoods(
+        bases, gains = name_likelihoods(
             state, meant, classes.object_index[report.subject], inside.of_bernoullis, base, gain
         )
     elif report.negated:
@@ -203,36 +202,6 @@ class _Inside:
         _undetected.reweigh(state, _undetected.renormalise(state))
         if apart.any():
             _undetected.add(state, model, model.classes.groups[number], CONCEALED, concealed)
-
-
-def _name_likelihoods(
-    state: State, shares: Floats, name: int, inside: Floats, base: float, gain: float
-) -> tuple[Floats, Floats]:
-    """Reweigh the links by a report about one name, and return the base and gain for each Bernoulli's own outcomes.
-
-    `shares` (n,) is the probability that each has the name, and `inside` (n,) that it is in the region.
-    """
-    table, links = state.bernoullis, state.links
-    others = table.others
-    ended = state.tracked + others[:, :CONTINUED].sum(axis=1)
-    real = np.maximum(ended + others[:, CONTINUED], 1e-300)
-    chances = links.shares * real[links.children]
-    # From the latest tracks back: the likelihood, if each is the object that has the name.
-    own = base * ended + gain * inside
-    likelihoods = own / real
-    for _ in range(len(links)):
-        likelihoods, before = (
-            (own + totals(links.parents, chances * likelihoods[links.children], len(own))) / real,
-            likelihoods,
-        )
-        if (likelihoods == before).all():
-            break
-    likelihoods = np.maximum(likelihoods, 1e-300)
-    overall = likelihoods[table.names == name][0]
-    slopes = np.minimum(shares / overall, 1 / likelihoods)
-    levels = np.maximum(1 - slopes * likelihoods, 0.0) * (table.names != name)
-    links.weights = links.weights * (levels[links.parents] + slopes[links.parents] * likelihoods[links.children])
-    return levels + slopes * base, slopes * gain
 
 
 def _class_likelihoods(

@@ -1,83 +1,108 @@
 """One scan, from top to bottom."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from gm_fov_tracker.models import Scan
-from gm_fov_tracker.sensing import BoxScan
+from gm_fov_tracker._arrays import Indices
+from gm_fov_tracker.models import Detection, Scan
+from gm_fov_tracker.sensing import BoxDetection, BoxScan
 from gm_fov_tracker.tracking.learning import Statistics, learned_table
 from gm_fov_tracker.tracking.pmb import _detection_update
 from gm_fov_tracker.tracking.pmb._boxes import Boxes
+from gm_fov_tracker.tracking.pmb._duplicates import merge_duplicates
+from gm_fov_tracker.tracking.pmb._identity import recognise
+from gm_fov_tracker.tracking.pmb._keyframes import is_keyframe
 from gm_fov_tracker.tracking.pmb._labels import resolve_links
 from gm_fov_tracker.tracking.pmb._look import Look
-from gm_fov_tracker.tracking.pmb._lookalikes import weigh_lookalikes
-from gm_fov_tracker.tracking.pmb._measurements import Measurements, Points
+from gm_fov_tracker.tracking.pmb._measurements import Points
 from gm_fov_tracker.tracking.pmb._missed_detection import begin_scan, miss_tracks
 from gm_fov_tracker.tracking.pmb._missed_undetected import miss_undetected
 from gm_fov_tracker.tracking.pmb._model import Model
-from gm_fov_tracker.tracking.pmb._pose_jump import note_jolt
-from gm_fov_tracker.tracking.pmb._pruning import merge_duplicates, prune
-from gm_fov_tracker.tracking.pmb._sightlines import count_sightlines
+from gm_fov_tracker.tracking.pmb._pose_jump import follow_course
+from gm_fov_tracker.tracking.pmb._pruning import prune
+from gm_fov_tracker.tracking.pmb._realness import count_lookalikes, weigh_lookalikes
+from gm_fov_tracker.tracking.pmb._stages import judge_tracks
 from gm_fov_tracker.tracking.pmb._state import SensorRecord, State
-from gm_fov_tracker.tracking.pmb._tags import recognise
-from gm_fov_tracker.tracking.pmb._trials import judge_tracks
+from gm_fov_tracker.tracking.pmb._viewpoints import count_sightlines, limit_viewpoints
 
 _RELEARNED = 8  # Scans. The settings change too slowly to be worth working out at each.
 
 
-def update(state: State, model: Model, scan: Scan | BoxScan) -> Look:
+class Outcome(NamedTuple):
+    look: Look
+    makers: Indices  # For each of the scan's detections, the id of the Bernoulli that made it, or 0.
+
+
+def update(state: State, model: Model, scan: Scan | BoxScan) -> Outcome:
     """Learn from a scan, in a state that has been predicted to its time."""
     look = _look(state, model, scan)
-    measurements = _measurements(look)
-    note_jolt(look)
-    begin_scan(state, look, measurements is not None)
-    if measurements is None:
-        miss_tracks(state, look)
-    else:
-        makers = _detection_update.update(state, measurements)
-        for row, name in zip(makers.tolist(), measurements.names.tolist(), strict=True):
+    used, makers = _used(look), np.zeros(len(scan.detections), np.intp)
+    if not (look.keyframe or used or model.classes.walks[state.bernoullis.classes[state.components.owners]].any()):
+        return Outcome(look, makers)
+    detections: list[Any] = [scan.detections[index] for index in used]
+    begin_scan(state, look)
+    if detections:
+        measurements = (Boxes if isinstance(scan, BoxScan) else Points)(detections, look)
+        look.record.statistics.count_labels(measurements.classes)
+        rows, looked = _detection_update.update(state, measurements)
+        makers[used] = np.append(state.bernoullis.ids, 0)[rows]
+        for row, name in zip(rows.tolist(), measurements.names.tolist(), strict=True):
             if row >= 0 and name >= 0:
                 recognise(state, model, row, name)
-        detected = np.zeros(len(state.bernoullis) + 1, bool)
-        detected[makers] = True
-        merge_duplicates(state, model, detected[:-1])
-    weigh_lookalikes(state, look)
-    judge_tracks(state)
+    else:
+        looked = miss_tracks(state, look).looks[:, 0].nonzero()[0]
+    if len(state.viewpoints):
+        weigh_lookalikes(state, look, looked)
+    if detections:
+        merge_duplicates(state, look)
+        limit_viewpoints(state)
+    judge_tracks(state, model)
     miss_undetected(state, look)
     resolve_links(state)
     prune(state, model)
-    _remember(state, look, measurements)
-    return look
+    _remember(state, look)
+    return Outcome(look, makers)
 
 
 def _look(state: State, model: Model, scan: Scan | BoxScan) -> Look:
     names = [record.name for record in state.sensors]
     if scan.sensor not in names:
         statistics = Statistics.none(len(model.classes))
+        if isinstance(scan, BoxScan):
+            statistics.focal_length = scan.frustum.calibration.matrix[0, 0] / scan.frustum.calibration.binning[0]
         state.add_sensor(SensorRecord(scan.sensor, statistics, learned_table(statistics, model.classes.walks)))
     sensor = [*names, scan.sensor].index(scan.sensor)
-    return Look(scan, model, sensor, state.sensors[sensor])
+    look = Look(scan, model, sensor, state.sensors[sensor])
+    follow_course(look)
+    look.keyframe = is_keyframe(state, look)
+    if isinstance(scan, BoxScan):
+        look.record.rotation = scan.pose.rotation
+        if look.keyframe:
+            look.record.keyframe_time, look.record.keyframe_pose = scan.time, np.vstack(scan.pose)
+    return look
 
 
-def _measurements(look: Look) -> Measurements | None:
-    scan, index = look.scan, look.model.classes.index
-    least = look.settings.min_score.tolist()
-    detections: list[Any] = [
-        each for each in scan.detections if each.score is None or each.score >= least[index[each.class_name]]
-    ]
-    return (Boxes if isinstance(scan, BoxScan) else Points)(detections, look) if detections else None
+def _used(look: Look) -> list[int]:
+    """The detections whose score is high enough, and in a frame that is no keyframe only those of walkers."""
+    kinds, used = look.model.classes, []
+    detections: Sequence[Detection | BoxDetection] = look.scan.detections
+    for index, each in enumerate(detections):
+        number = kinds.index[each.class_name]
+        if (look.keyframe or kinds.walks[number]) and (
+            each.score is None or each.score >= look.settings.min_score[number]
+        ):
+            used.append(index)
+    return used
 
 
-def _remember(state: State, look: Look, measurements: Measurements | None) -> None:
+def _remember(state: State, look: Look) -> None:
     record, statistics = look.record, look.record.statistics
-    x, y = (np.nan, np.nan) if look.origin is None else look.origin[:2].tolist()
     record.time, record.outline = look.scan.time, look.outline
-    record.poses = np.array([record.poses[1], (look.scan.time, x, y, look.heading)])
     statistics.count_frame()
-    if measurements is not None and not statistics.labels[measurements.classes].all():
-        statistics.labels = statistics.labels | np.isin(np.arange(len(statistics.labels)), measurements.classes)
     record.scans += 1
     if record.scans % _RELEARNED == 0:
-        statistics.sightlines = count_sightlines(state)
+        statistics.sightlines = count_sightlines(state, look.sensor)
+        statistics.lasting = count_lookalikes(state, look.sensor)
         record.learned = learned_table(statistics, look.model.classes.walks)

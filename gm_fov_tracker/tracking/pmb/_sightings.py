@@ -1,95 +1,172 @@
-"""What a detection tells besides a position: of its object's class and sightlines, and of its sensor."""
+"""What a detection tells besides that its object is there: of its class, its place and extent, and of the sensor."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from gm_fov_tracker._arrays import Floats, Indices
-from gm_fov_tracker.mixture import totals
-from gm_fov_tracker.tracking.pmb._hypotheses import Hypotheses
-from gm_fov_tracker.tracking.pmb._lookalikes import note_traits
-from gm_fov_tracker.tracking.pmb._measurements import PERSISTENT, Measurements
+from gm_fov_tracker.mixture import totals, transposed
+from gm_fov_tracker.tracking.pmb._birth import relink
+from gm_fov_tracker.tracking.pmb._cylinders import CENTRE, alignment_slopes
+from gm_fov_tracker.tracking.pmb._identity import class_chances
+from gm_fov_tracker.tracking.pmb._measurements import Measurements, Pairs
 from gm_fov_tracker.tracking.pmb._missed_detection import Missed
-from gm_fov_tracker.tracking.pmb._parameters import FREEDOM, MOSTLY
-from gm_fov_tracker.tracking.pmb._sightlines import directions_of
-from gm_fov_tracker.tracking.pmb._state import Components, State
-from gm_fov_tracker.tracking.pmb._table import leaders
+from gm_fov_tracker.tracking.pmb._parameters import ERROR_TIME, FREEDOM, MOSTLY
+from gm_fov_tracker.tracking.pmb._resting import pin, refit
+from gm_fov_tracker.tracking.pmb._state import CARRIED, FITTED, SHAPE, State
+from gm_fov_tracker.tracking.pmb._viewpoints import add_measurements, vantage_of, visited
 
 _WELL_KNOWN = 300.0  # Degrees of freedom.
-_LABEL_MEMORY = 50.0  # Detections, after which a label has faded to a third.
+_LABEL_MEMORY = 50.0  # Votes, after which a label has faded to a third.
+_VISIT = 5.0  # Seconds.
+_POSE_TIME = 1.0  # Seconds for which the error of a pose stays much the same.
 
 
-def record_sightings(
-    state: State,
-    measurements: Measurements,
-    hits: Components,
-    columns: Indices,
-    chances: Floats,
-    gains: Floats,
-    hypotheses: Hypotheses,
-    missed: Missed,
-) -> None:
-    """Note, for each track, the likeliest of the `hits` that it has just made.
+class Sightings(NamedTuple):
+    """The k tracks that a scan has probably detected, in order. Those that it has started come last."""
 
-    Each has its detection in `columns`, its probability in `chances`, and in `gains` the share of its variance that
-    it removed. The first ones come from `hypotheses`, and the rest are newborn.
-    """
-    look, table = measurements.look, state.bernoullis
-    detected = totals(hits.owners, chances, len(table))
-    detected[len(missed.evidence) :] = 1.0
-    rows = (detected > 0.5).nonzero()[0]
-    if not len(rows):
-        return
-    best = leaders(hits.owners, chances, len(table))[rows]
-    hits = hits.take(best)
-    columns, means, gains, sensor = columns[best], hits.means, gains[best], look.sensor
-    labels, ranges = measurements.classes[columns], look.ranges(means)
-    table.last_seen[rows] = look.scan.time
+    rows: Indices
+    columns: Indices  # The detection of each.
+    chances: Floats  # That it made it.
+    gains: Floats  # The share of its variance that a Kalman update removed.
+    pairs: Pairs  # Of those that are not new.
+    distances: Floats  # Their squared Mahalanobis distances.
+
+
+def record_sightings(state: State, measurements: Measurements, seen: Sightings, missed: Missed) -> None:
+    """Note some sightings, in a state whose components have been corrected."""
+    look, table, kinds, rows = measurements.look, state.bernoullis, measurements.look.model.classes, seen.rows
+    old = np.arange(len(seen.distances))
+    if kinds.learns_pace.any():
+        stayed = rows[table.established[rows] & (table.last_seen[rows] > -np.inf)]
+        seconds = (look.scan.time - table.last_seen[stayed]) * (1 - table.lookalike[stayed])
+        state.stays += totals(table.classes[stayed], seconds, len(kinds))
+    table.last_seen[rows], table.staying[rows] = look.scan.time, 1.0
     table.hits[rows] += 1
     table.boxed[rows] |= measurements.boxed
-    table.labels[rows] *= 1 - 1 / _LABEL_MEMORY
-    table.labels[rows, labels] += 1
-    if (labels != table.classes[rows]).any():
-        nameless = rows[table.names[rows] < 0]
-        table.classes[nameless] = table.labels[nameless].argmax(axis=1)
+    # A sensor's bias enters a filtered track by the same gain as its measurement does.
+    table.bias[rows] += seen.gains * (measurements.pose_errors[seen.columns] - table.bias[rows])
 
-    # A sensor's bias enters a track by the same gain as its measurement does.
-    biases = look.settings.bias[labels] + look.settings.bias_per_metre[labels] * ranges
-    if look.is_unstated("bias"):
-        biases = np.hypot(biases, PERSISTENT * measurements.errors(means, columns))
-    table.bias[rows] *= 1 - gains[:, None]
-    table.bias[rows, sensor] += gains * biases
-
-    if look.eye is not None:
-        if rows[-1] >= len(missed.evidence):
-            table.bearings[rows] = np.where(rows < len(missed.evidence), table.bearings[rows], look.bearings(means))
-        seen = rows, directions_of(look, means, table.bearings[rows])
-        table.seen_ranges[seen] = np.maximum(table.seen_ranges[seen], ranges)
-    if not np.isnan(measurements.logits).all():
-        note_traits(state, look, rows, hits, measurements.logits[columns])
-    old = (rows < len(missed.evidence)).nonzero()[0]
-    rows, best, columns = rows[old], best[old], columns[old]
-    table.seen_hidden[rows] += (missed.hidden[rows] - table.seen_hidden[rows]) / np.minimum(table.hits[rows], 10)
-    teaching = (table.established[rows] & (detected[rows] > MOSTLY)).nonzero()[0]
-    if len(teaching):
-        teachers, columns = rows[teaching], columns[teaching]
-        # Once the scale is well known, a few frames keep it so.
-        due = look.record.statistics.errors[1] < _WELL_KNOWN or look.record.scans % 8 == 0
-        errors = _errors(hypotheses.take(best[teaching]), measurements) if due else np.zeros(2)
-        exposures = table.exposures[teachers, sensor]
-        look.record.statistics.count_hits(exposures, missed.exposures[teachers], errors)
-        scored = ~np.isnan(logits := measurements.logits[columns])
-        if scored.any():
-            teachers = teachers[scored]
-            look.record.statistics.count_scores(table.classes[teachers], logits[scored], 1 - table.lookalike[teachers])
-    table.exposures[rows, sensor] = 0.0
+    novelty = np.ones(len(rows))
+    kept = (kinds.rests[table.classes[rows]] | ~np.isnan(measurements.logits[seen.columns])).nonzero()[0]
+    if len(kept):
+        viewpoints = _count_hits(state, measurements, rows[kept], seen.columns[kept])
+        novelty[kept] = state.viewpoints.hits[viewpoints] ** -0.5
+    _vote(state, measurements, seen, novelty)
+    teachers = old[table.established[rows[old]] & (seen.chances[old] > MOSTLY)]
+    if len(teachers):
+        _teach(state, measurements, seen, teachers, missed)
+    if len(kept) and kinds.rests[table.classes[rows]].any():
+        _fit(state, measurements, seen, kept, viewpoints)
+    table.unconfirmed[rows, look.sensor] = 0.0
 
 
-def _errors(hypotheses: Hypotheses, measurements: Measurements) -> Floats:
+def _count_hits(state: State, measurements: Measurements, owners: Indices, columns: Indices) -> Indices:
+    """Count a detection from the sensor's viewpoint of each of `owners`, and return those viewpoints."""
+    look, points = measurements.look, state.components.means[state.heaviest[owners], :3]
+    rows = visited(state, look, owners, vantage_of(state, look, owners, points).rows)
+    views, logits = state.viewpoints, measurements.logits[columns]
+    every = views.rows_of(owners, len(state.bernoullis))[0]
+    views.due[every], views.overdue[every] = views.due[every] + views.overdue[every], 0.0
+    views.hits[rows] += 1
+    views.times[rows], views.clear[rows] = look.scan.time, 1.0
+    scores = np.where(np.isnan(views.scores[rows]), logits, views.scores[rows])
+    views.scores[rows] = scores + np.where(logits == logits, logits - scores, 0.0) / np.minimum(views.hits[rows], 10)
+    return rows
+
+
+def _vote(state: State, measurements: Measurements, seen: Sightings, weights: Floats) -> None:
+    """Each detection votes for its label and its colours. A track whose class changes has other origins."""
+    table, rows, labels = state.bernoullis, seen.rows, measurements.classes[seen.columns]
+    fades = 1 - weights[:, None] / _LABEL_MEMORY
+    table.labels[rows] *= fades
+    table.labels[rows, labels] += weights * np.exp(measurements.worth[seen.columns].clip(-1, 1) / 2)
+    if measurements.colours is not None:
+        table.colours[rows] = table.colours[rows] * fades + weights[:, None] * measurements.colours[seen.columns]
+    rows = rows[(np.count_nonzero(table.labels[rows], axis=1) > 1) & (table.names[rows] < 0)]
+    if len(rows):
+        likeliest = class_chances(state, measurements.look.model, rows).argmax(axis=1)
+        if (changed := likeliest != table.classes[rows]).any():
+            relink(state, measurements.look.model, rows[changed], likeliest[changed])
+
+
+def _fit(state: State, measurements: Measurements, seen: Sightings, kept: Indices, viewpoints: Indices) -> None:
+    """Add the detections of what rests to their `viewpoints`, and fit those objects again."""
+    look, table = measurements.look, state.bernoullis
+    modes = state.components.modes[state.heaviest[seen.rows[kept]]]
+    resting = look.model.classes.rests[table.classes[seen.rows[kept]]] & (modes != CARRIED)
+    if not resting.any():
+        return
+    kept, viewpoints, modes = kept[resting], viewpoints[resting], modes[resting]
+    rows = seen.rows[kept]
+    if (modes != FITTED).any():
+        pin(state, rows[modes != FITTED], kept[modes != FITTED] < len(seen.distances))
+    new = measurements.viewpoints(seen.columns[kept])
+    if measurements.boxed:
+        new.counts *= np.where(state.viewpoints.counts[viewpoints] > 0, look.news(ERROR_TIME), 1.0)
+    else:
+        # An outlier moves a mean little.
+        distances = np.append(seen.distances, np.zeros(len(seen.rows)))[kept]
+        new.counts *= np.minimum((FREEDOM + 9) / (FREEDOM + distances), 1.0) ** 2
+    add_measurements(state, look, viewpoints, new, state.components.means[state.heaviest[rows]][:, SHAPE])
+    teaching = (kept < len(seen.distances)) & (modes == FITTED) & (table.hits[rows] > 3)
+    sensitivities = refit(state, look, rows, measurements.boxed and teaching.any())
+    if teaching.any():
+        pairs, weights = seen.pairs.take(kept[teaching]), look.news(_POSE_TIME) * (1 - table.lookalike[rows[teaching]])
+        # Within one visit the pose is off by much the same, which the fit has taken up.
+        own, places = state.viewpoints.rows_of(rows[teaching], len(table))
+        ages = look.scan.time - state.viewpoints.times[own]
+        earlier = np.bincount(places, (ages > _VISIT) & (ages < np.inf)) / np.bincount(places, ages < np.inf)
+        _learn_bias(measurements, pairs, weights * earlier**2)
+        if sensitivities is not None:
+            _learn_alignment(measurements, pairs, weights, sensitivities[teaching])
+
+
+def _learn_bias(measurements: Measurements, pairs: Pairs, weights: Floats) -> None:
+    """What the errors of different objects in one frame have in common is the pose's."""
+    statistics, totals = measurements.look.record.statistics, (pairs.spreads + pairs.noises)[:, :2, :2].trace(0, 1, 2)
+    if np.count_nonzero(weights) < 2 or not measurements.look.is_unstated("bias"):
+        return
+    errors, usual = pairs.innovations[:, :2], np.sqrt(measurements.biases[pairs.columns, 0, 0]) / statistics.bias_scale
+    gains = np.sqrt(weights) * usual / (totals + (errors**2).sum(axis=1) / FREEDOM)
+    pulls, norms = gains[:, None] * errors, gains * usual
+    products, weight = (pulls.sum(axis=0) ** 2).sum() - (pulls**2).sum(), 2 * (norms.sum() ** 2 - (norms**2).sum())
+    scale = weights.mean() / (weight + weights.mean() / statistics.bias_scale**4)
+    statistics.count_shared_errors(scale * products, scale * weight)
+
+
+def _learn_alignment(measurements: Measurements, pairs: Pairs, weights: Floats, sensitivities: Floats) -> None:
+    """An error of the mount or the clock shows as far as the objects' fits have not made up for it."""
+    look = measurements.look
+    slopes = alignment_slopes(measurements.values[pairs.columns], look.turn[None])
+    slopes -= pairs.jacobians[:, CENTRE][..., SHAPE] @ sensitivities
+    errors, variances = pairs.innovations[:, CENTRE], (pairs.spreads + pairs.noises).diagonal(0, 1, 2)[:, CENTRE]
+    precisions = weights[:, None] / np.sqrt(len(weights)) / (variances + errors**2 / (4 * FREEDOM))
+    weighted = transposed(slopes) * precisions[:, None]
+    look.record.statistics.count_alignment((weighted @ slopes).sum(axis=0), np.einsum("nij,nj->i", weighted, errors))
+
+
+def _teach(state: State, measurements: Measurements, seen: Sightings, teachers: Indices, missed: Missed) -> None:
+    """Learn the sensor's rates, errors and scores from the sightings of tracks that have lasted."""
+    look, table, rows = measurements.look, state.bernoullis, seen.rows[teachers]
+    statistics = look.record.statistics
+    # Once the scale is well known, a few frames keep it so.
+    due = statistics.errors[1] < _WELL_KNOWN or look.record.scans % 8 == 0
+    errors = _errors(seen.pairs.take(teachers), seen.distances[teachers], measurements) if due else np.zeros(2)
+    real = 1 - table.lookalike[rows]
+    statistics.count_hits(table.unconfirmed[rows, look.sensor], missed.looks[rows], real, errors)
+    scored = ~np.isnan(logits := measurements.logits[seen.columns[teachers]])
+    if scored.any():
+        statistics.count_scores(table.classes[rows[scored]], logits[scored], real[scored])
+
+
+def _errors(pairs: Pairs, distances: Floats, measurements: Measurements) -> Floats:
     """The squared errors in unscaled deviations, and their degrees of freedom: MacKay's step for a variance."""
-    columns = hypotheses.columns
-    inverses = np.linalg.inv(hypotheses.spreads + hypotheses.noises - measurements.biases[columns])
-    pulls, scaled = np.einsum("nij,nj->ni", inverses, hypotheses.innovations), measurements.scaled[columns]
+    inverses = np.linalg.inv(pairs.spreads + measurements.fresh[pairs.columns])
+    pulls, scaled = np.einsum("nij,nj->ni", inverses, pairs.innovations), measurements.scaled[pairs.columns]
     # Outliers count for less, and normal errors come out as they are.
-    robust = (FREEDOM + pulls.shape[1] + 2) / (FREEDOM + hypotheses.distances) * measurements.scales[columns] ** 2
+    distances = np.einsum("ni,ni->n", pulls, pairs.innovations) if measurements.boxed else distances
+    robust = (FREEDOM + min(pulls.shape[1], 4) + 2) / (FREEDOM + distances) * measurements.scales[pairs.columns] ** 2
     return np.array(
         [np.einsum("n,ni,nij,nj->", robust, pulls, scaled, pulls), np.einsum("nij,nij->", inverses, scaled)]
     )

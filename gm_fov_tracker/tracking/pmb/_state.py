@@ -1,21 +1,33 @@
 """All that the filter knows: Bernoullis, the links between them, and the densities of undetected objects."""
 
 import copy
+import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from gm_fov_tracker._arrays import Floats, Indices, Mask
 from gm_fov_tracker.mixture import merge, totals
 from gm_fov_tracker.tracking.learning import Statistics
-from gm_fov_tracker.tracking.pmb._parameters import DIRECTIONS, LEAST_DOUBT
+from gm_fov_tracker.tracking.pmb._parameters import LEAST_DOUBT
 from gm_fov_tracker.tracking.pmb._repeats import Heard
-from gm_fov_tracker.tracking.pmb._table import Table, summed_rows
+from gm_fov_tracker.tracking.pmb._table import Table, leaders, summed_rows
 
-# A state is x, y, z, the velocity along x and y, and the logarithm of the size.
-Z, VELOCITY, SIZE, STATE = 2, slice(3, 5), 5, 6
+# A state is x, y, z, the velocity along x and y, and the logarithms of an upright cylinder's width and height.
+Z, VELOCITY, WIDTH, HEIGHT, STATE = 2, slice(3, 5), 5, 6, 7
+EXTENT = slice(WIDTH, STATE)
+SHAPE = np.array([0, 1, Z, WIDTH, HEIGHT])  # The part of a state that a box depends on.
+COLOURS = 11  # The basic colour words.
 STILL = 1e-6  # The variance of the velocity of what rests, since a covariance must be definite.
+
+# How a track's Gaussian is estimated.
+FILTERED = 0  # By a Kalman filter, with its class's motion.
+CARRIED = 1  # By a Kalman filter, with the motion of what is carried.
+FITTED = 2  # By a fit to its object's viewpoints.
+MODES = 3
 
 # What a Bernoulli may be, if not at its track.
 DISPLACED = 0  # Put down elsewhere, in a density that no miss has touched yet.
@@ -25,6 +37,13 @@ CONTINUED = 3  # Seen again as a later track.
 GHOST = 4  # A false alarm that repeats.
 FALSE = 5
 REAL = slice(DISPLACED, GHOST)
+
+# The stages of a track.
+OLD_GROUND = 0  # New, in ground that the sensor had just looked at.
+NEW_GROUND = 1  # New, in ground that had just come into view.
+BRIEF = 2  # No longer new, but it has not lasted.
+LASTING = 3
+FOUND = 4  # Lasting, at a spot that is not yet among the finds.
 
 # Kinds of undetected density.
 OPEN = 0  # Gaussians within the workspace, which misses split.
@@ -41,17 +60,23 @@ class Components(Table):
     means: Floats  # (n, STATE)
     covariances: Floats  # (n, STATE, STATE)
     owners: Indices  # (n,): its Bernoulli's row.
-    carried: Mask  # (n,): its motion mode.
+    modes: Indices  # (n,)
     streaks: Floats  # (n, sensors): how much likelier than usual each sensor's line of sight is to be clear.
 
     @classmethod
     def of(cls, weights: Floats, means: Floats, covariances: Floats, owners: Indices, sensors: int) -> "Components":
-        return cls(weights, means, covariances, owners, np.zeros(len(weights), bool), np.zeros((len(weights), sensors)))
+        count = len(weights)
+        return cls(weights, means, covariances, owners, np.full(count, FILTERED), np.zeros((count, sensors)))
 
     @property
     def spreads(self) -> Floats:
         """The variance (n,) along x plus that along y."""
         return self.covariances[:, 0, 0] + self.covariances[:, 1, 1]
+
+    @property
+    def sizes(self) -> Floats:
+        """The larger (n,) of the width and the height, in metres."""
+        return np.exp(np.maximum(self.means[:, WIDTH], self.means[:, HEIGHT]))
 
     def merged(self, labels: Indices) -> "Components":
         """One component for each of the labels 0..k-1. No label may span two owners or modes."""
@@ -59,7 +84,7 @@ class Components(Table):
         members = np.zeros(len(weights), np.intp)
         members[labels] = np.arange(len(labels))
         streaks = summed_rows(labels, (self.weights / np.maximum(weights, 1e-300)[labels])[:, None] * self.streaks)
-        return Components(weights, means, covariances, self.owners[members], self.carried[members], streaks)
+        return Components(weights, means, covariances, self.owners[members], self.modes[members], streaks)
 
 
 @dataclass(eq=False)
@@ -69,26 +94,23 @@ class Bernoullis(Table):
     ids: Indices
     classes: Indices  # The likeliest.
     names: Indices  # Among the scene's objects, or -1.
-    labels: Floats  # (n, classes): how often the detectors called it each.
+    labels: Floats  # (n, classes): the detectors' votes for each.
+    verdicts: NDArray[np.int8]  # (n, classes): 1 if a person has said that it is one, and -1 if that it is not.
+    colours: Floats  # (n, COLOURS): summed over its latest detections.
     others: Floats  # (n, 6): DISPLACED to FALSE. With the weights of its components they sum to one.
     anonymous: Floats  # The probability, if it is real, that it continues no other Bernoulli.
-    lookalike: Floats  # The probability, if it has no name, that it is of no listed class.
-    traits: Floats  # (n, 7): see _lookalikes.
+    lookalike: Floats  # The probability, if it has no name, that it is not what it is called.
     slots: Indices  # Its column of the undetected densities, or -1.
     sensors: Indices  # That which first saw it, or -1.
     first_seen: Floats
     last_seen: Floats
+    staying: Floats  # The probability that it is still at its spot, if nothing had been learned since then.
     hits: Floats
-    trial: Floats  # (n, 3): of its first detection, the score's logit, whether it was in new ground, and the surprise.
-    established: Mask  # Whether it has lasted too long for a false alarm.
-    found: Mask  # Whether it has been found at a place that is not yet among the finds.
-    bias: Floats  # (n, sensors): the error, m, that each sensor's bias has left in it.
-    exposures: Floats  # (n, sensors, 4): since each last found it, the sums of 1, range², range⁴ and seconds in view.
-    bearings: Floats  # From which it was first seen, in radians. The directions count from there.
-    sightlines: Floats  # (n, DIRECTIONS): the chance that nothing unlisted hides it from there, or -1 if untried.
-    seen_ranges: Floats  # (n, DIRECTIONS): from how far it has been seen from there, m.
-    seen_hidden: Floats  # The share of its latest sightings that a wall or a resting body should have hidden.
-    boxed: Mask  # Whether boxes have shown its height and size.
+    stages: Indices  # How far its track has come, from OLD_GROUND to FOUND.
+    surprise: Floats  # The share of its first detection that no intensity foretold.
+    bias: Floats  # The error, m, that its sensors' poses have left in it.
+    unconfirmed: Floats  # (n, sensors, 4): since each last found it, the sums of 1, range², range⁴ and seconds in view.
+    boxed: Mask  # Whether boxes have shown its height and extent.
 
     @classmethod
     def of(cls, ids: Indices, classes: Indices, class_count: int, sensors: int) -> "Bernoullis":
@@ -99,26 +121,82 @@ class Bernoullis(Table):
             classes=classes,
             names=np.full(count, -1),
             labels=1.0 * (classes[:, None] == np.arange(class_count)),
+            verdicts=np.zeros((count, class_count), np.int8),
+            colours=np.zeros((count, COLOURS)),
             others=np.zeros((count, FALSE + 1)),
             anonymous=np.ones(count),
             lookalike=np.zeros(count),
-            traits=np.zeros((count, 7)),
             slots=np.full(count, -1),
             sensors=np.full(count, -1),
             first_seen=np.full(count, -np.inf),
             last_seen=np.full(count, -np.inf),
+            staying=np.ones(count),
             hits=np.zeros(count),
-            trial=np.full((count, 3), np.nan),
-            established=np.zeros(count, bool),
-            found=np.zeros(count, bool),
-            bias=np.zeros((count, sensors)),
-            exposures=np.zeros((count, sensors, 4)),
-            bearings=np.zeros(count),
-            sightlines=np.full((count, DIRECTIONS), -1.0),
-            seen_ranges=np.zeros((count, DIRECTIONS)),
-            seen_hidden=np.zeros(count),
+            stages=np.full(count, BRIEF),
+            surprise=np.zeros(count),
+            bias=np.zeros(count),
+            unconfirmed=np.zeros((count, sensors, 4)),
             boxed=np.zeros(count, bool),
         )
+
+    @property
+    def established(self) -> Mask:
+        """Whether each has lasted too long for a false alarm."""
+        return self.stages >= LASTING
+
+
+@dataclass(eq=False)
+class Viewpoints(Table):
+    """One row for each place from which a sensor has looked at an object, however long it stayed there."""
+
+    owners: Indices  # Its Bernoulli's row.
+    sensors: Indices
+    eyes: Floats  # (n, 3): where the sensor stood on average, or NaN.
+    times: Floats  # Of the latest detection from there.
+    hits: Floats
+    due: Floats  # How many detections were to be expected from there, up to the object's latest from anywhere.
+    overdue: Floats  # How many have been since.
+    clear: Floats  # The probability that nothing unlisted hides the object from there.
+    scores: Floats  # The mean logit of the detections' scores, or NaN.
+    counts: Floats  # How many independent detections the mean measurement stands for. 0: there is none.
+    values: Floats  # (n, 5): that measurement. A box is as in `_cylinders`, and a position is padded with zeros.
+    noises: Floats  # (n, 5, 5): the error of one detection, without that of the pose.
+    biases: Floats  # The error of the pose, in metres at the object.
+    boxed: Mask
+    cuts: Mask  # (n, 2, 2): whether the image cuts a box on its low and its high side, along x and y.
+    rotations: Floats  # (n, 3, 3): the camera's optical axes, as its pose gave them.
+    turns: Floats  # (n, 3): its angular velocity about those, in radians a second.
+
+    @classmethod
+    def of(cls, owners: Indices, sensor: int, eye: Floats) -> "Viewpoints":
+        """Rows from which nothing has been seen yet."""
+        count = len(owners)
+        return cls(
+            owners=owners,
+            sensors=np.full(count, sensor),
+            eyes=np.zeros((count, 3)) + eye,
+            times=np.full(count, -np.inf),
+            hits=np.zeros(count),
+            due=np.zeros(count),
+            overdue=np.zeros(count),
+            clear=np.ones(count),
+            scores=np.full(count, np.nan),
+            counts=np.zeros(count),
+            values=np.zeros((count, 5)),
+            noises=np.zeros((count, 5, 5)),
+            biases=np.zeros(count),
+            boxed=np.zeros(count, bool),
+            cuts=np.zeros((count, 2, 2), bool),
+            rotations=np.zeros((count, 3, 3)),
+            turns=np.zeros((count, 3)),
+        )
+
+    def rows_of(self, owners: Indices, count: int) -> tuple[Indices, Indices]:
+        """The rows that belong to some distinct `owners` among `count` Bernoullis, and each one's place there."""
+        places = np.full(count, -1)
+        places[owners] = np.arange(len(owners))
+        rows = (places[self.owners] >= 0).nonzero()[0]
+        return rows, places[self.owners[rows]]
 
 
 @dataclass(eq=False)
@@ -149,7 +227,30 @@ class Undetected:
     means: Floats  # (n, d)
     covariances: Floats  # (n, d, d)
     streaks: Floats  # (n, sensors)
-    age: float = 0.0  # Of walkers' Gaussians, the seconds by which they lag. They soon join the lattice.
+    age: float = 0.0  # Of walkers' Gaussians, the seconds by which they lag. Any but a lattice's soon join one.
+
+
+class Jump(NamedTuple):
+    """A suggestion that a sensor's localisation jumped, and took along all that it had placed by `time`."""
+
+    time: float
+    shift: tuple[float, float]  # Metres.
+    turn: float  # Radians.
+    pivot: tuple[float, float]
+    odds: float  # Their logarithm.
+
+
+class Course(NamedTuple):
+    """Where a sensor was at `time`, and how it was moving. What is not known is NaN."""
+
+    time: float = -math.inf
+    x: float = math.nan
+    y: float = math.nan
+    heading: float = math.nan
+    x_rate: float = math.nan
+    y_rate: float = math.nan
+    turn_rate: float = math.nan
+    steady_turn_rate: float = 0.0  # Smoothed, so that a noisy heading is no turning.
 
 
 @dataclass(eq=False)
@@ -158,15 +259,18 @@ class SensorRecord:
 
     name: str
     statistics: Statistics
-    learned: Floats  # The table of settings that followed from those a few frames ago.
+    learned: Floats  # The table of settings that followed from those a few scans ago.
     scans: int = 0
-    time: float = -np.inf  # Of its latest scan.
+    time: float = -np.inf  # Of the latest scan that was used.
     blind: float = 0.0  # The probability that it was blind then.
     outline: Floats = field(default_factory=lambda: np.zeros((0, 2)))  # Points whose hull is that scan's view.
-    poses: Floats = field(default_factory=lambda: np.full((2, 4), np.nan))  # Time, x, y and heading of the last two.
+    course: Course = field(default_factory=Course)  # At its latest frame, used or not.
+    rotation: Floats = field(default_factory=lambda: np.zeros((3, 3)))  # Of a camera, at that frame.
+    keyframe_time: float = -np.inf
+    keyframe_pose: Floats = field(default_factory=lambda: np.zeros((4, 3)))  # Its rotation, then its translation.
     missed_time: float = -np.inf  # Of the latest scan that the undetected densities learned from.
     missed_outline: Floats = field(default_factory=lambda: np.zeros((0, 2)))
-    jumps: Floats = field(default_factory=lambda: np.zeros((0, 7)))  # See _pose_jump.
+    jumps: tuple[Jump, ...] = ()
 
     def copy(self) -> "SensorRecord":
         twin = copy.copy(self)
@@ -175,15 +279,38 @@ class SensorRecord:
 
 
 @dataclass(eq=False)
+class Finds(Table):
+    """Where objects were found, oldest first. It is replaced and never changed."""
+
+    classes: Indices
+    positions: Floats  # (n, 3)
+
+
+class Signature(NamedTuple):
+    """What a state takes for granted of its scene."""
+
+    dimensions: int
+    classes: list[str]
+    groups: list[int]
+    walks: list[bool]
+    has_strangers: list[bool]  # Whether each class may have objects without a name.
+    names: list[str]
+    name_classes: list[str]
+
+
+@dataclass(eq=False)
 class State:
     """The probabilities in it are marginals."""
 
-    signature: list[object]  # What it takes for granted of the scene.
+    signature: Signature
     bernoullis: Bernoullis
     components: Components
+    viewpoints: Viewpoints
     links: Links
     unseen: Floats  # (classes, 2): the expected number of undetected objects, DISPLACED and SOUGHT.
-    finds: Floats  # (n, 4): the class and the position of objects that were found, oldest first.
+    finds: Finds
+    stays: Floats  # (classes,): for how many seconds in all their objects have been found to stay where they were.
+    departures: Floats  # (classes,): how many have been found gone.
     ground: shapely.Geometry | None = None  # The floor that "anywhere" covers.
     undetected: list[Undetected] = field(default_factory=list)
     sensors: list[SensorRecord] = field(default_factory=list)
@@ -191,10 +318,28 @@ class State:
     time: float | None = None
     next_id: int = 1
 
+    @classmethod
+    def empty(cls, signature: Signature, ground: shapely.Geometry | None) -> "State":
+        """A state that holds no object, detected or not."""
+        none, count = np.zeros(0, np.intp), len(signature.classes)
+        return cls(
+            signature=signature,
+            bernoullis=Bernoullis.of(none, none, count, 0),
+            components=Components.of(np.zeros(0), np.zeros((0, STATE)), np.zeros((0, STATE, STATE)), none, 0),
+            viewpoints=Viewpoints.of(none, 0, np.zeros(3)),
+            links=Links.none(),
+            unseen=np.zeros((count, 2)),
+            finds=Finds(none, np.zeros((0, 3))),
+            stays=np.zeros(count),
+            departures=np.zeros(count),
+            ground=ground,
+        )
+
     def copy(self) -> "State":
         twin = copy.copy(self)
         twin.bernoullis, twin.components, twin.links = self.bernoullis.copy(), self.components.copy(), self.links.copy()
-        twin.unseen, twin.heard = self.unseen.copy(), list(self.heard)
+        twin.viewpoints, twin.unseen, twin.heard = self.viewpoints.copy(), self.unseen.copy(), list(self.heard)
+        twin.stays, twin.departures = self.stays.copy(), self.departures.copy()
         twin.undetected = [copy.copy(density) for density in self.undetected]
         twin.sensors = [record.copy() for record in self.sensors]
         return twin
@@ -203,6 +348,11 @@ class State:
     def tracked(self) -> Floats:
         """The probability (n,) that each Bernoulli's object is at its track."""
         return totals(self.components.owners, self.components.weights, len(self.bernoullis.ids))
+
+    @property
+    def heaviest(self) -> Indices:
+        """The heaviest component (n,) of each Bernoulli, or -1 if it has no track."""
+        return leaders(self.components.owners, self.components.weights, len(self.bernoullis.ids))
 
     def new_bernoullis(self, classes: Indices) -> Bernoullis:
         self.next_id += len(classes)
@@ -215,16 +365,25 @@ class State:
         return np.arange(first, len(self.bernoullis))
 
     def keep(self, kept: Mask) -> None:
-        """Drop the other Bernoullis, with their components and links."""
+        """Drop the other Bernoullis, with their components, viewpoints and links."""
         rows, links = np.cumsum(kept) - 1, self.links
         self.bernoullis, self.components = (
             self.bernoullis.take(kept),
             self.components.take(kept[self.components.owners]),
         )
         self.components.owners = rows[self.components.owners]
+        if len(self.viewpoints):
+            self.viewpoints = self.viewpoints.take(kept[self.viewpoints.owners])
+            self.viewpoints.owners = rows[self.viewpoints.owners]
         if len(links):
             self.links = links = links.take(kept[links.children] & kept[links.parents])
             links.children, links.parents = rows[links.children], rows[links.parents]
+
+    def unlink(self, dropped: Mask) -> None:
+        """Drop some links. Their children are strangers instead."""
+        links, table = self.links, self.bernoullis
+        table.anonymous = table.anonymous + totals(links.children, links.shares * dropped, len(table))
+        self.links = links.take(~dropped)
 
     def scale(self, of_components: Floats | float, of_others: Floats) -> None:
         """Multiply the weights of the components (k,) and of the other outcomes (n, 6) or (n, 1)."""
@@ -242,13 +401,23 @@ class State:
         np.maximum(others[:, FALSE], LEAST_DOUBT, out=others[:, FALSE])
         return evidence
 
+    def set_clock(self, time: float) -> None:
+        """Call the present `time`, and everything that has happened as long ago as it was."""
+        assert self.time is not None
+        shift, self.time = time - self.time, time
+        for times in (self.bernoullis.first_seen, self.bernoullis.last_seen, self.viewpoints.times):
+            times += shift
+        self.heard = [heard._replace(time=heard.time + shift) for heard in self.heard]
+        for record in self.sensors:
+            record.time, record.missed_time = record.time + shift, record.missed_time + shift
+            record.keyframe_time, record.course, record.jumps = -np.inf, Course(), ()
+
     def add_sensor(self, record: SensorRecord) -> None:
         def widened(array: Floats) -> Floats:
             return np.concatenate([array, np.zeros((len(array), 1, *array.shape[2:]))], axis=1)
 
         self.sensors.append(record)
-        rows = self.bernoullis
-        rows.bias, rows.exposures = widened(rows.bias), widened(rows.exposures)
+        self.bernoullis.unconfirmed = widened(self.bernoullis.unconfirmed)
         self.components.streaks = widened(self.components.streaks)
         for density in self.undetected:
             density.streaks = widened(density.streaks)

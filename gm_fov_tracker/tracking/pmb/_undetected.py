@@ -7,6 +7,7 @@ from gm_fov_tracker.mixture import GaussianMixture, densities, merge, merge_labe
 from gm_fov_tracker.tracking.pmb._labels import name_shares
 from gm_fov_tracker.tracking.pmb._model import Model
 from gm_fov_tracker.tracking.pmb._parameters import MOST_SOUGHT, MOSTLY, TRACK_COMPONENTS, UNLIKELY
+from gm_fov_tracker.tracking.pmb._stages import at_their_spots
 from gm_fov_tracker.tracking.pmb._state import (
     CONTINUED,
     DISPLACED,
@@ -177,9 +178,11 @@ def lay_out_due(state: State, model: Model) -> None:
     displaced, sought = table.others[:, DISPLACED], table.others[:, SOUGHT]
     rows = np.flatnonzero(displaced > np.maximum(_STALE * sought, UNLIKELY))
     if len(rows):
-        # An object that is probably at a track is not yet worth a search.
+        # One that is probably at a track, or has no name and has not been missed there, is not yet worth a search.
         placed = (state.tracked + table.others[:, CONTINUED])[rows]
-        rows = rows[(table.slots[rows] >= 0) | (displaced[rows] > np.minimum(placed, 1 - MOSTLY))]
+        named = name_shares(state, len(model.scene.objects))[rows].sum(axis=1) > _STALE
+        doubted = (displaced[rows] > np.minimum(placed, 1 - MOSTLY)) & (named | ~at_their_spots(state)[rows])
+        rows = rows[(table.slots[rows] >= 0) | doubted]
     if len(classes) or len(rows):
         groups = model.classes.groups
         lay_out(state, model, np.flatnonzero(np.isin(groups, groups[classes])), rows[np.argsort(-displaced[rows])])

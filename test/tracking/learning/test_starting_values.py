@@ -13,7 +13,7 @@ def in_force(detections, **settings):
     statistics.looks = statistics.hits = np.full(3, float(detections))
     scene = Scene(classes={"mug": ObjectClass()}, sensors={"default": Sensor(**settings)})
     learned = learned_table(statistics, np.zeros(1, bool))
-    return StatedSettings(scene).completed("camera", learned, statistics), statistics.settings()
+    return StatedSettings(scene, np.ones(1)).completed("camera", learned, statistics), statistics.settings()
 
 
 def test_they_hold_at_first_and_give_way_to_what_is_learned():

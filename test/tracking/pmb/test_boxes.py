@@ -82,7 +82,8 @@ def test_each_class_is_missed_only_where_it_would_be_in_the_image(robot, room):
     after = robot.tracker.belief().unseen
     left = {name: [part.mass(after[name]) / part.mass(before[name]) for part in (near, far)] for name in before}
     assert left["cup"][0] > 0.6 > 0.3 > left["chair"][0]
-    assert max(left["cup"][1], left["chair"][1]) < 0.1
+    # At 4 m a cup is 12 pixels across, and is seldom found.
+    assert left["cup"][1] > 0.3 > 0.1 > left["chair"][1]
 
 
 @pytest.mark.parametrize(("height", "is_missed"), [(1.8, False), (0.5, True)])

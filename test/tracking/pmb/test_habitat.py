@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from gm_fov_tracker.regions import OccupancyMap, Polygon
-from gm_fov_tracker.tracking import Place
+from gm_fov_tracker.tracking import Motion, Place
 
 SINK, DESK = (1, 1, 3, 3), (7, 5, 9, 7)
 AROUND_SINK, AROUND_DESK = (0, 0, 4, 4), (6, 4, 10, 8)  # Each is a fifth of the room.
@@ -45,7 +45,7 @@ def test_only_small_things_prefer_tops_and_only_low_ones(room, size, height, pre
 
 @pytest.mark.parametrize("days", [1, 3])
 def test_finds_become_a_habit_which_a_restart_keeps(room, restarted, days):
-    mugs = room()
+    mugs = room(Motion(move_time=4 * 3600, lifetime=86400))
     for _ in range(days):
         mugs.watch(DESK, [(8, 6)], seconds=2, rate=4)
         mugs.wait(86400)

@@ -57,10 +57,10 @@ def test_a_track_that_is_dropped_passes_on_one_link_for_each_pair(room):
     mugs.watch(LEFT, [(4, 4)], seconds=0.3)
     mugs.wait(2000)
     mugs.watch(RIGHT, [(6, 4)], seconds=2)
-    assert len(mugs.tracker._state.links) == 3  # From the name to each track, and from the first to the second.
+    assert len(mugs.tracker._filter._state.links) == 3  # From the name to each track, and from the first to the second.
     before = mugs.expected(5.8, 3.8, 6.2, 4.2, name="mine")
     mugs.watch(ALL, [(6, 4)], seconds=30, rate=1)
-    assert len(mugs.tracker._state.links) == 1
+    assert len(mugs.tracker._filter._state.links) == 1
     assert mugs.expected(5.8, 3.8, 6.2, 4.2, name="mine") > before  # It is nowhere else in the room.
 
 

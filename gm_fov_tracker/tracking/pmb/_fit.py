@@ -1,0 +1,156 @@
+"""The place and extent of resting objects, as a robust fit to what was seen of them from each viewpoint.
+
+It is Gauss-Newton with Student's loss, on all objects at once. The priors are the usual extent of the class, and that
+things stand on something.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr
+
+from gm_fov_tracker._arrays import Floats, Indices
+from gm_fov_tracker.mixture import outer, transposed
+from gm_fov_tracker.tracking.pmb._cylinders import CENTRE, DEPTH, aligned, alignment_slopes, outlines_of
+from gm_fov_tracker.tracking.pmb._model import Model
+from gm_fov_tracker.tracking.pmb._parameters import FREEDOM
+from gm_fov_tracker.tracking.pmb._state import Viewpoints, Z
+from gm_fov_tracker.tracking.pmb._table import summed_rows
+from gm_fov_tracker.visibility import ON_TOP
+
+BOX_PERSISTENCE = 0.5  # Share of a box's variance that the others from its viewpoint have too.
+_ON_FLOOR, _ASTRAY_ON_FLOOR = 0.97, 0.1  # The chance that what usually stands on the floor does, and that others do.
+_ON_TOP = 0.9  # The chance that anything else is on the top of the furniture below it.
+_OUT_OF_ROOM = 0.02  # The density of objects below the floor or above the ceiling, over that in between.
+_LONGEST_STEP = 0.4  # Of the logarithms of the extents, and of the position as a share of the range.
+_VAGUE = np.diag([1e-4, 1e-4, 1e-2, 0.0, 0.0])  # Keeps the equations definite where nothing was measured.
+_EXTENT, _HEIGHT = slice(3, 5), 4  # Within a shape.
+
+
+class Fit(NamedTuple):
+    shapes: Floats  # (k, 5)
+    covariances: Floats  # (k, 5, 5)
+    support: Floats  # (k,): the prior density of the height of its foot, per metre.
+    terms: "Terms"
+
+
+class Terms(NamedTuple):
+    """What each of n viewpoints adds to the normal equations."""
+
+    errors: Floats  # (n, 5): its measurement less the prediction, in deviations.
+    slopes: Floats  # (n, 5, 5): the Jacobian, in deviations.
+    weights: Floats  # (n, 5): Student's.
+    deviations: Floats  # (n, 5)
+
+
+def fit(model: Model, views: Viewpoints, shapes: Floats, classes: Indices, alignments: Floats, rounds: int = 1) -> Fit:
+    """Improve the `shapes` (k, 5) that own `views`. `alignments` (sensors, 3) are those of the cameras."""
+    kinds, count = model.classes, len(shapes)
+    rotations = aligned(views.rotations, views.turns, alignments[views.sensors]) if views.boxed.any() else None
+    boxed = np.bincount(views.owners, views.boxed, count) > 0
+    stiffness, support = np.linalg.inv(kinds.extent_spreads[classes]), np.ones(count)
+    ranges = np.full(count, np.inf)
+    ranges[views.owners[views.boxed]] = np.linalg.norm(shapes[views.owners, :3] - views.eyes, axis=1)[views.boxed]
+    for _ in range(rounds):
+        terms = _terms(views, shapes[views.owners], rotations)
+        weighted = transposed(terms.slopes) * terms.weights[:, None]
+        equations = summed_rows(views.owners, weighted @ np.concatenate([terms.slopes, terms.errors[..., None]], 2))
+        information, gradient = equations[..., :5] + _VAGUE, equations[..., 5]
+
+        # Heavy tails, since a toy car is still a car.
+        gaps = kinds.extents[classes] - shapes[:, _EXTENT]
+        pulls = np.einsum("nij,nj->ni", stiffness, gaps)
+        trust = np.minimum((2 * FREEDOM + 2) / (2 * FREEDOM + np.einsum("ni,ni->n", pulls, gaps)), 1.0)
+        information[:, _EXTENT, _EXTENT] += trust[:, None, None] * stiffness
+        gradient[:, _EXTENT] += trust[:, None] * pulls
+
+        covariances: Floats = np.linalg.inv(information).astype(float, copy=False)
+        steps = np.einsum("nij,nj->ni", covariances, gradient)
+        if rotations is not None:
+            stood, narrowed, support = _supported(model, shapes, steps, covariances, classes)
+            steps, covariances = (
+                np.where(boxed[:, None], stood, steps),
+                np.where(boxed[:, None, None], narrowed, covariances),
+            )
+            lengths = np.maximum(np.abs(steps[:, _EXTENT]).max(axis=1), np.linalg.norm(steps[:, :3], axis=1) / ranges)
+            steps /= np.maximum(lengths / _LONGEST_STEP, 1.0)[:, None]
+        shapes = shapes + steps
+    return Fit(shapes, (covariances + transposed(covariances)) / 2, support, terms)
+
+
+def _terms(views: Viewpoints, shapes: Floats, rotations: Floats | None) -> Terms:
+    if rotations is None:
+        return _position_terms(views, shapes)
+    if views.boxed.all():
+        return _box_terms(views, shapes, rotations)
+    terms, rows = _position_terms(views, shapes), views.boxed.nonzero()[0]
+    for whole, part in zip(terms, _box_terms(views.take(rows), shapes[rows], rotations[rows]), strict=True):
+        whole[rows] = part
+    return terms
+
+
+def _position_terms(views: Viewpoints, shapes: Floats) -> Terms:
+    count = len(shapes)
+    spreads = views.noises[:, :3, :3] / views.counts[:, None, None] + views.biases[:, None, None] ** 2 * np.eye(3)
+    errors, slopes = np.zeros((count, 5)), np.zeros((count, 5, 5))
+    slopes[:, :3, :3] = np.linalg.inv(np.linalg.cholesky(spreads))
+    offsets = views.values[:, :3] - shapes[:, :3]
+    errors[:, :3] = np.einsum("nij,nj->ni", slopes[:, :3, :3], offsets)
+    # An outlier is judged by the error of one detection, since all of a viewpoint's may share theirs.
+    distances = np.einsum("ni,ni->n", offsets, offsets) / (
+        views.noises[:, 0, 0] + views.noises[:, 1, 1] + 2 * views.biases**2
+    )
+    weights = np.minimum((FREEDOM + 2) / (FREEDOM + 2 * distances), 1.0)
+    return Terms(errors, slopes, weights[:, None].repeat(5, axis=1), np.ones((count, 5)))
+
+
+def _box_terms(views: Viewpoints, shapes: Floats, rotations: Floats) -> Terms:
+    outlines = outlines_of(shapes, rotations, views.eyes)
+    boxes, jacobians = outlines.boxes(views.values, views.cuts)
+    own = views.noises.diagonal(0, 1, 2) * (BOX_PERSISTENCE + (1 - BOX_PERSISTENCE) / views.counts)[:, None]
+    deviations = np.sqrt(own + pose_variances(views.biases, np.exp(boxes[:, DEPTH])))
+    errors = (views.values - boxes) / deviations
+    weights = np.minimum((FREEDOM + 1) / (FREEDOM + errors**2), 1.0) * np.minimum(views.counts, 1.0)[:, None]
+    return Terms(errors, jacobians / deviations[..., None], weights, deviations)
+
+
+def pose_variances(biases: Floats, depths: Floats) -> Floats:
+    """What an error of the pose of `biases` (n,) metres adds (n, 5) to boxes at these `depths`."""
+    return (biases / np.maximum(depths, 0.3))[:, None] ** 2 * (1, 1, 0, 0, 1)
+
+
+def _supported(
+    model: Model, shapes: Floats, steps: Floats, covariances: Floats, classes: Indices
+) -> tuple[Floats, Floats, Floats]:
+    """Learn that each stands on the floor, on furniture, or on something unknown, and match the moments of the three.
+
+    Return the new `steps` and `covariances`, and the density of the height of each one's foot.
+    """
+    halves, ceiling = np.exp(shapes[:, _HEIGHT]) / 2, model.scene.ceiling
+    crosses = covariances[:, Z] - halves[:, None] * covariances[:, _HEIGHT]
+    feet = shapes[:, Z] - halves + steps[:, Z] - halves * steps[:, _HEIGHT]
+    variances = crosses[:, Z] - halves * crosses[:, _HEIGHT] + (ON_TOP / 2 + halves / 10) ** 2
+    deviations = np.sqrt(variances)
+
+    levels, priors = np.zeros((2, 2, len(shapes)))  # Of the floor, and of a top.
+    priors[0] = np.where(model.classes.on_floor[classes], _ON_FLOOR, _ASTRAY_ON_FLOOR)
+    if len(model.solids):
+        levels[1] = model.solids.tops(shapes + steps, feet + 3 * deviations)
+        priors[1] = (1 - priors[0]) * _ON_TOP * (levels[1] > 0)
+    pulls = (levels - feet) / variances
+    densities = priors * np.exp(-(pulls**2) * variances / 2) / (deviations * math.sqrt(math.tau))
+    within = ndtr(feet / deviations) * ndtr((ceiling - feet) / deviations)
+    support = densities.sum(axis=0) + (1 - priors.sum(axis=0)) * np.maximum(within, _OUT_OF_ROOM) / ceiling
+    shares = densities / support
+    pull = (shares * pulls).sum(axis=0)
+    narrowing = shares.sum(axis=0) / variances - (shares * pulls**2).sum(axis=0) + pull**2
+    return steps + crosses * pull[:, None], covariances - narrowing[:, None, None] * outer(crosses, crosses), support
+
+
+def alignment_sensitivities(views: Viewpoints, fitted: Fit, sensor: int) -> Floats:
+    """How far (k, 5, 3) each fitted shape has moved to make up for a unit error in one camera's alignment."""
+    terms = fitted.terms
+    slopes = alignment_slopes(views.values, views.turns) * (terms.weights / terms.deviations)[:, CENTRE, None]
+    slopes *= (views.boxed & (views.sensors == sensor))[:, None, None]
+    return fitted.covariances @ summed_rows(views.owners, transposed(terms.slopes[:, CENTRE]) @ slopes)

@@ -1,0 +1,79 @@
+"""Judge tracks by how long they last. That teaches their sensors' false alarms, and their classes' habits and pace."""
+
+import numpy as np
+
+from gm_fov_tracker._arrays import Floats, Indices, Mask
+from gm_fov_tracker.tracking.pmb._model import Model
+from gm_fov_tracker.tracking.pmb._parameters import HABIT_RADIUS, MOSTLY, TICK
+from gm_fov_tracker.tracking.pmb._state import BRIEF, DISPLACED, FOUND, LASTING, NEW_GROUND, SOUGHT, Finds, State
+
+# A track has lasted after this many detections over this many seconds, and has failed if that takes too long.
+_HITS, _SECONDS, _PATIENCE = 4, 1.5, 10.0
+_MOST_FINDS = 32  # Of one class.
+_REFUTED = 20.0  # The odds that evidence must bring against a spot, before it is no longer shown as its object's.
+_FORGOTTEN = 1e-3  # The probability below which it is not shown anyway.
+
+
+def is_at_spot(in_place: Floats, staying: Floats) -> Mask:
+    """Whether objects that are at their tracks with these chances, and would be by time alone, are shown there."""
+    unrefuted = (_REFUTED * in_place * (1 - staying) >= staying * (1 - in_place)) & (in_place > _FORGOTTEN)
+    shown: Mask = (in_place >= MOSTLY) | unrefuted
+    return shown
+
+
+def at_their_spots(state: State) -> Mask:
+    """Which Bernoullis are to be shown at their tracks."""
+    tracked, others = state.tracked, state.bernoullis.others
+    return is_at_spot(tracked / (tracked + others[:, DISPLACED] + others[:, SOUGHT] + 1e-300), state.bernoullis.staying)
+
+
+def judge_tracks(state: State, model: Model) -> None:
+    """Move each track on to the stage that it has reached."""
+    table = state.bernoullis
+    assert state.time is not None
+    if table.stages.min(initial=LASTING) < LASTING:
+        late = state.time > table.first_seen + _PATIENCE + TICK
+        # One that left the view while it was still being detected had no chance to last.
+        unrefuted = late & (table.unconfirmed[:, :, 0].sum(axis=1) < _HITS / 2) & model.classes.rests[table.classes]
+        lasted = (table.hits >= _HITS) & ((table.last_seen >= table.first_seen + _SECONDS - TICK) | unrefuted)
+        end_trials(state, lasted | late, lasted)
+        table.stages[lasted & (table.stages == BRIEF)] = LASTING
+    if not model.classes.move_rates.any():
+        return
+    tracked = state.tracked
+    table.stages[
+        (table.stages == LASTING) & (table.last_seen == state.time) & (tracked * (1 - table.lookalike) > MOSTLY)
+    ] = FOUND
+    if len(gone := ((table.stages == FOUND) & (_REFUTED * tracked < table.staying)).nonzero()[0]):
+        table.stages[gone], real = LASTING, 1 - table.lookalike[gone]
+        np.add.at(state.departures, table.classes[gone], real)
+        np.add.at(state.stays, table.classes[gone], real * (state.time - table.last_seen[gone]) / 2)
+        note_finds(state, model, gone[table.staying[gone] >= 1 - MOSTLY])
+
+
+def note_finds(state: State, model: Model, rows: Indices) -> None:
+    """Remember where some movable things were found, now that they are probably there no longer."""
+    classes, heaviest = state.bernoullis.classes[rows], state.heaviest[rows]
+    kept = (heaviest >= 0) & (model.classes.move_rates[classes] > 0)
+    kept[kept] = state.components.spreads[heaviest[kept]] < HABIT_RADIUS**2
+    if kept.any():
+        finds = state.finds.join(Finds(classes[kept], state.components.means[heaviest[kept], :3]))
+        order = finds.classes.argsort(kind="stable")
+        later = np.empty(len(finds), np.intp)
+        later[order] = finds.classes[order].searchsorted(finds.classes[order], "right") - np.arange(len(finds))
+        state.finds = finds.take(later <= _MOST_FINDS)
+
+
+def end_trials(state: State, chosen: Mask, lasted: Mask) -> None:
+    """Tell their sensors which of the `chosen` tracks have `lasted`, unless that has been done."""
+    table, views = state.bernoullis, state.viewpoints
+    for row in (chosen & (table.stages < BRIEF)).nonzero()[0].tolist():
+        scores = views.scores[(views.owners == row) & (views.hits > 0)]
+        state.sensors[table.sensors[row]].statistics.count_track(
+            real=bool(lasted[row]),
+            logit=float(scores.mean()) if len(scores) else np.nan,
+            new_ground=table.stages[row] == NEW_GROUND,
+            surprise=float(table.surprise[row]),
+            seconds=min(max(float(table.last_seen[row] - table.first_seen[row]), 0.0), _SECONDS),
+        )
+        table.stages[row] = BRIEF
