@@ -59,7 +59,7 @@ class Album:
         keyframe, ids = self._keyframes[sensor]
         alike = [
             (one.box, key)
-            for one, key in zip(keyframe.detections, ids, strict=False)
+            for one, key in zip(keyframe.detections, ids, strict=True)
             if one.class_name == found.class_name
         ]
         if not alike:

@@ -3,7 +3,6 @@
 from collections import deque
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
 
 from gm_fov_tracker.mapping import Placer
 from gm_fov_tracker.models import (
@@ -167,7 +166,7 @@ class Tracker:
             additions = _additions.with_unseen_thing(additions, report.subject, scene)
         self._filtered(report, additions)
 
-    def _filtered(self, evidence: Scan | BoxScan | Report, additions: Additions) -> Any:
+    def _filtered(self, evidence: Scan | BoxScan | Report, additions: Additions) -> list[int] | None:
         """What the filter makes of `evidence`, in a scene with `additions`. Those stay only if it is taken."""
         if additions is self._additions:
             return self._filter.update(evidence)
