@@ -17,7 +17,7 @@ ament_get_python_install_dir(python_dir)
 install(DIRECTORY ${PROJECT_NAME} DESTINATION "${python_dir}" PATTERN "__pycache__" EXCLUDE PATTERN "*.pyc" EXCLUDE)
 install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN "*.pyc" EXCLUDE)
 
-foreach(node camera demo listen planner player simulator speech tracker)
+foreach(node camera demo listen planner player simulator speech tracker viewer)
   configure_file(scripts/node.in "executables/${node}" @ONLY)
   install(PROGRAMS "${PROJECT_BINARY_DIR}/executables/${node}" DESTINATION lib/${PROJECT_NAME})
 endforeach()

@@ -19,6 +19,7 @@
     # Outputs
     summary_rate: 5.0      # Hz, of markers, belief_grid, objects and the counts of places.
     counted_places: [""]   # Such as [kitchen, door].
+    object_frames: false   # A tf frame for each named object.
     density_subject: ""    # The object or class in the heat map and the grid. Empty: all.
     grid_resolution: 0.1   # Metres.
     min_existence: 0.8     # Of an object on the objects topic,

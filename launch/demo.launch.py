@@ -20,6 +20,7 @@ def generate_launch_description():
     scene = str(share / "config" / "demo.yaml")
     domain, namespace = LaunchConfiguration("domain"), LaunchConfiguration("namespace")
     robot = {"scene": scene, "use_sim_time": "true", "camera": "false", "planner": "true", "search_unasked": "false"}
+    robot["viewer_subject"] = "mug"
     world = {"scene": scene, "speed": LaunchConfiguration("speed"), "seed": LaunchConfiguration("seed"), "listeners": 1}
     has_rviz = str("rviz2" in get_packages_with_prefixes()).lower()
     sentence = "std_msgs/String 'data: where is my mug?'"
@@ -28,6 +29,7 @@ def generate_launch_description():
             DeclareLaunchArgument(
                 "rviz", default_value=has_rviz, description="Start RViz. By default if it is installed."
             ),
+            DeclareLaunchArgument("viewer", default_value="false", description="Serve the browser view."),
             DeclareLaunchArgument("speed", default_value="1.0", description="Multiple of real time."),
             DeclareLaunchArgument("seed", default_value="0", description="Of the detector's misses and false alarms."),
             DeclareLaunchArgument("namespace", default_value="demo", description="Namespace of all nodes."),

@@ -1,4 +1,4 @@
-"""The tracker on a robot, with a camera, speech and, on request, the planner and RViz."""
+"""The tracker on a robot, with a camera, speech and, on request, the planner, RViz and the browser view."""
 
 import os
 import tempfile
@@ -31,16 +31,22 @@ ARGUMENTS = [
     ("speech", "true", "Start the speech node."),
     ("planner", "false", "Start the planner node."),
     ("rviz", "false", "Start RViz."),
+    ("viewer", "false", "Serve the browser view. It needs the pip extra `viewer`."),
+    ("viewer_host", "", "Address at which that listens. By default only this machine's own."),
+    ("viewer_port", "", "Its port. By default 8080."),
+    ("viewer_subject", "", "The object or class whose whereabouts it shows at first."),
     ("camera_info", "camera_info", "Topic of the camera's CameraInfo."),
     ("detections_2d", "detections_2d", "Topic of the detector's boxes: vision_msgs, yolo_msgs or ultralytics_ros."),
     ("detections_3d", "detections_3d", "Topic of the detector's positions: vision_msgs or yolo_msgs."),
     ("depth", "depth", "Topic of a depth image that is aligned with the detector's image."),
+    ("image", "image", "Topic of the detector's colour image, raw or compressed, for colours and pictures."),
     # Not `map`: a launch file that includes this one and Nav2's would pass both the path of a map file.
     ("map_topic", "map", "Topic of the occupancy map."),
     ("speech_topic", "speech", "Topic of the speech recogniser's text."),
     ("next_view", "next_view", "Topic of the planner's goals. With goal_pose, Nav2 drives to them."),
     ("snapshot", "", "File that keeps the belief across restarts."),
     ("record", "", "Event log to which all evidence is added."),
+    ("object_frames", "", "true for a tf frame for each named object."),
     ("sensor", "", "The camera's name under `sensors` in the scene."),
     ("calibration", "", "Calibration file to use in place of camera_info."),
     ("camera_frame", "", "The camera's tf2 frame, if CameraInfo names the wrong one."),
@@ -53,6 +59,7 @@ ARGUMENTS = [
     ("network_size", "", "'width height' of the network's input, if boxes are in its pixels."),
     ("network_fit", "", "How the image was fitted into that: letterbox, stretch or crop."),
     ("y_up", "", "true if the y axis of the detector's positions points up, as depthai's does."),
+    ("pictures", "", "Of what to keep a small picture: things (no people), all or none."),
     ("navigate_action", "", "With navigate_to_pose, the planner drives through that action of Nav2."),
     ("keepout_topic", "keepout_filter_mask", "Topic of Nav2's keep-out mask."),
     # Not `autostart`, which Nav2's launch files have too.
@@ -68,9 +75,11 @@ ARGUMENTS = [
     ("camera_height", "", "Height that the planner reckons with, m. By default the camera's."),
     ("look_time", "", "Seconds for which the robot stands still at each view."),
 ]
+# The arguments that remap the topic of the same name.
+TOPICS = ("camera_info", "detections_2d", "detections_3d", "depth", "image", "next_view")
 # The arguments that are passed on as parameters of the same name, unless they are empty or `RENAMED`.
 PARAMETERS = {
-    "tracker": ("snapshot", "record"),
+    "tracker": ("snapshot", "record", "object_frames"),
     "camera": (
         "sensor",
         "calibration",
@@ -84,8 +93,10 @@ PARAMETERS = {
         "network_size",
         "network_fit",
         "y_up",
+        "pictures",
     ),
     "speech": (),
+    "viewer": ("viewer_host", "viewer_port", "viewer_subject"),
     "planner": (
         "navigate_action",
         "search_unasked",
@@ -102,6 +113,7 @@ PARAMETERS = {
     ),
 }
 RENAMED = {"search_unasked": "autostart", "robot_speed": "speed", "search_range": "max_range"}
+RENAMED |= {"viewer_host": "host", "viewer_port": "port", "viewer_subject": "subject"}
 
 
 def rviz_arguments(scene_path):
@@ -135,7 +147,7 @@ def start_nodes(context):
         return IfCondition(given[name]).evaluate(context)
 
     clock = {"use_sim_time": is_on("use_sim_time")}
-    topics = [(name, given[name]) for name in ("camera_info", "detections_2d", "detections_3d", "depth", "next_view")]
+    topics = [(name, given[name]) for name in TOPICS]
     topics += [
         ("map", given["map_topic"]),
         ("speech", given["speech_topic"]),
@@ -149,7 +161,8 @@ def start_nodes(context):
         values = {RENAMED.get(key, key): ParameterValue(given[key]) for key in keys}
         if restarted and name == "planner":  # Launch's own respawn would repeat the arguments, and so the search.
             values["autostart"] = False
-        parameters = [*filter(None, [given["params_file"]]), values | clock]
+        defaults = {"may_move": is_on("planner")} if name == "viewer" else None  # The file may say otherwise.
+        parameters = [*filter(None, [defaults, given["params_file"]]), values | clock]
         started = time.monotonic()
 
         def on_exit(event, context):
@@ -165,7 +178,7 @@ def start_nodes(context):
 
         return Node(package=PACKAGE, executable=name, name=name, parameters=parameters, on_exit=on_exit, **shared)
 
-    nodes = [node("tracker"), *(node(name) for name in ("camera", "speech", "planner") if is_on(name))]
+    nodes = [node("tracker"), *(node(name) for name in ("camera", "speech", "planner", "viewer") if is_on(name))]
     if is_on("rviz"):
         arguments, tidy_up = rviz_arguments(given["scene"])
         nodes.insert(0, tidy_up)

@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol
 
-from gm_fov_tracker.language._catalogue import Catalogue
-from gm_fov_tracker.language.dialogue import Dialogue, Interpreter, Request
+from gm_fov_tracker.language._catalogue import listed_objects
+from gm_fov_tracker.language.dialogue import Dialogue, Interpreter, Request, Understanding
 from gm_fov_tracker.language.grounding import pose_of
 from gm_fov_tracker.regions import OccupancyMap, Region
 from gm_fov_tracker.sensing import BoxScan
@@ -33,13 +33,14 @@ class Reading:
 class Answer:
     """The `text` that the robot says to a sentence. `problem` is the part that says what it could not do, if any.
 
-    `regions` are those that the sentence spoke of or asked about.
+    `regions` are those that the sentence spoke of or asked about. `subject` is the scene's name for its topic.
     """
 
     text: str
     problem: str | None = None
     regions: Sequence[Region] = ()
     request: Request | None = None
+    subject: str | None = None
 
 
 class Robot(Protocol):
@@ -68,7 +69,6 @@ class ObjectMemory(ABC):
     def __init__(self) -> None:
         self._speaking = threading.Lock()
         self._dialogue: Dialogue | None = None
-        self._catalogue: Catalogue | None = None
 
     @abstractmethod
     def read(self) -> Reading:
@@ -88,10 +88,8 @@ class ObjectMemory(ABC):
 
     def objects(self, subject: str = "", place: str = "") -> list[ObjectBelief]:
         """As the service `list_objects`."""
-        reading, catalogue = self.read(), self._catalogue
-        if catalogue is None or catalogue.scene is not reading.scene:
-            catalogue = self._catalogue = Catalogue(reading.scene)
-        return catalogue.objects(reading.belief, subject, place)
+        reading = self.read()
+        return listed_objects(reading.scene, reading.belief, subject, place)
 
     def say(self, text: str, *, pointed: Sequence[float] | None = None) -> Answer:
         """Do what a sentence asks, as the speech node would. `pointed` (x, y and perhaps z) is "here" or "this"."""
@@ -100,13 +98,7 @@ class ObjectMemory(ABC):
             understanding = self._dialogue_about(reading.scene).interpret(
                 text, time=reading.now, robot=reading.pose, belief=reading.belief, pointed=pointed
             )
-            regions = (*(report.region for report in understanding.reports), *understanding._asked)
-            answer = Answer(
-                text=understanding.feedback,
-                problem=understanding.problem,
-                regions=regions,
-                request=understanding.request,
-            )
+            answer = _answer(understanding)
             try:
                 for evidence in understanding._evidence:
                     self.edit(evidence)
@@ -167,7 +159,8 @@ class LocalMemory(ObjectMemory):
             self._update(replace(evidence, time=self._tracker.time or 0.0))
 
     def picture(self, identifier: int) -> bytes | None:
-        return picture_of(self.read().belief, identifier)
+        belief = self.read().belief
+        return belief.pictures.get(object_of(belief, identifier).id)
 
     def save(self) -> str:
         if self._save is None:
@@ -182,12 +175,23 @@ class LocalMemory(ObjectMemory):
         self._scan, self._reading = record if isinstance(record, Scan | BoxScan) else self._scan, None
 
 
-def picture_of(belief: Belief, identifier: int) -> bytes | None:
+def _answer(understanding: Understanding) -> Answer:
+    reports, request = understanding.reports, understanding.request
+    return Answer(
+        text=understanding.feedback,
+        problem=understanding.problem,
+        regions=(*(report.region for report in reports), *understanding._asked),
+        request=request,
+        subject=(request and request.subject) or (reports[-1].subject if reports else None),
+    )
+
+
+def object_of(belief: Belief, identifier: int) -> ObjectBelief:
     """Raises ValueError if `belief` has no such object."""
-    if all(known.id != identifier for known in belief.objects):
-        raise ValueError(f"no object has the id {identifier}")
-    picture: bytes | None = getattr(belief, "pictures", {}).get(identifier)
-    return picture
+    for known in belief.objects:
+        if known.id == identifier:
+            return known
+    raise ValueError(f"no object has the id {identifier}")
 
 
 def refusal(cause: str) -> str:

@@ -9,6 +9,7 @@ from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker._names import quote
 from gm_fov_tracker.regions import OccupancyMap
 from gm_fov_tracker.runtime._backlog import Backlog, Worth
+from gm_fov_tracker.runtime._change_feed import ChangeFeed
 from gm_fov_tracker.runtime._health import Health
 from gm_fov_tracker.runtime._pairing import UNSTAMPED
 from gm_fov_tracker.runtime._screening import RawBox, RawDetection, Screen
@@ -48,6 +49,7 @@ class BoxFrame(BoxScan):
     read_detections: Callable[[], Sequence[RawBox]]
     is_empty: bool
     arrival: float
+    add_appearances: Callable[[BoxScan], BoxScan] = lambda scan: scan  # Late, since they come on another topic.
 
 
 Event = Frame | BoxFrame | Report | Edit
@@ -83,6 +85,8 @@ class LiveTracker:
         self.screen, self._screened = Screen(self.tracker.scene, health.fault), self.tracker.scene
         self.snapshot = snapshot  # Until the first evidence tells what the time is.
         self.revision = 0  # Rises whenever the belief may have changed.
+        self.edits = 0  # Counts the calls of `edit` that were taken.
+        self.changes = ChangeFeed()
         self.scans: dict[str, Scan | BoxScan] = {}  # The latest of each sensor.
         self._heights: dict[str, float] = {}  # The greatest of each sensor.
         self.report: Report | None = None
@@ -165,12 +169,17 @@ class LiveTracker:
         if self._recorder:
             self._recorder.close()
 
-    def edit(self, edit: Edit) -> None:
-        """Make an edit at once, whatever its stamp. Raises ValueError if the tracker refuses it."""
-        edit = replace(edit, time=self._clock() if self.tracker.time is None else self.tracker.time)
-        self._undated |= self.tracker.time is None and edit.time == 0
-        self.tracker.update(edit)
-        self._record(edit)
+    def edit(self, evidence: Edit | Report) -> None:
+        """Take in an edit or a report at once, whatever its stamp. Raises ValueError if the tracker refuses it."""
+        # A report is of the present, and must not age with a resumed belief.
+        then = self.belief.time if isinstance(evidence, Report) else self.tracker.time
+        evidence = replace(evidence, time=self._clock() if then is None else then)
+        self.tracker.update(evidence)
+        self._undated |= then is None and evidence.time == 0
+        self._record(evidence)
+        if isinstance(evidence, Report):
+            self.report, self.snapshot = evidence, None
+        self.edits += 1
         self._changed()
 
     def set_map(self, occupancy_map: OccupancyMap) -> None:
@@ -223,7 +232,8 @@ class LiveTracker:
     def _read(self, frame: Frame | BoxFrame) -> Scan | BoxScan:
         if isinstance(frame, BoxFrame):
             rows = frame.read_detections()
-            return self.screen.box_scan(frame.time, frame.sensor, frame.frustum, frame.pose, rows, frame.depth)
+            scan = self.screen.box_scan(frame.time, frame.sensor, frame.frustum, frame.pose, rows, frame.depth)
+            return frame.add_appearances(scan)
         return self.screen.scan(frame.time, frame.sensor, frame.view, frame.read_detections(), frame.origin)
 
     def _adopt_clock(self, stamp: float) -> None:
@@ -261,6 +271,7 @@ class LiveTracker:
     def _restart(self, kept: Belief) -> None:
         self.tracker = Tracker(self.tracker.scene, kept)
         self.snapshot, self.scans = None, {}
+        self.changes.restart()
         self.report = None if kept.time is None else self.report
         self._changed()
         self._record(kept)

@@ -1,7 +1,17 @@
 """Between ROS messages and the library's types."""
 
-from gm_fov_tracker.ros.conversions._boxes import box_scan_to_message as box_scan_to_message
+from gm_fov_tracker.ros.conversions._boxes import (
+    appearances_to_message as appearances_to_message,
+    box_scan_to_message as box_scan_to_message,
+)
 from gm_fov_tracker.ros.conversions._diagnostics import diagnostics_to_message as diagnostics_to_message
+from gm_fov_tracker.ros.conversions._home import (
+    change_from_message as change_from_message,
+    change_to_message as change_to_message,
+    known_object_fields as known_object_fields,
+    known_object_to_message as known_object_to_message,
+    tell_request as tell_request,
+)
 from gm_fov_tracker.ros.conversions._messages import (
     belief_from_message as belief_from_message,
     belief_to_message as belief_to_message,

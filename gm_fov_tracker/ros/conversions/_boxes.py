@@ -32,6 +32,17 @@ def box_scan_to_message(scan: BoxScan, header: Header) -> msg.BoxScan:
     return message
 
 
+def appearances_to_message(scan: BoxScan, header: Header) -> msg.BoxAppearances:
+    """Of the boxes that have colours or a picture."""
+    message = msg.BoxAppearances(header=header, sensor_id=text_to_message(scan.sensor))
+    for found in scan.detections:
+        if found._colours is not None or found._picture:
+            box = msg.BoxAppearance(box=found.box, colours=flat_array(() if found._colours is None else found._colours))
+            box.picture.frombytes(found._picture or b"")
+            message.boxes.append(box)
+    return message
+
+
 @lru_cache(maxsize=MAX_SENSORS)
 def calibration_to_message(calibration: Calibration) -> CameraInfo:
     """The result is shared, so it must not be changed."""

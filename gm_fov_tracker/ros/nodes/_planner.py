@@ -2,7 +2,6 @@
 
 import math
 import time
-from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import fields
@@ -17,6 +16,7 @@ from std_msgs.msg import String
 
 from gm_fov_tracker import msg
 from gm_fov_tracker._names import printable
+from gm_fov_tracker.action import Find
 from gm_fov_tracker.planning import (
     APPROACH_DISTANCE,
     OBJECTIVES,
@@ -32,8 +32,8 @@ from gm_fov_tracker.regions import OccupancyMap, Region
 from gm_fov_tracker.ros import _parameters as parameters
 from gm_fov_tracker.ros._qos import qos
 from gm_fov_tracker.ros._run import run
+from gm_fov_tracker.ros.client import BeliefTopics
 from gm_fov_tracker.ros.conversions import (
-    belief_from_message,
     check_frame,
     make_header,
     map_from_message,
@@ -46,7 +46,6 @@ from gm_fov_tracker.ros.conversions import (
 from gm_fov_tracker.ros.nodes._nav2 import GoalList, Nav2Client
 from gm_fov_tracker.ros.nodes._requests import Requests
 from gm_fov_tracker.runtime import Screen, camera_from_message
-from gm_fov_tracker.tracking import Belief
 
 _TICK, _WARNING_PERIOD = 0.2, 5.0  # Seconds.
 
@@ -60,7 +59,7 @@ class PlannerNode(Node):
         self._screen, self._waiting = Screen(self._scene), ""
         self._status: tuple[object, ...] = ()
         self._time: float | None = None
-        self._details: deque[msg.BeliefDetails] = deque(maxlen=4)
+        self._has_learned = False
         self._warned: dict[str, float] = {}
         self._keep_out: OccupancyMap | None = None
         self._sensor_with_boxes: str | None = None
@@ -95,8 +94,7 @@ class PlannerNode(Node):
         self._counts = self.create_subscription(msg.FovCardinality, "fov_cardinality", self._on_counts, **qos(50))
         self.create_subscription(msg.BoxScan, "boxes", self._on_boxes, **qos(10))
         self.create_subscription(msg.FieldOfView, "fov", self._on_view, **qos(10))
-        self.create_subscription(msg.BeliefDetails, "belief_details", self._on_details, **qos(4, latched=True))
-        self.create_subscription(msg.Belief, "belief", self._on_belief, **qos(1, latched=True))
+        self._beliefs = BeliefTopics(self, self._scene, self._on_belief)
         self.create_subscription(OccupancyGrid, "map", self._on_map, **qos(1, latched=True))
         self.create_subscription(OccupancyGrid, "keepout_filter_mask", self._on_keep_out, **qos(1, latched=True))
         self.create_timer(_TICK, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
@@ -151,7 +149,8 @@ class PlannerNode(Node):
 
     def _set_standing(self, name: str, value: Any) -> None:
         standing = self._standing | {name: value}
-        select(self._scene, standing["subject"])
+        if standing["subject"]:
+            select(self._mission._knowledge()[0], standing["subject"])
         if standing["autostart"]:
             self._mission.stand_by(standing["objective"], standing["subject"])
         elif self._standing["autostart"]:
@@ -186,19 +185,15 @@ class PlannerNode(Node):
     def _read_view(self, message: msg.FieldOfView) -> Region:
         return view_from_message(message, self._screen)[0]
 
-    def _on_details(self, message: msg.BeliefDetails) -> None:
-        self._details.append(message)
-
-    def _on_belief(self, message: msg.Belief) -> None:
-        with self._ignoring("a belief"):
-            check_frame(message.header, self._scene.frame)
-            self._time = stamp_from_message(message.header.stamp)
-            self._mission.hear_belief(self._time, partial(self._read, message))
-        self._tick()
-
-    def _read(self, message: msg.Belief) -> Belief:
-        details = [each for each in self._details if each.header == message.header]
-        return belief_from_message(message, details[-1] if details else None)
+    def _on_belief(self, topic: str) -> None:
+        self._has_learned |= topic == "learned"
+        if topic == "belief":
+            with self._ignoring("a belief"):
+                header = self._beliefs.message(topic).header
+                check_frame(header, self._scene.frame)
+                self._time = stamp_from_message(header.stamp)
+                self._mission.hear_belief(self._time, self._beliefs.belief)
+            self._tick()
 
     def _on_map(self, message: OccupancyGrid) -> None:
         with self._ignoring("a map"):
@@ -219,11 +214,20 @@ class PlannerNode(Node):
             self._goal_list.follow_server()
         self._mission.expect_frames(self.count_publishers(self._counts.topic_name) > 0)
         with self._ignoring("a belief"):
+            # A request takes up what has been learned as it begins. A search goes on doing so, but a drive must
+            # keep the place that it is bound for.
+            if self._has_learned and self._time is not None and self._is_searching():
+                self._has_learned = False
+                self._mission._knowledge()
             self._mission.tick(now)
         self._requests.tick(now)
         if self._mission.waiting not in ("", self._waiting):
             self.get_logger().info(self._mission.waiting)
         self._waiting = self._mission.waiting
+
+    def _is_searching(self) -> bool:
+        request = self._requests.request
+        return isinstance(request, Find.Goal) if request else bool(self._standing["autostart"])
 
     def _on_plan(self, plan: Plan | None) -> None:
         status = (plan.status, plan.subject, plan._approaching) if plan else ("stopped",)

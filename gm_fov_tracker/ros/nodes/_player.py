@@ -19,6 +19,7 @@ from gm_fov_tracker.regions import OccupancyMap
 from gm_fov_tracker.ros import _parameters as parameters
 from gm_fov_tracker.ros._run import run
 from gm_fov_tracker.ros.conversions import (
+    appearances_to_message,
     box_scan_to_message,
     make_header,
     map_to_message,
@@ -26,12 +27,14 @@ from gm_fov_tracker.ros.conversions import (
     rotation_to_message,
     scan_to_messages,
     stamp_from_message,
+    tell_request,
     text_to_message,
     view_to_message,
 )
 from gm_fov_tracker.runtime import LOG_WINDOW, Evidence, Jump, Sequencer
 from gm_fov_tracker.sensing import BoxScan, Camera
-from gm_fov_tracker.tracking import Report, Scan, Scene, Speech
+from gm_fov_tracker.srv import Tell
+from gm_fov_tracker.tracking import Edit, Report, Scan, Scene, Speech
 
 _LEAD = 32  # Events by which to run ahead of the tracker: fewer than it ever sheds from.
 _PATIENCE = 5.0  # Seconds without a new belief after which the tracker is no longer waited for.
@@ -67,7 +70,9 @@ class PlayerNode(Node):
         self._reports = self.create_publisher(msg.RegionReport, "reports", _DEPTH)
         self._speech = self.create_publisher(String, "speech", _DEPTH)
         self._boxes = self.create_publisher(msg.BoxScan, "boxes", _DEPTH)
+        self._appearances = self.create_publisher(msg.BoxAppearances, "appearances", _DEPTH)
         self._map = self.create_publisher(OccupancyGrid, "map", _LATCHED)
+        self._teller = self.create_client(Tell, "tell")
         self._outputs = self._fov, self._detections, self._reports, self._boxes, self._speech
         self._beliefs = self.create_subscription(msg.Belief, "belief", self._on_belief, _LATCHED)
         # These tell the same sooner, where a belief of many classes is too large to be sent often.
@@ -87,7 +92,7 @@ class PlayerNode(Node):
             if isinstance(record, OccupancyMap):
                 yield from sequencer.flush()
                 yield record
-            elif isinstance(record, Scan | BoxScan | Report | Speech):
+            elif isinstance(record, Scan | BoxScan | Report | Speech | Edit):
                 sequencer.push(record)
                 yield from sequencer.pop()
             elif record.time is not None:
@@ -132,7 +137,10 @@ class PlayerNode(Node):
             # DDS keeps no order between topics, so a report must not overtake the scans before it.
             yield from self._await_tracker(lead=_LEAD - 1 if isinstance(event, Scan | BoxScan) else 0)
             try:
-                self._publish(event)
+                if isinstance(event, Edit) or (isinstance(event, Report) and event.introduces):
+                    yield from self._tell(event)
+                else:
+                    self._publish(event)
             except ValueError as error:
                 self._log.note("event dropped", str(error), None)
             if self._sent.total() % _LEAD == 0:
@@ -141,7 +149,19 @@ class PlayerNode(Node):
         yield from _until(self._all_received, _PATIENCE)
         self._log.warn()
         counts = self._sent[Scan] + self._sent[BoxScan], self._sent[Report], self._sent[Speech]
-        self.get_logger().info("Played {} scans, {} reports and {} sentences.".format(*counts))
+        edits = f" Made {self._sent[Edit]} edits." if self._sent[Edit] else ""
+        self.get_logger().info("Played {} scans, {} reports and {} sentences.".format(*counts) + edits)
+
+    def _tell(self, event: Edit | Report) -> Waits:
+        """What no topic can carry. Raises ValueError unless a tracker takes it."""
+        yield from _until(lambda: self._teller.service_is_ready() or not self._has_tracker(), _PATIENCE)
+        if not self._teller.service_is_ready():
+            raise ValueError("no tracker is there to take an edit or a new thing")
+        answer = self._teller.call_async(tell_request([event], self._frame))
+        yield from _until(answer.done, 2 * _PATIENCE)
+        if not (answer.done() and answer.result().success):
+            raise ValueError(answer.result().message if answer.done() else "the tracker does not answer")
+        self._sent[type(event)] += 1
 
     def _publish(self, event: Evidence) -> None:
         if isinstance(event, Scan):
@@ -149,7 +169,10 @@ class PlayerNode(Node):
             self._fov.publish(fov)
             self._detections.publish(detections)
         elif isinstance(event, BoxScan):
-            self._boxes.publish(box_scan_to_message(event, make_header(event.time, self._frame)))
+            header = make_header(event.time, self._frame)
+            if (appearances := appearances_to_message(event, header)).boxes:
+                self._appearances.publish(appearances)
+            self._boxes.publish(box_scan_to_message(event, header))
             self._publish_view(event)
         elif isinstance(event, Report):
             self._reports.publish(report_to_message(event, self._frame))

@@ -38,6 +38,11 @@ class Requests:
         # In a group of its own, since it waits for the node's other callbacks.
         node.create_service(Trigger, "stop_driving", self._stop, callback_group=ReentrantCallbackGroup())
 
+    @property
+    def request(self) -> Any:
+        """The goal of either action that is being carried out, or None."""
+        return self._running and self._running.request
+
     def tick(self, now: float) -> None:
         """Heed a request to cancel, answer those to stop, and give feedback on news or else once a second."""
         goal, waiting, plan = self._running, self._mission.waiting, self._mission.plan

@@ -10,7 +10,8 @@ from flat_rig import Flat
 from std_msgs.msg import String
 
 from gm_fov_tracker.files import read_scene
-from gm_fov_tracker.msg import Belief, RegionReport
+from gm_fov_tracker.msg import Belief, KnownObjects, RegionReport
+from gm_fov_tracker.ros.client import connect
 from gm_fov_tracker.ros.conversions import planar_pose, report_to_message
 from gm_fov_tracker.tracking import Report
 
@@ -84,7 +85,7 @@ def test_a_spoken_order_takes_it_to_a_place_and_another_stops_it(ros, project_ro
 
 
 def test_the_client_in_the_manual_works(ros, project_root):
-    code = re.search(r"```python\n([^`]*ActionClient[^`]*)```", (project_root / "docs/planning.md").read_text())[1]
+    code = re.search(r"```python\n([^`]*Find.Goal[^`]*)```", (project_root / "docs/planning.md").read_text())[1]
     assert len(code.splitlines()) <= 20
     assert not re.search(r"import .*\b_|from \S*\._", code), "an example imports nothing private"
     flat = Flat(ros, project_root / "config/demo.yaml")
@@ -92,6 +93,43 @@ def test_the_client_in_the_manual_works(ros, project_root):
     client = ros.run([sys.executable, "-c", code, "--ros-args", "-r", f"__ns:={ros.namespace}"])
     assert client.wait(timeout=300) == 0
     assert re.search(r"Looking.*% left.*I found the mug at the table.*x=9\.\d", client.output, re.DOTALL)
+
+
+def test_the_manual_opens_with_ten_lines_that_list_the_cups_and_drive_to_one(ros, project_root):
+    code = re.search(r"```\w*\n([^`]*)```", (project_root / "docs/planning.md").read_text())[1]
+    assert len([line for line in code.splitlines() if line]) <= 10
+    flat = Flat(ros, project_root / "config/demo.yaml")
+    flat.start("simulator", speed=6, story=False, start=[7.0, 5.5, 0.0])
+    known = ros.listen(KnownObjects, "known_objects", latched=True)
+    ros.wait_for(lambda: known and any(each.on == "table" for each in known[-1].objects), "the mug to be seen")
+    client = ros.run([sys.executable, "-c", code, "--ros-args", "-r", f"__ns:={ros.namespace}"])
+    assert client.wait(timeout=300) == 0
+    assert re.search(r"\(\d+, 'table', 'kitchen'\)", client.output)
+    flat.wait_until_robot(moving=False)
+    robot = flat.poses[-1].pose.position
+    assert math.dist((robot.x, robot.y), ON_TABLE) == pytest.approx(1.0, abs=0.35)
+
+
+def test_a_remote_memory_speaks_and_drives_only_if_it_may(ros, project_root):
+    scene = project_root / "config/demo.yaml"
+    flat = Flat(ros, scene)
+    flat.start("simulator", speed=6, story=False, start=[7.0, 2.0, 0.0])
+    flat.end_of(flat.go_to(target="living room"))
+    arguments = {"ros_args": ["--ros-args", "-r", f"__ns:={ros.namespace}"]}
+    with connect(read_scene(scene), **arguments) as memory:
+        assert memory.say("go to the sofa").text == "I can't move or stop the robot from here."
+    with connect(read_scene(scene), may_move=True, **arguments) as memory:
+        robot = memory.robot
+        with pytest.raises(ValueError, match="did you mean 'sofa'"):
+            robot.go_to("sofaa")
+        assert memory.say("go to the sofa").problem is None
+        ros.wait_for(lambda: robot.progress() == ("done", "I am at the sofa."), "the arrival")
+        assert memory.read().pose[1:] == pytest.approx((2.0, -math.pi / 2), abs=0.15)
+        robot.go_to("bed")
+        assert robot.progress()[0] == "running"
+        robot.stop()
+        ros.wait_for(lambda: robot.progress()[0] == "failed", "the order to end")
+        flat.wait_until_robot(moving=False)
 
 
 def test_through_nav2_it_waits_for_the_server_and_gets_round_a_blocked_door(ros, project_root, tmp_path):

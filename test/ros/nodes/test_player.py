@@ -7,7 +7,7 @@ import pytest
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import String
 
-from gm_fov_tracker.msg import Belief, BoxScan, DetectionArray, FieldOfView, RegionReport
+from gm_fov_tracker.msg import Belief, BoxScan, DetectionArray, FieldOfView, KnownObjects, RegionReport
 from gm_fov_tracker.ros.conversions._messages import make_header, stamp_from_message
 
 VIEW = {"polygon": [[0, 0], [4, 0], [4, 4], [0, 4]]}
@@ -49,6 +49,22 @@ def test_waits_for_a_subscriber_then_plays_everything_in_order(ros, write_log, t
     assert player.wait() == 0
     for news in ("Played 4 scans, 1 reports and 1 sentences", "detection dropped", "stamp far ahead"):
         assert news in player.output
+
+
+def test_plays_edits_and_new_things_into_a_tracker(ros, write_log, tmp_path):
+    (scene := tmp_path / "scene.yaml").write_text("classes: {mug: {}}")
+    room = {"type": "edit", "t": 3, "action": "draw_room", "name": "pantry", "region": VIEW}
+    keys = {"type": "report", "t": 3.1, "subject": "keys", "region": VIEW, "introduces": True}
+    wrong = {"type": "edit", "t": 3.2, "action": "forget", "id": 99}
+    log = write_log([*(scan(step / 2, [1, 2]) for step in range(1, 6)), room, keys, wrong, scan(4, [1, 2])])
+    ros.start("tracker", scene=scene)
+    known = ros.listen(KnownObjects, "known_objects", latched=True)
+    player = ros.start("player", log=log, scene=scene, speed=0)
+    assert player.wait() == 0
+    assert "Made 1 edits" in player.output and "no object has the id 99" in player.output
+    ros.wait_for(lambda: times(known)[-1:] == [4], "the last scan")
+    assert {each.class_id for each in known[-1].objects} == {"mug", "keys"}
+    assert [each.room for each in known[-1].objects if each.class_id == "mug"] == ["pantry"]
 
 
 def test_keeps_to_the_speed(ros, write_log):

@@ -16,7 +16,7 @@ from std_msgs.msg import String
 
 from gm_fov_tracker import msg
 from gm_fov_tracker.action import Find
-from gm_fov_tracker.files import read_scene
+from gm_fov_tracker.files import read_edit_text, read_scene
 from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.regions import Disc, OccupancyMap, Polygon
 from gm_fov_tracker.ros.conversions._messages import (
@@ -32,6 +32,7 @@ from gm_fov_tracker.ros.conversions._messages import (
 from gm_fov_tracker.ros.conversions._navigation import map_to_message
 from gm_fov_tracker.ros.conversions._regions import region_from_message
 from gm_fov_tracker.runtime import Screen, report_from_message
+from gm_fov_tracker.srv import Tell
 from gm_fov_tracker.tracking import Belief, ObjectBelief
 
 
@@ -241,6 +242,33 @@ def test_it_answers_from_the_belief_and_keeps_the_dialogue(ros, flat):
     assert report.subject == "keys"
     assert report_from_message(report, 0.0, Screen(read_scene(flat))).concealed
     assert not report_from_message(talker.report_of("no, in the sink"), 0.0, Screen(read_scene(flat))).concealed
+
+
+def test_an_edit_is_promised_only_once_a_tracker_has_taken_it_and_stop_does_not_wait_for_that(ros, tmp_path):
+    (scene := tmp_path / "scene.yaml").write_text("classes: coco")
+    talker, fov = Talker(ros, scene), ros.publisher(msg.FieldOfView, "fov")
+    ros.wait_for(lambda: fov.publish(view(1.0, (1, 1), 0.0)) or "where I am" not in talker.say("this is the hall"))
+    assert talker.say("this is the hall") == "I can't keep that: the tracker is not running."
+
+    answer = Future(executor=ros.executor)
+
+    async def refuse(request, response):
+        told.append(request)
+        response.message = await answer
+        return response
+
+    told = []
+    ros.node.create_service(Tell, "tell", refuse, callback_group=ReentrantCallbackGroup())
+    ros.call(ListParameters, "speech/list_parameters")
+    speech = ros.publisher(String, "speech")
+    speech.publish(String(data="this is the hall"))
+    ros.wait_for(lambda: told, "the edit")
+    speech.publish(String(data="find a cup"))
+    assert talker.say("stop") == "I can't stop the robot, because the planner is not running."
+    answer.set_result("no room")
+    ros.wait_for(lambda: talker.feedback[-1].data == "I can't keep that: no room.", "the refusal")
+    assert talker.say("where is the cup?") == "I have no memory to answer from."  # The order to find has lapsed.
+    assert read_edit_text(told[0].edits[0]).name == "hall"
 
 
 class Searcher:

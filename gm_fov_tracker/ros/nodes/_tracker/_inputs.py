@@ -15,6 +15,7 @@ from std_msgs.msg import Header
 from gm_fov_tracker import msg
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker._names import quote
+from gm_fov_tracker.language import located_report
 from gm_fov_tracker.planning import View
 from gm_fov_tracker.regions import Region
 from gm_fov_tracker.ros import _parameters as parameters
@@ -33,6 +34,7 @@ from gm_fov_tracker.runtime import (
     BOXES,
     POSITIONS,
     UNSTAMPED,
+    Appearances,
     BoxFrame,
     Duplicates,
     Frame,
@@ -93,7 +95,7 @@ class Inputs:
         )
         if parameters.switch(node, "early_tf", True, "Listen to tf2 from the start, not from the first other frame."):
             self._transforms.listen()
-        self._duplicates = Duplicates()
+        self._duplicates, self._appearances = Duplicates(), Appearances(health.fault)
         self._frames: list[Frame | BoxFrame] = []
         self._reports: list[Report] = []
         self._robot: tuple[float, float, float] | None = None  # The x, y and yaw of the latest sensor.
@@ -106,6 +108,7 @@ class Inputs:
         self._subscriptions = {
             topic: node.create_subscription(kind, topic, partial(self._receive, topic, take), **qos(_DEPTH))
             for kind, topic, take in (
+                (msg.BoxAppearances, "appearances", self._appearances.add),
                 (msg.BoxScan, "boxes", self._take_boxes),
                 (msg.FieldOfView, "fov", self._take_view),
                 (msg.DetectionArray, "detections", self._take_detections),
@@ -246,6 +249,7 @@ class Inputs:
             pose=moved_pose(pose, frame_pose),
             depth=depth,
             read_detections=partial(boxes_from_message, message),
+            add_appearances=partial(self._appearances.added_to, message),
             is_empty=not message.detections,
             arrival=arrival,
         )
@@ -258,8 +262,6 @@ class Inputs:
         self._locate([message.header], "report", partial(self._add_report, message))
 
     def _add_report(self, message: msg.RegionReport, pose: Pose) -> None:
-        from gm_fov_tracker.language import located_report  # Many robots never need the grammar.
-
         live, stamp = self._live, _seconds(message.header)
         robot = self._robot if len(live.scans) == 1 else None  # Of several sensors, any could be "you".
         belief = None if message.region.shapes else live.belief

@@ -18,6 +18,7 @@ from gm_fov_tracker.ros._log import LibraryLog
 from gm_fov_tracker.ros._qos import qos
 from gm_fov_tracker.ros._run import run
 from gm_fov_tracker.ros.conversions import diagnostics_to_message, text_to_message
+from gm_fov_tracker.ros.nodes._tracker._edits import Edits
 from gm_fov_tracker.ros.nodes._tracker._inputs import Inputs
 from gm_fov_tracker.ros.nodes._tracker._outputs import Outputs
 from gm_fov_tracker.ros.nodes._tracker._queries import Queries
@@ -69,6 +70,7 @@ class TrackerNode(Node):
         self._again = self.create_guard_condition(self._on_wake)
         self._inputs = Inputs(self, self._live, self._health, self._again.trigger)
         self._queries = Queries(self, self._live, self._inputs.view_reader, self._again.trigger)
+        self._edits = Edits(self, self._live, self._again.trigger)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", **qos(10))
         self.create_service(Trigger, "reset", self._on_reset)
         self.create_service(Trigger, "save", self._on_save)

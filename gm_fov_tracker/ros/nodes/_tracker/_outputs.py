@@ -4,6 +4,7 @@ import importlib.util
 import math
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 from typing import Any
@@ -22,9 +23,12 @@ from gm_fov_tracker.ros.conversions import (
     belief_to_message,
     details_to_message,
     flat_array,
+    known_object_to_message,
     make_header,
     point_to_message,
 )
+from gm_fov_tracker.ros.nodes._tracker._news import News
+from gm_fov_tracker.ros.nodes._tracker._object_frames import object_frames
 from gm_fov_tracker.ros.nodes._tracker._queries import cardinality_rows
 from gm_fov_tracker.ros.nodes._tracker._settings import OutputSettings
 from gm_fov_tracker.ros.visualization import (
@@ -39,7 +43,7 @@ from gm_fov_tracker.ros.visualization import (
 )
 from gm_fov_tracker.runtime import LiveTracker, SlowTopic, located_objects, origin_of
 from gm_fov_tracker.sensing import BoxScan
-from gm_fov_tracker.tracking import Belief, Scan
+from gm_fov_tracker.tracking import Belief, ObjectBelief, Scan
 
 MAX_GRID_CELLS = 65_536
 FEW_CLASSES = 8  # With more, the belief and the counts in view are too large to send with every frame.
@@ -53,8 +57,8 @@ Build = Callable[[], Iterator[Any]]
 class Outputs:
     def __init__(self, node: Node, live: LiveTracker) -> None:
         self._node, self._live, scene = node, live, live.tracker.scene
-        self._settings = OutputSettings(node, scene)
-        self._has_few_classes = len(scene.classes) <= FEW_CLASSES
+        self._settings = OutputSettings(node, lambda: live.tracker.scene)
+        self._has_few_classes = len(scene.classes) <= FEW_CLASSES and not scene.any_class
         self._duty = _DUTY if self._has_few_classes else _DUTY_WITH_MANY
         self._markers = Markers(scene.frame)
         self._places: object = None  # Those that `_place_markers` show.
@@ -62,11 +66,13 @@ class Outputs:
         self._counts = node.create_publisher(msg.FovCardinality, "fov_cardinality", **qos(1000))
         self._counted: dict[str, Scan | BoxScan] = {}
         self._revision = -1
+        self._news = News(node, live)
 
         self._summaries = deque(
             [
                 self._latched(MarkerArray, "markers", self._marker_array, _DUTY),  # Somebody is watching.
                 self._latched(OccupancyGrid, "belief_grid", self._grid),
+                self._latched(msg.KnownObjects, "known_objects", self._known_objects),
                 SlowTopic(self._counts, self._place_counts, math.inf, duty=self._duty),
             ]
         )
@@ -76,6 +82,8 @@ class Outputs:
             self._summaries.append(self._latched(Detection3DArray, "objects", self._objects))
         else:
             node.get_logger().info("vision_msgs is not installed, so there is no objects topic.")
+        if self._settings.has_frames:
+            self._summaries.append(self._frame_topic())
         details = partial(self._latched, msg.BeliefDetails, "belief_details", self._details)
         if self._has_few_classes:
             self._belief_topics = [details(duty=math.inf)]
@@ -101,6 +109,8 @@ class Outputs:
 
     def work_on_summaries(self) -> bool:
         """Do a slice of one of the slow topics, in turn. Returns whether there was anything to do."""
+        if self._news.work():
+            return True
         for _ in range(len(self._summaries)):
             self._summaries.rotate()
             self._summaries[0].rate = self._settings.rate
@@ -112,6 +122,28 @@ class Outputs:
         publisher = LatchedPublisher(self._node, message_type, topic)
         return SlowTopic(publisher, build, math.inf, duty=duty or self._duty, forget=publisher.forget)
 
+    def _frame_topic(self) -> SlowTopic:
+        if not importlib.util.find_spec("tf2_msgs"):
+            raise ValueError("the parameter object_frames needs the package tf2_msgs")
+        from tf2_msgs.msg import TFMessage
+
+        def build() -> Iterator[Any]:
+            belief, scene = self._live.belief, self._live.tracker.scene
+            named = self._located(replace(belief, objects=[known for known in belief.objects if known.name]))
+            if frames := list(object_frames(named, scene, self._header(belief), self._node.get_namespace())):
+                yield TFMessage(transforms=frames)
+
+        return SlowTopic(self._node.create_publisher(TFMessage, "/tf", **qos(100)), build, math.inf, duty=self._duty)
+
+    def _located(self, belief: Belief) -> list[ObjectBelief]:
+        return located_objects(belief, self._live.tracker.scene, self._settings.min_existence, self._settings.max_sigma)
+
+    @property
+    def _subject(self) -> str:
+        """That of the density, or all if that name has been taken back."""
+        scene, subject = self._live.tracker.scene, self._settings.subject
+        return subject if subject in scene.objects or subject in scene.classes else ""
+
     def _header(self, belief: Belief) -> Header:
         return make_header(belief.time, self._live.tracker.scene.frame)
 
@@ -122,10 +154,19 @@ class Outputs:
     def _details(self) -> Iterator[msg.BeliefDetails]:
         yield details_to_message(self._live.belief, self._live.tracker.scene.frame)
 
+    def _known_objects(self) -> Iterator[msg.KnownObjects | None]:
+        belief = self._live.belief
+        message = msg.KnownObjects(header=self._header(belief), edits=self._live.edits)
+        for known in belief.objects:
+            message.objects.append(known_object_to_message(known))
+            yield None
+        yield message
+
     def _place_counts(self) -> Iterator[msg.FovCardinality]:
-        if not (places := self._settings.places):
+        scene = self._live.tracker.scene
+        if not (places := [place for place in self._settings.places if place in scene.places]):
             return
-        belief, scene = self._live.belief, self._live.tracker.scene
+        belief = self._live.belief
         header = self._header(belief)
         for class_name in scene.classes:
             counts = query_cardinality(belief, scene, places, subject=class_name)
@@ -167,7 +208,7 @@ class Outputs:
                     means[name] = float(self._count(belief, scan, name, regions[name]).mean[0])
                     yield None
                 figures += draw_view(index, [regions[name] for name in means], means, origin_of(scan))
-        grid = density_grid(belief, scene, self._settings.subject, self._settings.resolution, HEAT_MAP_CELLS)
+        grid = density_grid(belief, scene, self._subject, self._settings.resolution, HEAT_MAP_CELLS)
         yield None
         if self._places is not scene.places:
             self._places, self._place_markers = scene.places, list(map(self._markers.marker, draw_places(scene)))
@@ -180,7 +221,7 @@ class Outputs:
 
     def _grid(self) -> Iterator[OccupancyGrid]:
         belief, scene = self._live.belief, self._live.tracker.scene
-        grid = density_grid(belief, scene, self._settings.subject, self._settings.resolution, MAX_GRID_CELLS)
+        grid = density_grid(belief, scene, self._subject, self._settings.resolution, MAX_GRID_CELLS)
         message = OccupancyGrid(header=self._header(belief))
         message.info.map_load_time, message.info.resolution = message.header.stamp, grid.resolution
         message.info.height, message.info.width = grid.density.shape
@@ -192,5 +233,4 @@ class Outputs:
         from gm_fov_tracker.ros.conversions._objects import objects_to_message  # It needs vision_msgs.
 
         belief, scene = self._live.belief, self._live.tracker.scene
-        objects = located_objects(belief, scene, self._settings.min_existence, self._settings.max_sigma)
-        yield objects_to_message(objects, scene, self._header(belief))
+        yield objects_to_message(self._located(belief), scene, self._header(belief))

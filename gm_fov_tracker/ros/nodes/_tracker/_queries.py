@@ -1,4 +1,4 @@
-"""The `query_cardinality` service, answered a slice at a time so that frames go first."""
+"""The services `query_cardinality` and `list_objects`, answered a slice at a time so that frames go first."""
 
 import time
 from collections import deque
@@ -12,13 +12,15 @@ from rclpy.task import Future
 
 from gm_fov_tracker import msg
 from gm_fov_tracker._limits import MAX_CANDIDATES
+from gm_fov_tracker.language import listed_objects
 from gm_fov_tracker.planning import Cardinality, View, predicted, query_cardinality
-from gm_fov_tracker.ros.conversions import cardinality_fields, make_header, text_to_message
+from gm_fov_tracker.ros.conversions import cardinality_fields, known_object_to_message, make_header, text_to_message
 from gm_fov_tracker.runtime import LiveTracker
-from gm_fov_tracker.srv import QueryCardinality
+from gm_fov_tracker.srv import ListObjects, QueryCardinality
 
 MAX_OPEN_QUERIES = 32
 
+_BUSY = f"{MAX_OPEN_QUERIES} queries are open already: wait for their answers"
 _SLICE = 0.01  # Seconds.
 _FIRST_SLICE = 4  # Views.
 
@@ -36,8 +38,8 @@ class Queries:
     ) -> None:
         self._node, self._live, self._view_reader, self._wake = node, live, view_reader, wake
         self._open: deque[tuple[Iterator[None], Future]] = deque()
-        # In the node's own group, a query that waits for its answer would hold up the work that gives it.
-        node.create_service(QueryCardinality, "query_cardinality", self._ask, callback_group=ReentrantCallbackGroup())
+        self._serve(QueryCardinality, "query_cardinality", self._count)
+        self._serve(ListObjects, "list_objects", self._list)
 
     def __len__(self) -> int:
         return len(self._open)
@@ -46,26 +48,37 @@ class Queries:
         """Do one slice. Queries take turns, so a small one never waits for the whole of a large one."""
         if not self._open:
             return
-        slices, problem = job = self._open.popleft()
+        slices, outcome = job = self._open.popleft()
         try:
             next(slices)
         except StopIteration:
-            problem.set_result("")
+            outcome.set_result(None)
         except Exception as error:  # Whatever a query holds, it must not end the node.
-            problem.set_result(str(error) if isinstance(error, ValueError) else f"internal error: {error!r}")
+            outcome.set_result(error)
         else:
             self._open.append(job)
 
-    async def _ask(self, request: Any, response: Any) -> Any:
-        problem = f"{MAX_OPEN_QUERIES} queries are open already: wait for their answers"
-        if len(self._open) < MAX_OPEN_QUERIES:
+    def _serve(self, kind: type, name: str, answer: Callable[[Any, Any], Iterator[None]]) -> None:
+        async def ask(request: Any, response: Any) -> Any:
+            if len(self._open) >= MAX_OPEN_QUERIES:
+                return refused(response, ValueError(_BUSY))
             outcome = Future(executor=self._node.executor)
-            self._open.append((self._answer(request, response), outcome))
+            self._open.append((answer(request, response), outcome))
             self._wake()
-            problem = await outcome
-        return QueryCardinality.Response(success=False, message=text_to_message(problem)) if problem else response
+            error = await outcome
+            return refused(response, error) if error else response
 
-    def _answer(self, request: Any, response: Any) -> Iterator[None]:
+        # In the node's own group, a query that waits for its answer would hold up the work that gives it.
+        self._node.create_service(kind, name, ask, callback_group=ReentrantCallbackGroup())
+
+    def _list(self, request: Any, response: Any) -> Iterator[None]:
+        belief, scene = self._live.belief, self._live.tracker.scene
+        objects = listed_objects(scene, belief, request.subject, request.place)
+        yield
+        response.success, response.header = True, make_header(belief.time, scene.frame)
+        response.objects = yield from _in_slices(objects, lambda some: list(map(known_object_to_message, some)))
+
+    def _count(self, request: Any, response: Any) -> Iterator[None]:
         if (count := len(request.views) + len(request.places)) > MAX_CANDIDATES:
             raise ValueError(f"a query holds at most {MAX_CANDIDATES} views and places, not {count}")
         scene, read = self._live.tracker.scene, self._view_reader()
@@ -81,6 +94,12 @@ class Queries:
         response.views = yield from _in_slices(
             list(enumerate(request.views)), lambda some: count_in([_candidate(read, *each) for each in some])
         )
+
+
+def refused(response: Any, error: Exception) -> Any:
+    """An empty response of the same type, which says why."""
+    cause = str(error) if isinstance(error, ValueError) else f"internal error: {error!r}"
+    return type(response)(success=False, message=text_to_message(cause))
 
 
 def _candidate(read: ReadView, index: int, message: msg.FieldOfView) -> View:

@@ -1,5 +1,6 @@
 """The parameters of the tracker's outputs, all of which may be set while it runs."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -12,9 +13,9 @@ from gm_fov_tracker.tracking import Scene
 
 
 class OutputSettings:
-    """`revision` rises with each change."""
+    """`revision` rises with each change. `scene()` gives the scene with all that has been learned."""
 
-    def __init__(self, node: Node, scene: Scene) -> None:
+    def __init__(self, node: Node, scene: Callable[[], Scene]) -> None:
         self._scene, self.revision = scene, 0
         number = partial(parameters.number, node)
 
@@ -57,14 +58,15 @@ class OutputSettings:
             high=1e6,
             **live("max_sigma"),
         )
+        self.has_frames = parameters.switch(node, "object_frames", False, "Publish a tf frame for each named object.")
         self._set("places", self.places)
         self._set("subject", self.subject)
 
     def _set(self, attribute: str, value: Any) -> None:
         if attribute == "subject":
-            select(self._scene, value)
+            select(self._scene(), value)
         if attribute == "places":
-            for place in set(value) - self._scene.places.keys():
-                raise ValueError(f"parameter counted_places: {unknown('place', place, self._scene.places)}")
+            for place in set(value) - self._scene().places.keys():
+                raise ValueError(f"parameter counted_places: {unknown('place', place, self._scene().places)}")
         setattr(self, attribute, value)
         self.revision += 1

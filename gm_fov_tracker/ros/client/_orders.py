@@ -17,6 +17,8 @@ from std_srvs.srv import Trigger
 from gm_fov_tracker.action import Find, GoTo
 from gm_fov_tracker.language import Request
 
+UNANSWERED = "running", "Waiting for the planner."
+
 _DISCOVERY = 2.0  # Seconds for which an order waits for the planner to be discovered.
 _ANSWER = 5.0  # Seconds for which "stop" waits for the planner's answer.
 _WATCH_PERIOD = 0.5
@@ -34,10 +36,13 @@ class _Stop:
 
 
 class Orders:
-    """Keeps one order at a time, and has `say` tell how it ended. `go_to` is sought beside `find_action`."""
+    """Keeps one order at a time, and has `say` tell how it ended. `go_to` is sought beside `find_action`.
+
+    `progress` is as a `Robot` gives it.
+    """
 
     def __init__(self, node: Node, find_action: str, say: Callable[[str], None]) -> None:
-        self._say = say
+        self._say, self.progress = say, ("none", "I have had no order.")
         namespace = "".join(find_action.rpartition("/")[:2])
         names = find_action, f"{namespace}go_to"
         self._finder, self._goer = (ActionClient(node, kind, name) for kind, name in zip((Find, GoTo), names))
@@ -54,19 +59,28 @@ class Orders:
         if request and request.kind == "stop":
             self._begin_stop(reply)
         elif request and request.subject and request.kind == "find":
-            reply(self._send(self._finder, Find.Goal(subject=request.subject), "search"))
+            self.send(Find.Goal(subject=request.subject), reply)
         elif request and request.subject and request.kind == "go_to":
-            reply(self._send(self._goer, GoTo.Goal(target=request.subject), "drive"))
+            self.send(GoTo.Goal(target=request.subject), reply)
         else:
             reply(None)
 
-    def _send(self, client: ActionClient, goal: Any, verb: str) -> str | None:
+    def send(self, goal: Any, reply: _Reply) -> None:
+        """The same for a goal of either action."""
+
+        def on_feedback(message: Any) -> None:
+            if sent is self._goal:
+                self.progress = "running", message.feedback.message
+
+        client, verb = (self._finder, "search") if isinstance(goal, Find.Goal) else (self._goer, "drive")
         self._end_stop(self._stop, "")
         if not client.wait_for_server(_DISCOVERY):
-            return f"I can't {verb}, because the planner is not running."
-        self._goal, self._client, self._is_withdrawn = client.send_goal_async(goal), client, False
-        self._goal.add_done_callback(self._on_acceptance)
-        return None
+            reply(f"I can't {verb}, because the planner is not running.")
+            return
+        sent = self._goal = client.send_goal_async(goal, on_feedback)
+        self._client, self._is_withdrawn, self.progress = client, False, UNANSWERED
+        sent.add_done_callback(self._on_acceptance)
+        reply(None)
 
     def _begin_stop(self, reply: _Reply) -> None:
         """Cancel every goal, whoever sent it, and then have the planner say if the robot stops."""
@@ -111,11 +125,12 @@ class Orders:
     def _on_result(self, goal: Future, outcome: Future) -> None:
         status, result = outcome.result().status, outcome.result().result
         if isinstance(result, GoTo.Result):
-            self._end(goal, result.message)
+            self._end(goal, result.message, succeeded=result.arrived)
         elif status == GoalStatus.STATUS_CANCELED:
             self._end(goal, "I have stopped looking.")
         else:
-            self._end(goal, result.message or ("I found it." if result.found else "I couldn't find it."))
+            sentence = result.message or ("I found it." if result.found else "I couldn't find it.")
+            self._end(goal, sentence, succeeded=result.found)
 
     def _watch(self) -> None:
         if self._stop and time.monotonic() >= self._stop.due:
@@ -123,10 +138,10 @@ class Orders:
         if self._goal is not None and not self._client.server_is_ready():
             self._end(self._goal, "I have lost touch with the planner, and the robot may still be driving.")
 
-    def _end(self, goal: Future, sentence: str) -> None:
+    def _end(self, goal: Future, sentence: str, *, succeeded: bool = False) -> None:
         if goal is not self._goal:  # One that a later order replaced ends in silence.
             return
-        self._goal = None
+        self._goal, self.progress = None, ("done" if succeeded else "failed", sentence)
         if self._stop:
             self._stop.ending = sentence
         else:
