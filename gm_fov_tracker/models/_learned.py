@@ -91,8 +91,7 @@ def synonyms(label: str) -> list[str]:
 def _new_class(name: str, additions: Additions) -> ObjectClass:
     aliases = additions.classes[name]
     known = coco_name(name, *aliases)
-    count = 0.0 if name in additions.undetectable else _NEW_CLASS_COUNT
-    return replace(usual_class(known) if known else ObjectClass(), aliases=aliases, expected_count=count)
+    return replace(usual_class(known) if known else ObjectClass(), aliases=aliases, expected_count=_NEW_CLASS_COUNT)
 
 
 def _blind_to(sensor: Sensor, classes: Iterable[str]) -> Sensor:

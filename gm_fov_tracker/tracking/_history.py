@@ -12,7 +12,8 @@ from gm_fov_tracker.sensing import BoxScan
 
 MAX_CHANGES = 1_000
 
-_SETTLED, _GONE = 0.8, 0.2  # Chances of being in place from which a thing rests there, and below which it has gone.
+_SETTLED, _GONE = 0.6, 0.3  # Chances of being in place from which a thing rests there, and below which it has gone.
+_ONE_SPOT = 0.2  # Metres within which two of a class may be one thing.
 _SHARP = 0.3  # Metres of standard deviation within which a thing has a spot that it can leave.
 _SAME_SPOT, _SIGMAS = 0.3, 3.0  # A thing has moved if it is that many metres away, and that many deviations more.
 _FADING = 0.95  # Time alone leaves more than this share of a chance from one review to the next. A look leaves less.
@@ -56,7 +57,8 @@ class History:
     def reviewed(self, objects: Sequence[ObjectBelief], scene: Scene, time: float) -> "History":
         """With the changes that `objects` show at `time`."""
         movable = {each.id: each for each in objects if _is_movable(each, scene)}
-        settled = {key: rest for key, known in movable.items() if (rest := _rest_of(known))}
+        spots = {key: _spot_of(known) for key, known in movable.items() if _is_seen(known)}
+        settled = {key: spot for key, spot in spots.items() if spot.presence >= _SETTLED and spot.sigma <= _SHARP}
         changes, rests = list(self.changes), dict(settled)
         for key, now in settled.items():
             before = self.rests.get(key)
@@ -64,6 +66,9 @@ class History:
                 changes = [each for each in changes if not (each.id == key and each.kind == "gone")]
             if before is not None and _is_same(before, now):
                 continue
+            # What is found in the same visit where one like it was missed has not left.
+            since = self.noticed.get(key, time) - _OTHER_VISIT
+            changes = [each for each in changes if not (each.time >= since and _is_origin(now, each))]
             # A spot that another of its class holds, or held, has not changed, whatever the ids say.
             origin = None if before is None or _is_among(before, settled.values()) else before
             if origin is None and not self._was_absent(movable[key], time):
@@ -126,10 +131,8 @@ def _is_movable(known: ObjectBelief, scene: Scene) -> bool:
     return not motion.speed and min(motion.move_time, motion.lifetime) < math.inf
 
 
-def _rest_of(known: ObjectBelief) -> Rest | None:
+def _spot_of(known: ObjectBelief) -> Rest:
     sigma = math.sqrt(max(known.covariance[0, 0], known.covariance[1, 1]))
-    if not (_is_seen(known) and known._presence >= _SETTLED and sigma <= _SHARP):
-        return None
     x, y, *z = known.position.tolist()
     return Rest(known.class_name, (x, y), z[0] if z else known.height, sigma, known._presence)
 
@@ -149,8 +152,16 @@ def _is_same(first: Rest, second: Rest) -> bool:
     return math.dist(first.position, second.position) <= _SAME_SPOT + _SIGMAS * math.hypot(first.sigma, second.sigma)
 
 
+def _is_origin(rest: Rest, change: Change) -> bool:
+    is_alike = change.class_name == rest.class_name
+    return is_alike and change.origin is not None and math.dist(change.origin, rest.position) <= _ONE_SPOT
+
+
 def _is_among(rest: Rest, others: Iterable[Rest]) -> bool:
-    return any(other.class_name == rest.class_name and _is_same(rest, other) for other in others)
+    return any(
+        other.class_name == rest.class_name and math.dist(rest.position, other.position) <= _ONE_SPOT
+        for other in others
+    )
 
 
 def _change(time: float, identifier: int, kind: str, before: Rest | None, now: Rest | None) -> Change:
