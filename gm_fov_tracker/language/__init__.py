@@ -3,7 +3,7 @@
 `hearing` finds the words, `parsing` what they mean, `grounding` which space that is, and `dialogue` the reply.
 """
 
-from gm_fov_tracker.language._catalogue import listed_objects as listed_objects
+from gm_fov_tracker.language._catalogue import Catalogue as Catalogue
 from gm_fov_tracker.language._meaning import RELATIONS
 from gm_fov_tracker.language._object_memory import (
     Answer as Answer,

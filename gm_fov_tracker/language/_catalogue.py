@@ -16,47 +16,52 @@ _LIKELY = 0.5  # The existence from which an object is listed.
 _vocabulary = lru_cache(maxsize=1)(Vocabulary)
 
 
-def listed_objects(scene: Scene, belief: Belief, subject: str = "", place: str = "") -> list[ObjectBelief]:
-    """Those that are at least as likely as not to exist, with the likeliest to be found at its position first.
+class Catalogue:
+    """Knows the names of `scene`, with all that it has learned, as speech does: "mugs" are cups."""
 
-    `subject` is a named object or, failing that, a class, and `place` a room or a surface, each in any word that
-    speech takes for it: "mugs" are cups. Empty means any. Raises ValueError if `scene` knows no such thing.
-    """
-    for what, text in (("subject", subject), ("place", place)):
-        if len(text) > MAX_NAME:
-            raise ValueError(f"a {what} has at most {MAX_NAME} characters, not {len(text)}")
-    objects = [known for known in belief.objects if known.existence >= _LIKELY]
-    if subject:
-        names, classes = _subjects(subject, scene)
-        objects = [known for known in objects if known.name in names or known.class_name in classes]
-    if place:
-        is_there = np.any([_are_at(each, objects) for each in _places(place, scene, belief)], axis=0)
-        objects = [known for known, there in zip(objects, is_there, strict=True) if there]
-    return sorted(objects, key=lambda known: -known._presence)
+    def __init__(self, scene: Scene) -> None:
+        self.scene = scene
 
+    def objects(self, belief: Belief, subject: str = "", place: str = "") -> list[ObjectBelief]:
+        """Those that are at least as likely as not to exist, with the likeliest to be at its position first.
 
-def _subjects(subject: str, scene: Scene) -> tuple[set[str], set[str]]:
-    """The names of objects, or else the classes, that `subject` means."""
-    if subject in scene.objects:
-        return {subject}, set()
-    if subject in scene.classes:
-        return set(), {subject}
-    entities = _vocabulary(scene).lookup(subject)
-    names, classes = ({each.name for each in entities if each.kind is kind} for kind in (Kind.OBJECT, Kind.CLASS))
-    if not (names or classes):
-        raise ValueError(unknown("subject", subject, [*scene.objects, *scene.classes]))
-    return names, set() if names else classes
+        `subject` is a named object or, failing that, a class. `place` is the name or id of a room or a surface.
+        Empty means any. Raises ValueError if either is unknown.
+        """
+        for what, text in (("subject", subject), ("place", place)):
+            if len(text) > MAX_NAME:
+                raise ValueError(f"a {what} has at most {MAX_NAME} characters, not {len(text)}")
+        objects = [known for known in belief.objects if known.existence >= _LIKELY]
+        if subject:
+            names, classes = self._subjects(subject)
+            objects = [known for known in objects if known.name in names or known.class_name in classes]
+        if place:
+            is_there = np.any([_are_at(each, objects) for each in self._places(place, belief)], axis=0)
+            objects = [known for known, there in zip(objects, is_there, strict=True) if there]
+        return sorted(objects, key=lambda known: -known._presence)
 
+    def _subjects(self, subject: str) -> tuple[set[str], set[str]]:
+        """The names of objects, or else the classes, that `subject` means."""
+        if subject in self.scene.objects:
+            return {subject}, set()
+        if subject in self.scene.classes:
+            return set(), {subject}
+        entities = _vocabulary(self.scene).lookup(subject)
+        names, classes = ({each.name for each in entities if each.kind is kind} for kind in (Kind.OBJECT, Kind.CLASS))
+        if not (names or classes):
+            raise ValueError(unknown("subject", subject, [*self.scene.objects, *self.scene.classes]))
+        return names, set() if names else classes
 
-def _places(place: str, scene: Scene, belief: Belief) -> list[KnownPlace]:
-    places = known_places(scene)
-    if place not in places:
-        places = {each.id: each for each in belief.places} | places
-    if key := Spellings(dict.fromkeys(places, ())).find(place):
-        return [places[key]]
-    if found := [places[each.name] for each in _vocabulary(scene).lookup(place) if each.is_place]:
-        return found
-    raise ValueError(unknown("place", place, places) + ("" if places else "; no place is known yet"))
+    def _places(self, place: str, belief: Belief) -> list[KnownPlace]:
+        places = known_places(self.scene)
+        if place not in places:
+            places = {each.id: each for each in belief.places} | places
+        keys = [Spellings(dict.fromkeys(places, ())).find(place)]
+        if not keys[0]:
+            keys = [each.name for each in _vocabulary(self.scene).lookup(place) if each.is_place]
+        if not keys:
+            raise ValueError(unknown("place", place, places) + ("" if places else "; no place is known yet"))
+        return [places[key] for key in keys if key]
 
 
 def _are_at(place: KnownPlace, objects: Sequence[ObjectBelief]) -> np.ndarray:

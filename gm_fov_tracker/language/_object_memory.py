@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol
 
-from gm_fov_tracker.language._catalogue import listed_objects
+from gm_fov_tracker.language._catalogue import Catalogue
 from gm_fov_tracker.language.dialogue import Dialogue, Interpreter, Request, Understanding
 from gm_fov_tracker.language.grounding import pose_of
 from gm_fov_tracker.regions import OccupancyMap, Region
@@ -89,7 +89,7 @@ class ObjectMemory(ABC):
     def objects(self, subject: str = "", place: str = "") -> list[ObjectBelief]:
         """As the service `list_objects`."""
         reading = self.read()
-        return listed_objects(reading.scene, reading.belief, subject, place)
+        return Catalogue(reading.scene).objects(reading.belief, subject, place)
 
     def say(self, text: str, *, pointed: Sequence[float] | None = None) -> Answer:
         """Do what a sentence asks, as the speech node would. `pointed` (x, y and perhaps z) is "here" or "this"."""

@@ -12,7 +12,7 @@ from rclpy.task import Future
 
 from gm_fov_tracker import msg
 from gm_fov_tracker._limits import MAX_CANDIDATES
-from gm_fov_tracker.language import listed_objects
+from gm_fov_tracker.language import Catalogue
 from gm_fov_tracker.planning import Cardinality, View, predicted, query_cardinality
 from gm_fov_tracker.ros.conversions import cardinality_fields, known_object_to_message, make_header, text_to_message
 from gm_fov_tracker.runtime import LiveTracker
@@ -73,7 +73,7 @@ class Queries:
 
     def _list(self, request: Any, response: Any) -> Iterator[None]:
         belief, scene = self._live.belief, self._live.tracker.scene
-        objects = listed_objects(scene, belief, request.subject, request.place)
+        objects = Catalogue(scene).objects(belief, request.subject, request.place)
         yield
         response.success, response.header = True, make_header(belief.time, scene.frame)
         response.objects = yield from _in_slices(objects, lambda some: list(map(known_object_to_message, some)))
