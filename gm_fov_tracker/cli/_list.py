@@ -40,7 +40,7 @@ def _inventory(scene: Scene, belief: Belief) -> Iterator[str]:
     for place in places:
         if place.kind == "room":
             rooms[place.name][None] = []
-        elif place.name:
+        elif place.name and place.name not in scene.classes:  # Detected furniture is listed as an object.
             rooms[placer.at(place.region.footprint.representative_point().coords[0], None)[1]][place.id] = []
     likely = [known for known in belief.objects if known.existence >= 0.5]
     for known, (on, room) in zip(likely, placer.place(likely), strict=True):

@@ -62,9 +62,14 @@ class History:
         changes, rests = list(self.changes), dict(settled)
         for key, now in settled.items():
             before = self.rests.get(key)
-            if before is not None and before.left < _GONE:  # It had moved, or had only been missed.
-                changes = [each for each in changes if not (each.id == key and each.kind == "gone")]
-            if before is not None and _is_same(before, now):
+            if before is not None and before.left >= _GONE and _is_same(before, now):
+                continue
+            # If it was thought gone, it had only been missed, or has moved.
+            missed = [each for each in changes if each.id == key and each.kind == "gone"]
+            is_back = any(_is_origin(now, each) for each in missed) or (before is not None and _is_same(before, now))
+            if is_back or (before is not None and before.left < _GONE):
+                changes = [each for each in changes if each not in missed]
+            if is_back:
                 continue
             # What is found in the same visit where one like it was missed has not left.
             since = self.noticed.get(key, time) - _OTHER_VISIT
@@ -83,6 +88,8 @@ class History:
                 now = _after_looks(before, movable.get(identifier))
                 if now.left < _GONE <= before.left and not _is_among(before, settled.values()):
                     changes.append(_change(time, identifier, "gone", before, None))
+                elif before.left < _GONE <= now.left:
+                    changes = [each for each in changes if not (each.id == identifier and each.kind == "gone")]
                 if identifier in movable:
                     rests[identifier] = now
         visits = {viewpoint: when for when, viewpoint in reversed(self.looks) if viewpoint not in self.visits}
@@ -145,7 +152,9 @@ def _after_looks(before: Rest, known: ObjectBelief | None) -> Rest:
     if math.dist(known.position[:2], before.position) > _SAME_SPOT + _SIGMAS * before.sigma:
         presence = 0.0
     share = presence / before.presence if before.presence else 1.0
-    return before._replace(presence=presence, left=before.left * (share if share < _FADING else 1.0))
+    return before._replace(
+        presence=presence, left=before.left if _FADING <= share <= 1 else min(before.left * share, 1.0)
+    )
 
 
 def _is_same(first: Rest, second: Rest) -> bool:

@@ -1,11 +1,23 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from gm_fov_tracker.files import read_snapshot, write_snapshot
 from gm_fov_tracker.language import Interpreter
+from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.regions import Polygon
-from gm_fov_tracker.tracking import Detection, NamedObject, ObjectClass, Place, Scan, Scene, Tracker
+from gm_fov_tracker.tracking import (
+    Detection,
+    History,
+    NamedObject,
+    ObjectBelief,
+    ObjectClass,
+    Place,
+    Scan,
+    Scene,
+    Tracker,
+)
 
 
 def box(left, right, bottom=0, top=4):
@@ -80,3 +92,31 @@ def test_changes_are_kept_and_found_across_a_restart_on_another_clock(tmp_path):
     resumed = look(Tracker(SCENE, replace(saved, time=saved.time + 1e6)), 1e6 + 1200, "kitchen")
     assert changes(resumed) == [*changes(tracker), ("mug", "gone")]
     assert resumed.belief().changes[0].time == pytest.approx(saved.changes[0].time + 1e6)
+
+
+def reviewed(*moments):
+    """The changes after reviews 100 s apart, each of bottles given as {id: (x, existence)}."""
+    history = History()
+    for step, bottles in enumerate(moments):
+        objects = []
+        for number, (x, existence) in bottles.items():
+            mixture = GaussianMixture([1], [(x, 0)], [1e-4 * np.eye(2)])
+            spot = {"position": mixture.mean, "covariance": mixture.covariance, "mixture": mixture}
+            objects.append(ObjectBelief(id=number, class_name="bottle", existence=existence, last_seen=0, **spot))
+        history = history.reviewed(objects, SCENE, 100 * step)
+    return [(change.id, change.kind) for change in history.changes]
+
+
+@pytest.mark.parametrize(
+    ("moments", "expected"),
+    [
+        ([{1: (0, 1), 2: (3, 1)}, {1: (3, 1), 2: (0, 1)}], []),
+        ([{1: (0, 1)}, {2: (0, 1)}], []),
+        ([{1: (0, 1)}, {}, {1: (0, 1)}], []),
+        ([{1: (0, 1)}, {1: (0, 0.1)}, {1: (0, 0.5)}], []),
+        ([{1: (0, 1), 2: (0.4, 1)}, {2: (0.4, 1)}], [(1, "gone")]),
+    ],
+    ids=["ids swap", "a new id", "unlisted for a time", "doubted for a time", "one of two neighbours"],
+)
+def test_only_what_happened_to_a_spot_is_a_change(moments, expected):
+    assert reviewed(*moments) == expected
