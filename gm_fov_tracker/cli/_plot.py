@@ -9,7 +9,6 @@ import argparse
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from datetime import datetime, timezone
 from functools import partial
 from itertools import takewhile
 
@@ -31,19 +30,25 @@ from gm_fov_tracker.files import (
     replacing,
 )
 from gm_fov_tracker.models import coco_name
-from gm_fov_tracker.plots import Moment, common_extent, picture_of, save_picture, write_gif
+from gm_fov_tracker.plots import (
+    Moment,
+    Paths,
+    clock,
+    common_extent,
+    picture_of,
+    recent_scans,
+    save_picture,
+    unhidden,
+    write_gif,
+)
 from gm_fov_tracker.regions import Polygon, Region
 from gm_fov_tracker.runtime import origin_of
 from gm_fov_tracker.sensing import BoxScan
-from gm_fov_tracker.tracking import Belief, Scan, Scene, Tracker, home_of, learned_scene
-from gm_fov_tracker.visibility import walls_of
+from gm_fov_tracker.tracking import Scan, Scene, Tracker, home_of, learned_scene
 
 MAX_FRAMES = 1_000
 
-_RECENT = 1.5  # Seconds for which a scan stays in the picture.
-_REPORT_SHOWN = 4.0  # Seconds for which a report does.
-_PATH_POINTS = 1_000  # Of one sensor. A longer path is thinned.
-_UNIX_TIME = 1e9  # Seconds, from which a time is shown as a date too.
+_REPORT_SHOWN = 4.0  # Seconds for which a report stays in the picture.
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -70,7 +75,9 @@ def run(arguments: argparse.Namespace) -> None:
     scene, all_moments = _moments(arguments)
     class_name = None if arguments.class_name is None else _class_called(arguments.class_name, scene)
     with replacing(arguments.out) as out:
-        moments = _thinned(all_moments, arguments.frames if kind == "gif" else 1)
+        moments = [
+            _titled(each, class_name) for each in _thinned(all_moments, arguments.frames if kind == "gif" else 1)
+        ]
         if not moments:
             raise FileError(arguments.input, f"holds no belief up to t = {arguments.until}")
         draw = partial(picture_of, class_name=class_name, extent=common_extent(moments) if extent is None else extent)
@@ -111,20 +118,20 @@ def _moments(arguments: argparse.Namespace) -> tuple[Scene, Iterator[Moment]]:
         scene = read_scene(arguments.scene) if arguments.scene else scene_for(path, read_estimates(path))
         beliefs = read_estimates(path)
     shown = takewhile(lambda belief: belief.time is None or belief.time <= arguments.until, beliefs)
-    return scene, (Moment(scene=scene, belief=belief, title=_clock(belief)) for belief in shown)
+    return scene, (Moment(scene=scene, belief=belief, title=clock(belief.time)) for belief in shown)
 
 
 def _replayed(recording: Recording, scene: Scene, period: float, until: float) -> Iterator[Moment]:
-    replay, previous, paths = Replay(recording, scene), -math.inf, _Paths()
-    replay.on_scan = paths.add
+    replay, start, previous, paths = Replay(recording, scene), math.inf, -math.inf, Paths()
+    replay.on_scan = lambda scan: paths.add(scan.sensor, origin_of(scan))
     for belief in with_progress(replay.beliefs(period), "replay", lambda: recording.share_read):
         now, report = belief.time or 0.0, replay.latest_report
         if now > until:
             break
-        scans = [scan for scan in replay.latest_scans.values() if now - scan.time <= _RECENT]
+        start, scans = min(start, now), recent_scans(replay.latest_scans.values(), now)
         views = [_view(scan, replay.tracker) for scan in scans]
         report = report if report and report.time > min(previous, now - _REPORT_SHOWN) else None
-        title = _clock(belief) + (f"   “{report.text}”" if report and report.text else "")
+        title = clock(belief.time, start) + (f"   “{report.text}”" if report and report.text else "")
         evidence = {"views": views, "scans": scans, "paths": paths.so_far(), "report": report}
         yield Moment(scene=replay.tracker.scene, belief=belief, title=title, **evidence)  # type: ignore[arg-type]
         previous = now
@@ -133,42 +140,21 @@ def _replayed(recording: Recording, scene: Scene, period: float, until: float) -
 
 def _view(scan: Scan | BoxScan, tracker: Tracker) -> Region:
     if isinstance(scan, BoxScan):  # All that is in the image at any height, up to the walls.
-        scene, plan = tracker.scene, scan.frustum.solid(scan.pose).footprint
-        walls = scene.map and walls_of(scene.map, tuple(scene.places.values()))
-        return Polygon.from_shapely(walls.visible(plan, scan.pose.translation[:2]) if walls else plan)
+        return Polygon.from_shapely(unhidden(scan.frustum.solid(scan.pose), scan.pose.translation, tracker.scene))
     # Classes differ in what hides them. The widest view is the one that the sensor has of any.
     return max(tracker.last_views.get(scan.sensor, {}).values(), key=lambda view: view.measure, default=scan.view)
 
 
-class _Paths:
-    """Where each sensor has been, in steps that grow with the length of its path."""
-
-    def __init__(self) -> None:
-        self._points: dict[str, list[list[float]]] = {}
-        self._steps: dict[str, float] = {}
-
-    def add(self, scan: Scan | BoxScan) -> None:
-        if (origin := origin_of(scan)) is None:
-            return
-        points, step = self._points.setdefault(scan.sensor, []), self._steps.setdefault(scan.sensor, 0.03)
-        if not points or math.dist(points[-1], origin[:2]) >= step:
-            points.append(origin[:2].tolist())
-        if len(points) > _PATH_POINTS:
-            self._points[scan.sensor], self._steps[scan.sensor] = points[::2], 2 * step
-
-    def so_far(self) -> list[Floats]:
-        return [np.array(points) for points in self._points.values() if len(points) > 1]
-
-
-def _clock(belief: Belief) -> str:
-    if belief.time is None:
-        return "Before any evidence"
-    date = (
-        f" ({datetime.fromtimestamp(belief.time, timezone.utc):%Y-%m-%d %H:%M:%S} UTC)"
-        if belief.time > _UNIX_TIME
-        else ""
+def _titled(moment: Moment, class_name: str | None) -> Moment:
+    """With a title that says how much is known, in front of the one that says when."""
+    objects = [known for known in moment.belief.objects if known.existence >= 0.5]
+    count = sum(class_name in (None, known.class_name) for known in objects)
+    if moment.belief.time is None:
+        return replace(moment, title="Before any evidence")
+    known = f"{count:,} object{'s' * (count != 1)} known"
+    return replace(
+        moment, title=" ".join(filter(None, (f"{class_name}: {known}" if class_name else known, moment.title)))
     )
-    return f"t = {round(belief.time, 3):.15g} s{date}"
 
 
 def _thinned(moments: Iterable[Moment], most: int) -> list[Moment]:

@@ -11,11 +11,15 @@ from gm_fov_tracker.plots._examples import (
 )
 from gm_fov_tracker.plots._picture import (
     Moment as Moment,
+    clock as clock,
     common_extent as common_extent,
     new_figure as new_figure,
     picture_of as picture_of,
     save_picture as save_picture,
 )
+from gm_fov_tracker.plots._raster import density_of as density_of
+from gm_fov_tracker.plots._scene import extent_of as extent_of, ground_of as ground_of
+from gm_fov_tracker.plots._sensors import Paths as Paths, recent_scans as recent_scans, unhidden as unhidden
 from gm_fov_tracker.plots._style import HEAT as HEAT, INK as INK, MUTED as MUTED, shortened as shortened
 
 __all__ = ["draw_belief"]

@@ -16,7 +16,7 @@ from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker._names import unknown
 from gm_fov_tracker.models import COCO, coco_name
 from gm_fov_tracker.plots._labels import add_labels
-from gm_fov_tracker.plots._raster import rasterize
+from gm_fov_tracker.plots._raster import density_of
 from gm_fov_tracker.plots._scene import draw_scene, extent_of, ground_of
 from gm_fov_tracker.plots._style import (
     CLASS_COLOURS,
@@ -57,17 +57,17 @@ def draw_belief(
     """Draw the scene and the belief from above, and return the heat map, for a colour bar.
 
     The heat map is the expected number of objects per square metre, known and unseen, of
-    `class_name` or of all classes. Its scale depends only on the scene and the `extent`, which is
-    [[left, bottom], [right, top]]. An object that probably exists and is well placed gets a mark and
-    its 95% ellipse. `views` are outlined; `scans` add where their sensors stood and what they found,
-    which for a box is a ray. A faint disc shows the size of an object that has one.
+    `class_name` or of all classes, less those without a name that probably do not exist. Its scale depends only on
+    the scene and the `extent`, which is [[left, bottom], [right, top]]. An object that probably exists and is well
+    placed gets a mark and its 95% ellipse. `views` are outlined; `scans` add where their sensors stood and what they
+    found, which for a box is a ray. A faint disc shows the size of an object that has one.
     """
     if class_name is not None and class_name not in scene.classes:
         raise ValueError(unknown("class", class_name, scene.classes))
     views, scans = list(views), list(scans)
     box = extent_of(scene, points_of(belief, views, scans)) if extent is None else np.asarray(extent, dtype=float)
     classes = list(scene.classes) if class_name is None else [class_name]
-    draw_scene(axes, scene, box)
+    draw_scene(axes, scene, box, [place for place in belief.places if place.kind == "room" and not place.name])
     image = _draw_heat(axes, scene, belief, classes, box)
     for view in views:
         style = {"facecolor": to_rgba(VIEW, 0.1 / math.sqrt(len(views))), "edgecolor": VIEW, "linewidth": 1}
@@ -108,15 +108,10 @@ def _chance_of(known: ObjectBelief, classes: Sequence[str]) -> float:
 
 
 def _draw_heat(axes: Axes, scene: Scene, belief: Belief, classes: Sequence[str], box: Floats) -> AxesImage:
-    parts = [(known.existence * _chance_of(known, classes), known.mixture) for known in belief.objects]
+    real = (known for known in belief.objects if known.existence >= 0.5 or known.name)
+    parts = [(known.existence * _chance_of(known, classes), known.mixture) for known in real]
     parts += [(1.0, intensity) for name, intensity in belief.unseen.items() if name in classes]
-    density = rasterize(
-        np.concatenate([np.zeros(0), *(share * mixture.weights for share, mixture in parts)]),
-        np.concatenate([np.zeros((0, 2)), *(mixture.means[:, :2] for _, mixture in parts)]),
-        np.concatenate([np.zeros((0, 2, 2)), *(mixture.covariances[:, :2, :2] for _, mixture in parts)]),
-        box,
-        _PIXELS,
-    )
+    density = density_of(parts, box, _PIXELS)
     expected = sum(scene.classes[name].expected_count for name in classes)
     expected += sum(named.existence for named in scene.objects.values() if named.class_name in classes)
     usual = max(expected, 1.0) / ((scene.floor and scene.floor.measure) or (box[1] - box[0]).prod())
@@ -184,7 +179,7 @@ def _draw_objects(axes: Axes, objects: Sequence[ObjectBelief], classes: Sequence
     count = len(objects) if is_few or len(counts) > _FEW_CLASSES else sum(bool(known.name) for known in objects)
     texts = [_label(known, is_few) for known in objects[: min(count, _MOST_SHORT_LABELS)]]
     points = np.reshape([known.position[:2] for known in objects], (-1, 2))
-    is_lettered = add_labels(axes, points, texts, colours) if texts else []
+    is_lettered = add_labels(axes, points, texts, colours)
     bare = {known.class_name for known, lettered in zip_longest(objects, is_lettered) if not lettered}
     for class_name, _ in counts.most_common():
         index = numbers[class_name]

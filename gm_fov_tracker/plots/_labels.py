@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.text import Annotation
 
-from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker._arrays import Floats, Mask
 from gm_fov_tracker.plots._style import add_label, shortened
 
 _SIZE = 8.0  # Points, as are all lengths here.
@@ -22,18 +22,23 @@ def add_labels(axes: Axes, points: Floats, texts: Sequence[str], colours: Sequen
     scale = 72 / axes.figure.dpi
     marks, (low, high) = scale * axes.transData.transform(points), scale * axes.bbox.get_points()
     centres, halves = marks, np.full(marks.shape, _MARK)  # Of all that is in the way.
-    for other in (other for other in axes.texts if isinstance(other, Annotation)):  # The names of places.
-        centres = np.vstack([centres, scale * axes.transData.transform(other.xy) + other.xyann])
-        halves = np.vstack([halves, _half_size(other.get_text())])
     directions = np.tile(np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]), (len(_GAPS), 1))
     gaps, placed = np.repeat(_GAPS, len(_ANGLES)), []
+    nudges = np.vstack([np.zeros(2), (gaps[:, None] * directions)[: 2 * len(_ANGLES)]])
+    for name in [text for text in axes.texts if isinstance(text, Annotation)]:  # Those of places, which make way.
+        half = _half_size(name.get_text()) * float(name.get_fontsize()) / _SIZE
+        at = scale * axes.transData.transform(name.xy) + name.xyann + nudges
+        if (is_clear := _is_clear(at, half, centres, halves)).any():
+            name.xyann = tuple(name.xyann + nudges[is_clear.argmax()])
+            centres, halves = np.vstack([centres, at[is_clear.argmax()]]), np.vstack([halves, half])
+        else:
+            name.remove()
     for point, mark, text, colour in zip(points, marks, texts, colours, strict=False):
         half = _half_size(shortened(text))
         ends = gaps[:, None] * directions
         offsets = ends + half * np.clip(2 * directions, -1, 1)
         at = mark + offsets
-        is_clear = (np.abs(at[:, None] - centres) >= half + halves).any(axis=2).all(axis=1)
-        is_clear &= ((at - half >= low) & (at + half <= high)).all(axis=1)
+        is_clear = _is_clear(at, half, centres, halves) & ((at - half >= low) & (at + half <= high)).all(axis=1)
         placed.append(bool(is_clear.any()))
         if placed[-1]:
             best = is_clear.argmax()
@@ -43,6 +48,11 @@ def add_labels(axes: Axes, points: Floats, texts: Sequence[str], colours: Sequen
                 axes.plot(*line.T, color=colour, linewidth=0.5, alpha=0.7, zorder=7, scalex=False, scaley=False)
             centres, halves = np.vstack([centres, at[best]]), np.vstack([halves, half])
     return placed
+
+
+def _is_clear(at: Floats, half: Floats, centres: Floats, halves: Floats) -> Mask:
+    """Whether a box with the half sides `half` would miss all the others, for each of its middles `at` (k, 2)."""
+    return np.asarray(np.all((np.abs(at[:, None] - centres) >= half + halves).any(axis=2), axis=1))
 
 
 def _half_size(text: str) -> Floats:

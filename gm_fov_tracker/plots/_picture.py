@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime, timezone
 from itertools import chain
 from os import PathLike
 from typing import Any, BinaryIO
@@ -27,6 +28,7 @@ _SIDE = 6.4  # Inches of the plan's longer side.
 _LEFT, _RIGHT, _BOTTOM, _TOP = 0.75, 0.95, 1.0, 0.45  # Inches of margin.
 _LEGEND_COLUMNS, _LEGEND_ROWS = 6, 3
 _LEGEND_TOP = 0.66  # Inches from the foot.
+_UNIX_TIME = 1e9  # Seconds, from which a time is a date.
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -69,9 +71,23 @@ def picture_of(moment: Moment, *, class_name: str | None = None, extent: Floats 
     for path in moment.paths:
         axes.plot(*path.T, color=VIEW, linewidth=1, linestyle=(0, (1, 1.5)), zorder=5, label="sensor's path")
     axes.set_title(shortened(moment.title, 70), loc="left", fontsize=11, color=INK, parse_math=False)
+    if moment.belief.time is not None:  # As `--until` and the estimates have it.
+        stamp = f"t = {round(moment.belief.time, 3):.15g} s"
+        figure.text(0.99, 0.99, stamp, ha="right", va="top", color=MUTED, fontsize=7)
     add_colour_bar(_add_axes(figure, left + width + 0.12, 0.12, height), image, class_name)
     add_legend(figure, [axes])
     return figure
+
+
+def clock(time: float | None, start: float | None = None) -> str:
+    """When that is, for a person: by the calendar if it is Unix time, or else counted from `start`, if there is one."""
+    if time is not None and time > _UNIX_TIME:
+        return f"on {datetime.fromtimestamp(time, timezone.utc):%Y-%m-%d at %H:%M:%S} UTC"
+    if time is None or start is None or time < start:
+        return ""
+    minutes, seconds = divmod(round(time - start), 60)
+    hours, minutes = divmod(minutes, 60)
+    return f"after {hours} h {minutes} min" if hours else f"after {f'{minutes} min ' * bool(minutes)}{seconds} s"
 
 
 def new_figure(width: float, height: float, *, constrained: bool = False) -> Figure:

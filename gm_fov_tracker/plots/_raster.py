@@ -1,10 +1,24 @@
 """A mixture's density on a grid of pixels."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from gm_fov_tracker._arrays import Floats
+from gm_fov_tracker.mixture import GaussianMixture
 
 _REACH = 5.0  # Standard deviations, past which a component is too faint to show.
+
+
+def density_of(parts: Sequence[tuple[float, GaussianMixture]], extent: Floats, pixels: int) -> Floats:
+    """As `rasterize`, for a sum of mixtures, each with its weight."""
+    return rasterize(
+        np.concatenate([np.zeros(0), *(share * mixture.weights for share, mixture in parts)]),
+        np.concatenate([np.zeros((0, 2)), *(mixture.means[:, :2] for _, mixture in parts)]),
+        np.concatenate([np.zeros((0, 2, 2)), *(mixture.covariances[:, :2, :2] for _, mixture in parts)]),
+        extent,
+        pixels,
+    )
 
 
 def rasterize(weights: Floats, means: Floats, covariances: Floats, extent: Floats, pixels: int) -> Floats:

@@ -10,9 +10,9 @@ from matplotlib.colors import to_rgba
 from shapely.ops import polylabel
 
 from gm_fov_tracker._arrays import Floats
-from gm_fov_tracker.plots._style import INK, MUTED, OUTSIDE, UNMAPPED, add_label, add_shape
+from gm_fov_tracker.plots._style import INK, MUTED, OUTSIDE, SURFACE, UNMAPPED, add_label, add_shape
 from gm_fov_tracker.regions import Disc, OccupancyMap
-from gm_fov_tracker.tracking import Place, Scene
+from gm_fov_tracker.tracking import KnownPlace, Place, Scene
 
 _MOST_LABELLED_PLACES = 60
 _WIDEST = 3.0  # Ratio of a picture's sides.
@@ -29,8 +29,8 @@ def extent_of(scene: Scene, others: Iterable[Floats] = ()) -> Floats:
     return np.array([(low + high) / 2 - half, (low + high) / 2 + half])
 
 
-def draw_scene(axes: Axes, scene: Scene, extent: Floats) -> None:
-    """Set up the axes in metres, and draw the scene on them."""
+def draw_scene(axes: Axes, scene: Scene, extent: Floats, unnamed_rooms: Iterable[KnownPlace] = ()) -> None:
+    """Set up the axes in metres, and draw the scene on them. A scene holds no `unnamed_rooms`, but a belief does."""
     axes.set(xlim=extent[:, 0], ylim=extent[:, 1], aspect="equal", facecolor=OUTSIDE if scene.floor else "white")
     axes.ticklabel_format(useOffset=False, style="plain")
     axes.locator_params(nbins=4 if np.abs(extent).max() >= 1e4 else 8, steps=[1, 2, 5, 10])
@@ -51,10 +51,12 @@ def draw_scene(axes: Axes, scene: Scene, extent: Floats) -> None:
             add_shape(axes, unmapped, zorder=1.5, label="unmapped", **style)
     labelled = sum(scene._name_of(key) is not None for key in scene.places) <= _MOST_LABELLED_PLACES
     furniture = [place.region.footprint for place in scene.places.values() if place.kind != "room"]
+    for room in unnamed_rooms:
+        _draw_room(axes, room.region.footprint)
     for key, place in scene.places.items():
         shape, name = place.region.footprint, scene._name_of(key)
         if place.kind == "room":
-            add_shape(axes, shape, fill=False, edgecolor=MUTED, linewidth=0.7, linestyle=(0, (4, 3)), zorder=2)
+            _draw_room(axes, shape)
             if labelled and name:
                 add_label(axes, name.upper(), _clearing(shape, furniture), color=MUTED, fontsize=7, weight="bold")
         else:
@@ -101,9 +103,13 @@ def _label_furniture(axes: Axes, name: str, place: Place) -> None:
     add_label(axes, name, ((left + right) / 2, bottom), (0, rise), color=INK, fontsize=7, style="italic", alpha=0.8)
 
 
+def _draw_room(axes: Axes, shape: shapely.Geometry) -> None:
+    add_shape(axes, shape, fill=False, edgecolor=MUTED, linewidth=0.7, linestyle=(0, (4, 3)), zorder=2, label="room")
+
+
 def _draw_furniture(axes: Axes, place: Place) -> None:
     shape = place.region.footprint
-    add_shape(axes, shape, facecolor=to_rgba("white", 0.2), edgecolor=MUTED, linewidth=1, zorder=4)
+    add_shape(axes, shape, facecolor=to_rgba(SURFACE, 0.3), edgecolor=SURFACE, linewidth=1, zorder=4, label="surface")
     if place.facing is not None:
         center = shapely.get_coordinates(shape.centroid)[0]
         heading = np.array([math.cos(math.radians(place.facing)), math.sin(math.radians(place.facing))])

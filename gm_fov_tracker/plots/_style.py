@@ -21,6 +21,7 @@ INK = "#22303c"
 MUTED = "#66737f"
 OUTSIDE = "#e9ecef"
 UNMAPPED = "#aab3bb"
+SURFACE = "#8391a0"
 VIEW = "#0b84a5"
 REPORT = "#1b8a4b"
 # Cool and dark, to stand out against the warm heat map. Shapes tell classes apart without colour.

@@ -23,6 +23,7 @@ def test_a_log_becomes_an_animation():
 def test_until_and_class_choose_what_is_drawn():
     assert plot("log.jsonl", "run.svg", "--until", "2.4", "--class", "mug") == 0
     picture = Path("run.svg").read_text("utf-8")
+    assert "mug: 1 object known after 1 s" in picture
     assert ["t = 2 s" in picture, "said not to be here" in picture, "plant" in picture] == [True, True, False]
 
 

@@ -9,7 +9,7 @@ from PIL import Image
 
 from gm_fov_tracker.mixture import GaussianMixture
 from gm_fov_tracker.models import COCO
-from gm_fov_tracker.plots import draw_belief
+from gm_fov_tracker.plots import clock, draw_belief
 from gm_fov_tracker.plots._animation import write_gif
 from gm_fov_tracker.plots._picture import Moment, new_figure, picture_of, save_picture
 from gm_fov_tracker.regions import Disc, OccupancyMap, Polygon, Prism
@@ -43,6 +43,37 @@ def test_the_heat_map_sums_to_the_expected_number(axes, class_name, expected):
     left, right, bottom, top = image.get_extent()
     density = np.where(image.get_array() > image.norm.vmin, image.get_array(), 0)
     assert density.mean() * (right - left) * (top - bottom) == pytest.approx(expected, rel=0.01)
+
+
+def test_a_phantom_gives_no_heat_unless_it_has_a_name(axes):
+    phantom = known([2, 2], existence=0.3)
+    for objects, is_warm in (([phantom], False), ([replace(phantom, name="my mug")], True)):
+        image = draw_belief(axes, SCENE, Belief(time=0, objects=objects))
+        assert (image.get_array().max() > image.norm.vmin) == is_warm
+
+
+def test_the_names_of_places_make_way_for_each_other_and_for_marks():
+    places = {name: Place(region=Disc([5, 4], 0.8), height=0.7) for name in ("dining table", "sideboard", "desk")}
+    figure = picture_of(Moment(scene=replace(SCENE, places=places), belief=Belief(time=0, objects=[known([5, 4])])))
+    figure.canvas.draw()
+    boxes = [text.get_window_extent() for text in figure.axes[0].texts]
+    assert len(boxes) == 4
+    assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
+    assert not any(box.contains(*figure.axes[0].transData.transform([5, 4])) for box in boxes)
+
+
+@pytest.mark.parametrize(
+    ("time", "start", "words"),
+    [
+        (1012.4, 1000, "after 12 s"),
+        (2467, 1000, "after 24 min 27 s"),
+        (9000, 1000, "after 2 h 13 min"),
+        (1_700_000_000, 0, "on 2023-11-14 at 22:13:20 UTC"),
+        (5, None, ""),
+    ],
+)
+def test_a_time_is_told_as_a_person_would(time, start, words):
+    assert clock(time, start) == words
 
 
 def test_only_likely_and_well_placed_objects_are_marked(axes):
