@@ -1,6 +1,7 @@
 """Fixtures for every test."""
 
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -32,3 +33,36 @@ def public_data():
     if not folder:
         pytest.skip("needs public data: set GM_FOV_TRACKER_DATA to its folder")
     return Path(folder)
+
+
+# WebGL without a graphics card, and none of Chromium's own traffic.
+_CHROMIUM_FLAGS = [
+    "--use-angle=swiftshader",
+    "--enable-unsafe-swiftshader",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-quic",
+]
+# Drawing in software at the screen's rate would take every core.
+_FEW_FRAMES = """
+window.requestAnimationFrame = draw => setTimeout(() => draw(performance.now()), 150);
+window.cancelAnimationFrame = clearTimeout;
+"""
+
+
+@pytest.fixture
+def page():
+    """A Playwright page in Chromium. `page.field(label)` is an input of the viewer's panel."""
+    pytest.importorskip("viser", reason="needs the extra `viewer`")
+    playwright = pytest.importorskip("playwright.sync_api", reason="needs Playwright, from the extra `test`")
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if path is None:
+        pytest.skip("needs a browser on the PATH: apt install chromium")
+    with playwright.sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=path, args=_CHROMIUM_FLAGS)
+        page = browser.new_page(viewport={"width": 900, "height": 560})
+        page.set_default_timeout(90_000)  # Only a failing test waits this long.
+        page.add_init_script(_FEW_FRAMES)
+        page.field = lambda label: page.locator(f"xpath=//label[.='{label}']/../../..//input").first
+        yield page
+        browser.close()

@@ -12,6 +12,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=_seed, default=0, help="of the detector's misses and false alarms")
     parser.add_argument("--speed", type=_speed, default=5.0, help="multiple of real time, at most 100; default: 5")
     parser.add_argument("--keep-running", action="store_true", help="go on after the story, until Ctrl-C")
+    parser.add_argument("--view", action="store_true", help="show it in a browser too, and keep running")
+    parser.add_argument("--port", type=int, default=0, metavar="N", help="of that view; default: any that is free")
 
 
 def greet(speed: float) -> None:

@@ -11,6 +11,8 @@ from gm_fov_tracker.simulation import _film
 from gm_fov_tracker.simulation._demo import Demo
 from gm_fov_tracker.simulation._story import Story, flat_path
 from gm_fov_tracker.tracking import Tracker
+from gm_fov_tracker.viewer import Source
+from gm_fov_tracker.viewer._editor import Editor
 
 COMMAND = [sys.executable, "-m", "gm_fov_tracker.simulation"]
 
@@ -60,6 +62,17 @@ def test_a_typed_stop_holds_until_the_next_order(capsys):
     assert pose_after(11) == stopped
     assert "I have stopped looking." in capsys.readouterr().out
     assert pose_after(2, "find the cup") != stopped
+
+
+def test_a_viewer_s_orders_move_the_robot():
+    demo = Demo(read_scene(flat_path()))
+    editor = Editor(Source(demo.memory, "demo"), subject="mug")
+    demo.step(speed=100)
+    editor.find()
+    demo.step(speed=100)
+    assert demo.progress()[0] == "running"
+    editor.stop()
+    assert demo.progress() == ("failed", "I have stopped looking.")
 
 
 def test_the_story_needs_its_flat():

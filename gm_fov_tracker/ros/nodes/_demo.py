@@ -5,6 +5,7 @@ import contextlib
 import os
 import signal
 import subprocess
+import sys
 import time
 from collections.abc import Sequence
 from pathlib import Path
@@ -24,6 +25,7 @@ from gm_fov_tracker.ros._run import run
 from gm_fov_tracker.runtime import Screen
 from gm_fov_tracker.simulation import TIME_LIMIT, Film, add_arguments, greet, listen_to_keyboard
 from gm_fov_tracker.tracking import Scene
+from gm_fov_tracker.viewer import listening, open_browser
 
 _PACKAGE = "gm_fov_tracker"
 _SIGNS_OF_LIFE = ("belief", "speech_feedback", "search_status")
@@ -125,7 +127,7 @@ class Onlooker(Node):
         )
         scan = self._screen.scan(now or 0.0, self._view.sensor_id, view, rows, origin)
         self._film.watch(messages.belief_from_message(message), scan, self._mug)
-        if (self._film.over or scan.time > TIME_LIMIT) and not self._options.keep_running:
+        if (self._film.over or scan.time > TIME_LIMIT) and not (self._options.keep_running or self._options.view):
             raise SystemExit
 
 
@@ -140,12 +142,23 @@ def main(argv: Sequence[str] | None = None) -> int:
     namespace, path = f"/demo_{os.getpid()}", Path(get_package_share_directory(_PACKAGE), "config", "demo.yaml")
     scene, nodes = read_scene(path), Nodes(namespace, path)
     film = Film(scene)
+    if options.view:
+        try:
+            with listening(port=options.port) as listener:  # The node takes the port over.
+                url, port = listener.url, listener.socket.getsockname()[1]
+        except ValueError as error:
+            print(f"error: {error}", file=sys.stderr)
+            return 1
+        print(f"The viewer is at {url} until you press Ctrl-C.")
+        open_browser(url)
     greet(options.speed)
 
     def begin() -> Onlooker:
         for name in ("tracker", "speech"):
             nodes.start(name, "use_sim_time:=true")
         nodes.start("planner", "use_sim_time:=true", "autostart:=false")
+        if options.view:
+            nodes.start("viewer", f"port:={port}", "may_move:=true", "subject:=mug")
         return Onlooker(namespace, scene, film, nodes, options)
 
     try:
