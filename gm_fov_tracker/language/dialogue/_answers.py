@@ -180,12 +180,8 @@ class Answerer:
         room = rooms[0] if rooms and sureness(rooms[0]) else None
         if room and spots and sureness(room) > sureness(spots[0]):
             return f"{hedged([room])}, {hedged(spots)}", spots
-        if (
-            room
-            and len(spots) == 1
-            and sureness(room) == sureness(spots[0])
-            and (subject.walks or self._room_first or not spots[0].location)
-        ):
+        # What hangs on a wall is less surely in the room than at its spot.
+        if room and len(spots) == 1 and (subject.walks or self._room_first or not spots[0].location):
             return f"{hedged([room])}, {spots[0].words}", spots
         guesses = spots or ([room] if room else [r for r in rooms[:2] if r.chance > FAVOURED * recall.due(r.region)])
         return hedged(guesses, in_rooms=True) if guesses else "", guesses

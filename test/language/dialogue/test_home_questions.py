@@ -201,3 +201,8 @@ def test_a_colour_picks_out_a_landmark_and_is_not_passed_over_in_a_subject():
     (report,) = talk("the book is next to the red mug").reports
     assert report.region.contains([(1.3, 1.5), (2.7, 1.5)]).tolist() == [True, False]
     assert talk("the red mug is on the desk").feedback.endswith("I take that to be about one of any colour.")
+
+
+def test_what_hangs_on_a_wall_is_given_its_room():
+    belief = replace(BELIEF, objects=[thing(1, "clock", 0.03, 3, 1.6, None)])
+    assert INTERPRETER.where("clock", belief, robot=ROBOT).startswith("Probably in the kitchen, about")
