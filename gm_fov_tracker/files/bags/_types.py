@@ -45,6 +45,8 @@ LAYOUTS = {
         "DepthGrid depth",
         "BoxDetection": "string class_id, string name, float64 u, float64 v, float64 width, float64 height, "
         "float64 score, float64 depth, float64 depth_sigma",
+        "BoxAppearances": f"{_HEADER}, string sensor_id, BoxAppearance[] boxes",
+        "BoxAppearance": "float64[4] box, float64[] colours, uint8[] picture",
         "DepthGrid": "float64[4] bounds, uint32 columns, uint8[] cells",
         "FieldOfView": f"{_HEADER}, string sensor_id, Region region, float64[<=3] origin, bool has_orientation, "
         "geometry_msgs/Quaternion orientation",

@@ -1,16 +1,20 @@
+import io
 import itertools
 import math
 import signal
 import time
 
 import numpy as np
+import PIL.Image
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Point, Quaternion, TransformStamped, Vector3
 from rclpy.qos import qos_profile_sensor_data
-from sensor_msgs.msg import CameraInfo
+from sensor_msgs.msg import CameraInfo, CompressedImage, Image
 from std_msgs.msg import String
 
+from gm_fov_tracker.files import read_log
+from gm_fov_tracker.models import COLOURS
 from gm_fov_tracker.msg import Belief, DetectionArray, FieldOfView
 from gm_fov_tracker.ros.conversions._messages import make_header, pose_from_message, stamp_from_message
 from gm_fov_tracker.ros.conversions._regions import region_from_message
@@ -276,3 +280,26 @@ objects:
     assert existence("beneath") == pytest.approx(0.8, abs=0.01)
     (mug,) = believed(beliefs)
     np.testing.assert_allclose([mug.position.x, mug.position.y, mug.position.z], [1, 0, 0.77], atol=0.03)
+
+
+@pytest.mark.parametrize("kind", [Image, CompressedImage])
+def test_the_colour_and_picture_of_a_box_reach_the_trackers_recording(ros, tmp_path, kind):
+    rig, log = Rig(ros, tmp_path, calibration=True, pose=LEVEL), tmp_path / "run.jsonl"
+    tracker = ros.start("tracker", scene=rig.scene, record=log)
+    rig.publishers[kind] = ros.publisher(kind, "image")
+    picture, times = PIL.Image.new("RGB", (320, 240), (200, 20, 20)), itertools.count(10, 1.5)
+    picture.save(packed := io.BytesIO(), "JPEG")
+    raw = {"encoding": "rgb8", "width": 320, "height": 240, "step": 960, "data": picture.tobytes()}
+    fields = raw if kind is Image else {"format": "jpeg", "data": packed.getvalue()}
+    mug = boxed("mug", 319.5, 430)
+    mug.bbox.size_x = mug.bbox.size_y = 20.0
+
+    def frame():
+        array = rig.array(next(times), mug)
+        return kind(header=array.header, **fields), array
+
+    rig.repeat(frame, lambda: log.exists() and '"picture"' in log.read_text(), "a picture in the recording")
+    tracker.stop()
+    found = next(one for scan in read_log(log) for one in scan.detections if one._picture)
+    assert found._colours[COLOURS.index("red")] == 1
+    assert PIL.Image.open(io.BytesIO(found._picture)).getpixel((5, 5)) == pytest.approx((200, 20, 20), abs=8)

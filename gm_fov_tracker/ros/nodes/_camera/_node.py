@@ -1,6 +1,7 @@
 """The `camera` node's parameters, subscriptions and publishers."""
 
 import time
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -8,18 +9,19 @@ from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.qos import ReliabilityPolicy
-from sensor_msgs.msg import CameraInfo, Image
+from sensor_msgs.msg import CameraInfo, CompressedImage, Image
 from std_msgs.msg import Header
 
 from gm_fov_tracker import msg
 from gm_fov_tracker._names import quote
 from gm_fov_tracker.files import read_calibration
 from gm_fov_tracker.ros import _parameters as parameters
-from gm_fov_tracker.ros._graph import unheard
+from gm_fov_tracker.ros._graph import type_name, unheard
 from gm_fov_tracker.ros._log import LibraryLog
 from gm_fov_tracker.ros._qos import qos
 from gm_fov_tracker.ros._run import run
 from gm_fov_tracker.ros.conversions import (
+    appearances_to_message,
     box_scan_to_message,
     detections_to_message,
     diagnostics_to_message,
@@ -31,8 +33,10 @@ from gm_fov_tracker.ros.tf import Mount
 from gm_fov_tracker.runtime import (
     NETWORK_FITS,
     OK,
+    PICTURES,
     WARN,
     CameraFeed,
+    ColourPairing,
     Decoder,
     DepthPairing,
     DetectorOutput,
@@ -82,18 +86,21 @@ class CameraNode(Node):
         self._has_file = bool(calibration)
         self._mount = Mount(self, scene.frame, self._health.fault)
         self._depths = DepthPairing(self._timeout, self._health.fault)
-        self._infos, self._images, self._arrays, self._scans = Pulse(), Pulse(), Pulse(), Pulse()
+        self._colours = ColourPairing(self._timeout, self._health.fault)
+        self._infos, self._arrays, self._scans = Pulse(), Pulse(), Pulse()
+        self._images = {"depth": Pulse(), "image": Pulse()}  # By topic.
         self._info_stamp = self._stamp = 0
         self._empty = DetectorOutput(0, "", [], is_boxes=True)  # What this detector would send if it saw nothing.
         self._absent = ""
         self._start, self._latency = time.monotonic(), 0.0
 
         self._boxes = self.create_publisher(msg.BoxScan, "boxes", **qos(100))
+        self._appearances = self.create_publisher(msg.BoxAppearances, "appearances", **qos(100))
         self._views = self.create_publisher(msg.FieldOfView, "fov", **qos(100))
         self._detections = self.create_publisher(msg.DetectionArray, "detections", **qos(100))
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", **qos(10))
         self._info_input = self.create_subscription(CameraInfo, "camera_info", self._on_info, **qos(10, lossy=True))
-        self._depth_input: Any = None
+        self._image_inputs: dict[str, Any] = {}  # By topic, once it has a publisher.
         self._inputs = [
             DetectorTopic(self, "detections_2d", "vision_msgs/msg/Detection2DArray", self._on_detections),
             DetectorTopic(self, "detections_3d", "vision_msgs/msg/Detection3DArray", self._on_detections),
@@ -168,6 +175,9 @@ class CameraNode(Node):
                 high=1e6,
                 on_set=lambda value: setattr(self._feed, "depth_scale", value),
             ),
+            pictures=parameters.text(
+                self, "pictures", "things", "Of what to keep a small picture. Things are not people.", choices=PICTURES
+            ),
         )
 
     def _on_info(self, info: CameraInfo) -> None:
@@ -178,19 +188,23 @@ class CameraNode(Node):
                 self._feed.read_info(info)
 
     def _on_depth(self, image: Image) -> None:
-        self._images.beat(time.monotonic())
+        self._images["depth"].beat(time.monotonic())
         own, colour = frame_name(image.header.frame_id), frame_name(self._mount.info_frame)
         if own and colour and own != colour:
             detail = f"its frame is {quote(own)} and the camera's {quote(colour)}; take the one aligned to the camera"
             self._health.fault("depth image may not be aligned", detail)
         self._depths.add_image(image, time.monotonic())
 
-    def _on_detections(self, topic: str, type_name: str, message: Any) -> None:
+    def _on_image(self, image: Image | CompressedImage) -> None:
+        self._images["image"].beat(time.monotonic())
+        self._colours.add_image(image, time.monotonic())
+
+    def _on_detections(self, topic: str, kind: str, message: Any) -> None:
         self._arrays.beat(time.monotonic())
         if not self._is_calibrated():
             return
         with self._health.guard("scan dropped"):
-            output = self._feed.decode(type_name, message, topic)
+            output = self._feed.decode(kind, message, topic)
             self._empty = output._replace(sightings=[])
             if not output.nanoseconds:
                 self._health.fault("zero stamp", "the detector does not stamp its messages, so arrival time is used")
@@ -199,16 +213,19 @@ class CameraNode(Node):
     def _tick(self) -> None:
         for topic in self._inputs:
             topic.refresh()
-        self._find_depth()
+        self._find_images("depth", self._on_depth, Image)
+        self._find_images("image", self._on_image, Image, CompressedImage)
         self._depths.work(time.monotonic())
+        self._colours.work(time.monotonic())
         if self._is_silent_when_empty:
             self._on_silence()
 
-    def _find_depth(self) -> None:
+    def _find_images(self, topic: str, take: Callable[[Any], None], *kinds: type) -> None:
         """Subscribe as reliably as the driver publishes: at best effort, one lost fragment loses a whole image."""
-        if self._depth_input is None and (drivers := self.get_publishers_info_by_topic("depth")):
+        if topic not in self._image_inputs and (drivers := self.get_publishers_info_by_topic(topic)):
+            kind = next((each for each in kinds if type_name(each) == drivers[0].topic_type), kinds[0])
             lossy = any(each.qos_profile.reliability == ReliabilityPolicy.BEST_EFFORT for each in drivers)
-            self._depth_input = self.create_subscription(Image, "depth", self._on_depth, **qos(10, lossy=lossy))
+            self._image_inputs[topic] = self.create_subscription(kind, topic, take, **qos(10, lossy=lossy))
             parameters.accept_unchanged(self)
 
     def _on_silence(self) -> None:
@@ -230,24 +247,29 @@ class CameraNode(Node):
         return self._feed.is_calibrated
 
     def _look(self, output: DetectorOutput) -> None:
-        """Publish a frame, once its depth and its pose are known."""
+        """Publish a frame, once its images and its pose are known."""
         self._stamp = stamp = output.nanoseconds or self.get_clock().now().nanoseconds or 1
         arrival, has_positions = time.monotonic(), any(each.box is None for each in output.sightings)
 
-        def locate(depth: Any) -> None:
-            publish = partial(self._publish, output, stamp, arrival, depth)
+        def locate(depth: Any, image: Any) -> None:
+            publish = partial(self._publish, output, stamp, arrival, depth, image)
             self._mount.find(output.frame_id, has_positions, output.nanoseconds, publish)
 
-        self._depths.add_frame(output.nanoseconds, locate, arrival)
+        def find_image(depth: Any) -> None:
+            self._colours.add_frame(output.nanoseconds, partial(locate, depth), arrival)
+
+        self._depths.add_frame(output.nanoseconds, find_image, arrival)
 
     def _publish(
-        self, output: DetectorOutput, stamp: int, arrival: float, depth: Any, pose: Pose, source: Pose
+        self, output: DetectorOutput, stamp: int, arrival: float, depth: Any, image: Any, pose: Pose, source: Pose
     ) -> None:
         header = Header(frame_id=self._scene.frame)
         header.stamp.sec, header.stamp.nanosec = divmod(stamp, 10**9)
         with self._health.guard("scan dropped"):
             if output.is_boxes and not self._casts:
-                boxes = self._feed.box_scan(stamp / 1e9, output.sightings, pose, depth)
+                boxes = self._feed.box_scan(stamp / 1e9, output.sightings, pose, depth, image)
+                if (appearances := appearances_to_message(boxes, header)).boxes:
+                    self._appearances.publish(appearances)
                 self._boxes.publish(box_scan_to_message(boxes, header))  # First, so that it is this form that counts.
                 scan = self._feed.cast(boxes)
             else:
@@ -266,30 +288,31 @@ class CameraNode(Node):
         info, (flat, solid) = self._info_input.topic_name, (topic.name for topic in self._inputs)
         drivers = (
             unheard(self, "camera_info", self._info_input),
-            self._depth_input and unheard(self, "depth", self._depth_input),
+            *(unheard(self, topic, subscription) for topic, subscription in self._image_inputs.items()),
         )
         if trouble := next(filter(None, [*(topic.trouble for topic in self._inputs), *drivers]), ""):
             return trouble
         if not self._infos.count and not self._has_file:
             return f"nothing has come on {info}: remap it, or set the calibration parameter"
         if self._arrays.silence(now) <= self._timeout:
-            return self._absent_depth(now)
+            return self._absent_images(now)
         if not self._has_detector():
             return f"nobody publishes {flat} or {solid}: start the detector, or remap one of them"
         if self._infos.count and self._infos.silence(now) > self._timeout:
             return f"{info} and the detector have both gone silent: is the camera running?"
         if self._is_silent_when_empty:
-            return self._absent_depth(now)
+            return self._absent_images(now)
         return (
             "the detector is silent. "
             "Silence is not a miss: publish empty arrays, or set silent_when_empty for this sensor in the scene"
         )
 
-    def _absent_depth(self, now: float) -> str:
-        topic = self.resolve_topic_name("depth")
-        is_wanted = self._images.count or topic != self.resolve_topic_name("depth", only_expand=True)
-        if is_wanted and self._images.silence(now) > self._timeout:
-            return f"no depth image comes on {topic}, so boxes go without"
+    def _absent_images(self, now: float) -> str:
+        for name, kind in (("depth", "depth"), ("image", "colour")):
+            topic, images = self.resolve_topic_name(name), self._images[name]
+            is_wanted = images.count or topic != self.resolve_topic_name(name, only_expand=True)
+            if is_wanted and images.silence(now) > self._timeout:
+                return f"no {kind} image comes on {topic}, so boxes go without"
         return ""
 
     def _diagnose(self) -> None:
@@ -304,7 +327,8 @@ class CameraNode(Node):
         troubles = [absent] * bool(absent) + self._health.troubles()
         values = {
             "camera_info per second": self._infos.rate(now),
-            "depth images per second": self._images.rate(now),
+            "depth images per second": self._images["depth"].rate(now),
+            "colour images per second": self._images["image"].rate(now),
             "detection arrays per second": self._arrays.rate(now),
             "scans per second": self._scans.rate(now),
             "latency, ms": f"{1e3 * self._latency:.1f}",
