@@ -57,4 +57,8 @@ def _serve_tracker(arguments: argparse.Namespace) -> None:
     except ImportError as error:
         raise ValueError(f"a running tracker needs ROS ({error}): source its workspace, or give --snapshot") from error
     with client.connect(scene, may_move=arguments.allow_motion, ros_args=["--ros-args", *arguments.ros_args]) as memory:
-        make_server(memory).run("stdio")
+        try:
+            make_server(memory).run("stdio")
+        finally:
+            if memory.robot and memory.robot.progress()[0] == "running":  # Its agent can no longer stop it.
+                memory.robot.stop()
