@@ -101,6 +101,25 @@ def test_a_bad_depth_leaves_its_box(read, caplog):
     assert "depth ignored" in caplog.text
 
 
+@pytest.mark.parametrize(
+    "bad",
+    [
+        {"colours": {"red": 0.2}},
+        {"colours": {"red": 2, "blue": -1}},
+        {"colours": {"mauve": 1}},
+        {"colours": "red"},
+        {"picture": "not Base64, é"},
+        {"picture": "PHN2Zz4="},
+        {"picture": "/9j/" + "A" * 50_000},
+    ],
+    ids=range(7),
+)
+def test_bad_colours_or_a_bad_picture_leave_their_box(read, caplog, bad):
+    (scan,) = read(camera() + boxes(detections=[MUG | bad]))
+    assert [(one._colours, one._picture) for one in scan.detections] == [(None, None)]
+    assert f"{next(iter(bad))} ignored" in caplog.text
+
+
 def test_a_misspelt_camera_stops_the_reading(read):
     with pytest.raises(FileError, match="file:1: unknown key 'max_rang'; did you mean 'max_range'"):
         read(camera(max_rang=9) + boxes())

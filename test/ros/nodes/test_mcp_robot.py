@@ -21,7 +21,17 @@ def test_an_agent_lists_tells_and_drives_and_the_robot_stops_when_it_leaves(ros,
     ros.wait_for(lambda: known and any(each.on == "table" for each in known[-1].objects), "the mug to be seen")
 
     def client(*flags):
-        words = ["-m", "gm_fov_tracker", "mcp", "--scene", str(scene), *flags, "--ros-args", "-r", f"__ns:={ros.namespace}"]
+        words = [
+            "-m",
+            "gm_fov_tracker",
+            "mcp",
+            "--scene",
+            str(scene),
+            *flags,
+            "--ros-args",
+            "-r",
+            f"__ns:={ros.namespace}",
+        ]
         return mcp.Client(mcp.StdioServerParameters(command=sys.executable, args=words, env=dict(os.environ)))
 
     async def ask(agent, tool, **arguments):
