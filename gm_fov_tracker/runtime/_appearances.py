@@ -16,6 +16,7 @@ from gm_fov_tracker.sensing import (
     NUMBERINGS,
     BoxDetection,
     BoxScan,
+    Calibration,
     ColourImage,
     Labels,
     checked_colours,
@@ -61,11 +62,16 @@ class Photographer:
                 return True
         return False
 
-    def added_to(self, scan: BoxScan, image: ColourImage, sightings: Sequence[Sighting]) -> BoxScan:
-        """The same frame, with what `image` shows of its boxes. `sightings` are all that the detector found."""
+    def added_to(self, scan: BoxScan, message: Any, lens: Calibration, sightings: Sequence[Sighting]) -> BoxScan:
+        """The same frame, with what an image `message` of `lens` shows of its boxes. Raises ValueError if it is unfit.
+
+        `sightings` are all that the detector found.
+        """
+        pictured = self._due(scan, sightings)
+        image = ColourImage.from_message(message, for_pictures=bool(pictured)).cut(lens, scan.frustum.calibration)
         boxes = np.array([one.box for one in scan.detections]) + (0.5, 0.5, 0, 0)  # The first pixel's centre is 0.
         boxes /= np.tile(scan.frustum.calibration.size, 2)
-        colours, pictured = image.colours(boxes), self._due(scan, sightings)
+        colours = image.colours(boxes)
         detections = [
             replace(
                 one,

@@ -14,7 +14,6 @@ from gm_fov_tracker.sensing import (
     BoxScan,
     Calibration,
     Camera,
-    ColourImage,
     DepthGrid,
     DepthImage,
     Frustum,
@@ -156,8 +155,7 @@ class CameraFeed:
     def _with_image(self, scan: BoxScan, message: Any, sightings: Sequence[Sighting]) -> BoxScan:
         try:
             assert self._lens
-            image = ColourImage.from_message(message).cut(self._lens[0], scan.frustum.calibration)
-            return self._photographer.added_to(scan, image, sightings)
+            return self._photographer.added_to(scan, message, self._lens[0], sightings)
         except ValueError as error:
             self.screen.note("colour image ignored", str(error))
             return scan

@@ -24,7 +24,8 @@ _LAYOUTS = {
 }
 _YUV = {"yuv422": "uyvy", "uyvy": "uyvy", "yuv422_yuy2": "yuyv", "yuyv": "yuyv"}
 _MOST_PIXELS = 2**25
-_ENOUGH = (640, 360)  # A larger JPEG is unpacked at a half, a quarter or an eighth of its size, which is faster.
+# A JPEG is unpacked at a half, a quarter or an eighth of its size, which is faster, if that leaves this much.
+_FOR_PICTURES, _FOR_COLOURS = (640, 360), (320, 240)
 _LIGHT_SAMPLES = 32  # Along the image's shorter side.
 _MARGIN = 1.15  # Of a picture, over its box.
 
@@ -44,9 +45,10 @@ class ColourImage:
         self._pixels = pixels
 
     @classmethod
-    def from_message(cls, image: Any) -> "ColourImage":
+    def from_message(cls, image: Any, *, for_pictures: bool = True) -> "ColourImage":
         """From anything with the fields of a sensor_msgs/Image or CompressedImage. Raises ValueError if it is unfit."""
-        return cls(_unpacked(image.data) if hasattr(image, "format") else _raw(image))
+        enough = _FOR_PICTURES if for_pictures else _FOR_COLOURS
+        return cls(_unpacked(image.data, enough) if hasattr(image, "format") else _raw(image))
 
     def cut(self, whole: Calibration, part: Calibration) -> "ColourImage":
         """Of an image that shows the region of interest of `whole`, the piece that shows that of `part`."""
@@ -124,14 +126,14 @@ def _from_yuv(pixels: NDArray[np.uint8], order: str) -> NDArray[np.uint8]:
     return np.asarray(Image.frombytes("YCbCr", (half, len(pairs)), pairs.tobytes()).convert("RGB"))
 
 
-def _unpacked(data: Any) -> NDArray[np.uint8]:
+def _unpacked(data: Any, enough: tuple[int, int]) -> NDArray[np.uint8]:
     from PIL import Image
 
     try:
         with Image.open(io.BytesIO(data), formats=["JPEG", "PNG"]) as packed:
             if packed.width * packed.height > _MOST_PIXELS or packed.mode.startswith("I"):
                 raise ValueError("a compressed colour image must have 8 bits a colour, and a camera's size")
-            packed.draft("RGB", _ENOUGH)
+            packed.draft("RGB", enough)
             return np.asarray(packed if packed.mode == "RGB" else packed.convert("RGB"))
     except (OSError, SyntaxError, Image.DecompressionBombError) as error:
         raise ValueError("a compressed colour image is damaged, or is neither JPEG nor PNG") from error

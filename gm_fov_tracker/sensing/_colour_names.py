@@ -67,12 +67,17 @@ def light_gains(pixels: Floats) -> Floats:
     """
     values = pixels.max(axis=1)
     red, green, blue = np.log(np.maximum(pixels, 1e-2)).T
-    is_reference = (values >= np.median(values)) & (values < 0.99) & (np.abs(green - (red + blue) / 2) < _TINT)
-    warmth = np.clip(np.quantile((red - blue)[is_reference], 0.2), *_WARMTHS) if is_reference.any() else 0.0
+    is_reference = (values >= _quantile(values, 0.5)) & (values < 0.99) & (np.abs(green - (red + blue) / 2) < _TINT)
+    warmth = np.clip(_quantile((red - blue)[is_reference], 0.2), *_WARMTHS) if is_reference.any() else 0.0
     balance = np.exp(warmth * np.array([-0.5, 0.0, 0.5]))
-    brightest = np.quantile((pixels * balance).max(axis=1), 0.95)
+    brightest = _quantile((pixels * balance).max(axis=1), 0.95)
     gains: Floats = balance * _WHITE / max(brightest, _WHITE / _MOST_GAIN)
     return gains
+
+
+def _quantile(values: Floats, level: float) -> float:
+    """NumPy's own takes several times as long."""
+    return float(np.sort(values)[int(level * len(values))])
 
 
 def _ramp(values: Floats, ends: tuple[float, float]) -> Floats:
