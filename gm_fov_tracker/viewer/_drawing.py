@@ -20,11 +20,11 @@ from gm_fov_tracker.visibility import walls_of
 
 _BACKGROUND, _FLOOR, _WALL, _WALL_TOP = (13, 17, 24), (40, 48, 62), (96, 110, 134), (205, 215, 232)
 _CLUTTER, _TOP, _SENSOR, _REGION = (84, 98, 122), (138, 116, 94), (70, 205, 255), (110, 235, 160)
-_ROOMS = ((44, 62, 88), (42, 72, 74), (66, 54, 84), (74, 62, 58), (50, 70, 58), (76, 54, 68))
+_ROOMS = ((50, 62, 82), (50, 68, 74), (62, 58, 78), (70, 65, 66), (54, 68, 66), (70, 58, 70))
 _HEAT = LinearSegmentedColormap.from_list("heat", ["#7040c000", "#8a44b878", "#d8507aa8", "#fb9040dd", "#ffe9a0"])
 _FAINTEST, _STRONGEST = 0.15, 150.0  # The heat's scale, in multiples of one object spread over the whole plan.
 _HEAT_PIXELS = 400
-_WALL_HEIGHT, _SLAB = 0.7, 0.04  # Metres. Walls are cut low, as in an architect's model.
+_WALL_HEIGHT = 0.7  # Metres. Walls are cut low, as in an architect's model.
 _SHORTEST_WALL = 1.2  # Metres. Less is the leg of a chair or the like, and is drawn lower.
 _LIFT = 0.01  # Metres between flat things, which would flicker in one plane.
 _MOST_OUTLINED, _MOST_HEATED_TOPS = 500, 40
@@ -48,7 +48,7 @@ class Drawing:
     def show(self, moment: Moment, bodies: Bodies, focus: Focus, extent: Floats) -> None:
         """`extent` (2, 2) holds the corners of the plan."""
         scene, places, grid = moment.scene, list(moment.places.values()), map_of(moment)
-        outlines = [(place.kind, place.region.footprint, place.height) for place in places]
+        outlines = [(place.kind, place.region.footprint, place.height) for place in (*places, *scene.places.values())]
         bare = None if grid or scene.floor else extent.tolist()
         self._layer("ground", (grid, scene.workspace, bare, outlines), self._ground, scene, grid, places, extent)
         self._layer("objects", (moment.belief, len(bodies.objects), focus), self._objects, bodies, focus)
@@ -74,7 +74,7 @@ class Drawing:
             yield self._mesh("/floor", sheet(floor, -2 * _LIFT), _FLOOR)
         else:
             (x, y), (width, depth) = extent.mean(axis=0).round(), 2 * np.ceil((extent[1] - extent[0]) / 2 + 0.5)
-            lines: dict[str, Any] = {"cell_color": _FLOOR, "section_color": _WALL, "shadow_opacity": 0.0}
+            lines: dict[str, Any] = {"cell_color": _FLOOR, "section_color": _FLOOR, "shadow_opacity": 0.0}
             yield self._api.add_grid("/grid", width, depth, position=(x, y, 0), **lines)
         if grid:
             cells = walls_of(grid, tuple(scene.places.values())).for_tops.walls
@@ -89,11 +89,11 @@ class Drawing:
         for index, colour in enumerate(_ROOMS):
             floors = shapely.union_all([shapely.Polygon(), *rooms[index :: len(_ROOMS)]])
             yield self._mesh(f"/rooms/{index}", sheet(floors, -_LIFT * (1 - index / len(_ROOMS))), colour)
-        tops = [(place.region.footprint, place.height or _SLAB) for place in places if place.kind == "surface"]
-        if tops:
-            slabs = np.concatenate([prism(shape, height - _SLAB, height) for shape, height in tops])
-            beneath = np.concatenate([sides(shape, 0, height - _SLAB) for shape, height in tops])
-            yield self._mesh("/surfaces/tops", slabs, _TOP)
+        furniture = [place for place in scene.places.values() if place.kind != "room"]
+        if blocks := [(place.region.footprint, place.clearance, place.height or _LIFT) for place in furniture]:
+            solid = np.concatenate([prism(shape, clearance, top) for shape, clearance, top in blocks])
+            beneath = np.concatenate([sides(shape, 0, clearance) for shape, clearance, _ in blocks])
+            yield self._mesh("/surfaces/solid", solid, _TOP)
             yield self._mesh("/surfaces/beneath", beneath, _TOP, opacity=0.22)
 
     def _objects(self, bodies: Bodies, focus: Focus) -> _Nodes:
@@ -134,6 +134,7 @@ class Drawing:
     def _look(self, name: str, look: Look, scene: Scene, radius: float) -> _Nodes:
         if look.view is not None:
             seen = look.view.footprint if look.origin is None else unhidden(look.view, np.array(look.origin), scene)
+            seen = seen.buffer(-_LIFT)  # Without the slivers that pass between a wall's cells.
             yield self._mesh(f"{name}/view", sheet(seen, 3 * _LIFT), _SENSOR, opacity=0.16)
             yield self._lines(f"{name}/rim", outline(seen, 3 * _LIFT), _SENSOR, 1.5)
         if look.origin is not None:
@@ -154,16 +155,18 @@ class Drawing:
             yield from self._heat(density_of(parts, extent, _HEAT_PIXELS), moment, extent)
 
     def _heat(self, density: Floats, moment: Moment, extent: Floats) -> _Nodes:
-        """The density (rows, columns), laid over the floor and over the tops that would hide it."""
+        """The density (rows, columns), laid over the tops, and over the floor between them."""
         relative = (density * np.ptp(extent, axis=0).prod()).clip(_FAINTEST, _STRONGEST)
         pixels = _HEAT(np.log(relative / _FAINTEST) / np.log(_STRONGEST / _FAINTEST), bytes=True)
         step = np.ptp(extent, axis=0) / density.shape[::-1]
         centres = extent[0] + step * (np.moveaxis(np.indices(density.shape)[::-1], 0, -1) + 0.5)
         ground = ground_of(moment.scene) if moment.scene.floor else shapely.box(*extent.ravel())
         tops = [(top.region.footprint, top.height) for top in moment.places.values() if top.height]
-        for index, (shape, height) in enumerate([(ground, 0.0), *tops[:_MOST_HEATED_TOPS]]):
-            is_lit = relative > _FAINTEST
-            is_lit[is_lit] = shapely.contains_xy(shape, centres[is_lit])
+        is_left = relative > _FAINTEST
+        for index, (shape, height) in enumerate([*tops[:_MOST_HEATED_TOPS], (ground, 0.0)]):
+            is_lit = is_left.copy()
+            is_lit[is_left] = shapely.contains_xy(shape, centres[is_left])
+            is_left &= ~is_lit
             if is_lit.any():
                 rows, columns = np.nonzero(is_lit)
                 window = np.s_[rows.min() : rows.max() + 1, columns.min() : columns.max() + 1]

@@ -2,8 +2,8 @@
 
 import base64
 import html
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 import shapely
@@ -97,7 +97,7 @@ def changes(moment: Moment, picture: Picture, link: Link) -> str:
         if point is None:
             return ""
         surface, room = placer.at(point, height)
-        return f" {word} {(surface and surface.name) or room or f'({point[0]:.1f}, {point[1]:.1f})'}"
+        return f" {word} {(surface and place_title(surface)) or room or f'({point[0]:.1f}, {point[1]:.1f})'}"
 
     def row(change: Change) -> str:
         known = moment.objects.get(change.id)
@@ -125,12 +125,13 @@ def place_card(place: KnownPlace | None, moment: Moment) -> str:
     likely = (known for known in moment.belief.objects if known.existence >= 0.5)
     facts = [("Area", f"{place.region.measure:.1f} m²")]
     if place.kind == "surface":
-        held = ", ".join(title_of(known) for known in likely if known.on == place.id)
+        counts = Counter(title_of(known) for known in likely if known.on == place.id)
+        held = ", ".join(f"{title} × {count}" if count > 1 else title for title, count in counts.most_common())
         facts += [
             ("Height", f"{place.height:.2f} m" if place.height else "not known"),
             ("On it", held or "nothing known"),
         ]
-    return block("card", block("title", text(place_title(place))), block("about", place.kind), _facts(iter(facts)))
+    return block("card", block("title", text(place_title(place))), block("about", place.kind), _facts(facts))
 
 
 def _object_facts(known: ObjectBelief, moment: Moment) -> Iterator[tuple[str, str]]:
@@ -150,7 +151,7 @@ def _object_facts(known: ObjectBelief, moment: Moment) -> Iterator[tuple[str, st
         yield "Or else", ", ".join(f"{name} ({_percent(chance)})" for name, chance in rivals.items())
 
 
-def _facts(facts: Iterator[tuple[str, str]]) -> str:
+def _facts(facts: Iterable[tuple[str, str]]) -> str:
     return f"<dl>{''.join(f'<dt>{term}</dt><dd>{text(value)}</dd>' for term, value in facts)}</dl>"
 
 

@@ -1,15 +1,15 @@
 """One browser's camera, and the labels that fit on its screen without covering each other."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import product
+from itertools import count, product
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 import viser
-from shapely.ops import polylabel
 
 from gm_fov_tracker._arrays import Floats, Mask
 from gm_fov_tracker.viewer import _html as html
@@ -64,7 +64,7 @@ class Screen:
         self._aim(point, offset * min(1.0, _CLOSE_UP / float(np.linalg.norm(offset))))
 
     def label(self, moment: Moment, bodies: Bodies, focus: Focus, picture: html.Picture, link: html.Link) -> None:
-        """Give the room on the screen to what is chosen, then to rooms and names, and then to the surest."""
+        """Give the room on the screen to what is chosen, then to rooms, other objects and surfaces."""
         taken, shown = np.zeros((0, 2, 2)), {}
         for key, label in self._candidates(moment, bodies, focus, picture, link):
             spot, (width, height) = self._project(label.point[None])[0], label.size
@@ -83,7 +83,7 @@ class Screen:
     def _candidates(
         self, moment: Moment, bodies: Bodies, focus: Focus, picture: html.Picture, link: html.Link
     ) -> Iterator[tuple[int | str, _Label]]:
-        tops = bodies.centres + bodies.sizes * (0, 0, 0.5)
+        tops, classes = bodies.centres + bodies.sizes * (0, 0, 0.5), {known.class_name for known in bodies.objects}
 
         def pins(rows: list[int]) -> Iterator[tuple[int | str, _Label]]:
             for row in rows:
@@ -94,18 +94,16 @@ class Screen:
                 yield known.id, _Label(tops[row], (width, _NAME_HEIGHT + _PICTURE * bool(jpeg)), _STEMS, markup)
 
         def signs(kind: str) -> Iterator[tuple[int | str, _Label]]:
-            for place in [place for place in moment.places.values() if place.name and place.kind == kind][:_MOST_TRIED]:
+            # A surface that was named after a detection has that object's label.
+            places = [place for place in moment.places.values() if place.name not in (None, *classes)]
+            for place in [place for place in places if place.kind == kind][:_MOST_TRIED]:
                 piece = max(shapely.get_parts(place.region.footprint), key=shapely.area)
-                point = at_height(np.array(polylabel(piece, piece.length / 100).coords[0]), place.height or 0.0)
+                middle = piece.centroid if piece.contains(piece.centroid) else piece.representative_point()
+                point = at_height(np.array(middle.coords[0]), place.height or 0.0)
                 size = (1.3 if kind == "room" else 1.0) * _width(html.place_title(place)), _NAME_HEIGHT
                 yield place.id, _Label(point, size, _SIGN_STEMS, partial(html.sign, place, link))
 
-        def rank(row: int) -> tuple[bool, bool, float, float]:
-            known = bodies.objects[row]
-            # Coarse, so that labels do not trade places with every frame. People lose small things.
-            return not focus.holds(known), not known.name, -round(known._presence * 2), round(bodies.sizes[row].max())
-
-        rows = sorted(np.flatnonzero(self._is_on_screen(self._project(tops))).tolist(), key=rank)[:_MOST_TRIED]
+        rows = _by_rank(np.flatnonzero(self._is_on_screen(self._project(tops))).tolist(), bodies, focus)[:_MOST_TRIED]
         chosen = sum(focus.holds(bodies.objects[row]) for row in rows)
         yield from pins(rows[:chosen])
         yield from signs("room")
@@ -138,6 +136,15 @@ class Screen:
     @property
     def _size(self) -> Floats:
         return _SCREEN_HEIGHT * np.array([self._camera.aspect, 1.0])
+
+
+def _by_rank(rows: list[int], bodies: Bodies, focus: Focus) -> list[int]:
+    """The chosen first, then the named, then the surest of each class in turn, with the small before the large."""
+    objects, turns = bodies.objects, defaultdict[str, Iterator[int]](count)
+    # Coarsely, so that labels do not trade places with every frame.
+    rows = sorted(rows, key=lambda row: (-round(2 * objects[row]._presence), round(bodies.sizes[row].max())))
+    turn = {row: next(turns[objects[row].class_name]) for row in rows}
+    return sorted(rows, key=lambda row: (not focus.holds(objects[row]), not objects[row].name, turn[row]))
 
 
 def _axes(backward: Floats) -> Floats:

@@ -182,7 +182,8 @@ class Viewer:
             self._index, self._is_playing = None, False
         moment = self._source.present() if self._index is None else past[self._index]
         if robot := self._source.memory.robot:
-            panel.errand.content = html.block("note", html.text(robot.progress()[1]))
+            state, sentence = robot.progress()
+            panel.errand.content = "" if state == "none" else html.block("note", html.text(sentence))
         if moment is self._moment and not self._is_stale and self._source.share_loaded == 1:
             return
         self._moment, self._is_stale = moment, False
@@ -213,14 +214,14 @@ class Viewer:
         return html.matching(objects, moment, self._panel.search.value)
 
     def _extent_of(self, moment: Moment) -> Floats:
-        """Without a floor it holds all that is known at present, in whole metres so that it seldom changes."""
+        """Without a floor it holds all that is known at present, in half metres so that it seldom changes."""
         if moment.scene.floor:
             return extent_of(moment.scene)
         present = self._source.present()
         spots = [known.position[None] for known in present.belief.objects if known.existence >= 0.5]
         grid = map_of(present)
         low, high = extent_of(present.scene, [grid.free_space.bounds] if grid else [*spots, *present.paths])
-        return np.array([np.floor(low), np.ceil(high)])
+        return np.array([np.floor(2 * low), np.ceil(2 * high)]) / 2
 
     def _show_time(self, moment: Moment) -> None:
         source, panel = self._source, self._panel
