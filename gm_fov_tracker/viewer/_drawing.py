@@ -48,7 +48,8 @@ class Drawing:
     def show(self, moment: Moment, bodies: Bodies, focus: Focus, extent: Floats) -> None:
         """`extent` (2, 2) holds the corners of the plan."""
         scene, places, grid = moment.scene, list(moment.places.values()), map_of(moment)
-        outlines = [(place.kind, place.region.footprint, place.height) for place in (*places, *scene.places.values())]
+        outlines = [(place.region.footprint, place.height) for place in places]
+        outlines += [(place.region.footprint, place.height) for place in scene.places.values()]
         bare = None if grid or scene.floor else extent.tolist()
         self._layer("ground", (grid, scene.workspace, bare, outlines), self._ground, scene, grid, places, extent)
         self._layer("objects", (moment.belief, len(bodies.objects), focus), self._objects, bodies, focus)
