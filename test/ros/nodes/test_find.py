@@ -103,7 +103,8 @@ def test_the_manual_opens_with_ten_lines_that_list_the_cups_and_drive_to_one(ros
     known = ros.listen(KnownObjects, "known_objects", latched=True)
     ros.wait_for(lambda: known and any(each.on == "table" for each in known[-1].objects), "the mug to be seen")
     client = ros.run([sys.executable, "-c", code, "--ros-args", "-r", f"__ns:={ros.namespace}"])
-    assert client.wait(timeout=300) == 0
+    ros.wait_for(lambda: not client.running, "the client", timeout=300)
+    assert client.wait() == 0
     assert re.search(r"\(\d+, 'table', 'kitchen'\)", client.output)
     flat.wait_until_robot(moving=False)
     robot = flat.poses[-1].pose.position

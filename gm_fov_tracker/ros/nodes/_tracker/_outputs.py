@@ -5,7 +5,6 @@ import math
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -65,7 +64,6 @@ class Outputs:
         self._place_markers: list[Any] = []
         self._counts = node.create_publisher(msg.FovCardinality, "fov_cardinality", **qos(1000))
         self._counted: dict[str, Scan | BoxScan] = {}
-        self._revision = -1
         self._news = News(node, live)
 
         self._summaries = deque(
@@ -84,12 +82,12 @@ class Outputs:
             node.get_logger().info("vision_msgs is not installed, so there is no objects topic.")
         if self._settings.has_frames:
             self._summaries.append(self._frame_topic())
-        details = partial(self._latched, msg.BeliefDetails, "belief_details", self._details)
-        if self._has_few_classes:
-            self._belief_topics = [details(duty=math.inf)]
-            self._belief = node.create_publisher(msg.Belief, "belief", **qos(1, latched=True))
-        else:
-            self._belief_topics = [details(), self._latched(msg.Belief, "belief", self._beliefs)]
+        duty = math.inf if self._has_few_classes else self._duty
+        self._belief_topics = [
+            self._latched(msg.BeliefDetails, "belief_details", self._details, duty),
+            self._latched(msg.Belief, "belief", self._beliefs, duty),
+        ]
+        if not self._has_few_classes:
             self._summaries.append(SlowTopic(self._counts, self._view_counts, math.inf, duty=self._duty))
 
     def publish_belief(self) -> None:
@@ -98,9 +96,6 @@ class Outputs:
             topic.rate = math.inf if self._has_few_classes else self._settings.rate
             while topic.work(self._live.revision):
                 pass
-        if self._has_few_classes and self._revision != self._live.revision:
-            self._revision = self._live.revision
-            self._belief.publish(next(self._beliefs()))
 
     def publish_counts(self) -> None:
         if self._has_few_classes and self._counts.get_subscription_count():

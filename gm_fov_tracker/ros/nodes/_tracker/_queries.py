@@ -23,6 +23,7 @@ MAX_OPEN_QUERIES = 32
 _BUSY = f"{MAX_OPEN_QUERIES} queries are open already: wait for their answers"
 _SLICE = 0.01  # Seconds.
 _FIRST_SLICE = 4  # Views.
+_LISTED_AT_ONCE = 1_000  # Objects, which take about a slice.
 
 ReadView = Callable[[msg.FieldOfView], View]
 
@@ -74,9 +75,10 @@ class Queries:
     def _list(self, request: Any, response: Any) -> Iterator[None]:
         belief, scene = self._live.belief, self._live.tracker.scene
         objects = Catalogue(scene).objects(belief, request.subject, request.place)
-        yield
         response.success, response.header = True, make_header(belief.time, scene.frame)
-        response.objects = yield from _in_slices(objects, lambda some: list(map(known_object_to_message, some)))
+        for first in range(0, len(objects), _LISTED_AT_ONCE):
+            yield
+            response.objects.extend(map(known_object_to_message, objects[first : first + _LISTED_AT_ONCE]))
 
     def _count(self, request: Any, response: Any) -> Iterator[None]:
         if (count := len(request.views) + len(request.places)) > MAX_CANDIDATES:
