@@ -11,6 +11,7 @@ from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import OccupancyGrid
 from rcl_interfaces.srv import ListParameters
 from rclpy.action import ActionClient
+from sensor_msgs.msg import CameraInfo
 from std_msgs.msg import String
 
 from benchmarks.rendered_room import FOCAL, FRUSTUM, ROOM, block, detect, looking, render
@@ -132,3 +133,25 @@ def test_with_any_class_a_detectors_own_labels_are_listed_and_spoken_of(ros, tmp
     assert "taken that back" in home.say("undo that")
     assert "counter" not in home.say("where is the watering can?")
     assert "internal error" not in home.tracker.output
+
+
+def test_with_any_class_the_camera_node_passes_on_every_label(ros, tmp_path):
+    vision = pytest.importorskip("vision_msgs.msg", reason="vision_msgs has no wheel")
+    (scene := tmp_path / "home.yaml").write_text("classes: any")
+    nodes = ros.start("tracker", scene=scene), ros.start("camera", scene=scene, pose="0 0 1.3 0 0.5 0")
+    known = ros.listen(msg.KnownObjects, "known_objects", latched=True)
+    info, detector = ros.publisher(CameraInfo, "camera_info"), ros.publisher(vision.Detection2DArray, "detections_2d")
+    hypothesis = vision.ObjectHypothesis(class_id="watering_can", score=0.9)
+    found = vision.Detection2D(results=[vision.ObjectHypothesisWithPose(hypothesis=hypothesis)])
+    found.bbox.center.position.x, found.bbox.center.position.y = 320.0, 240.0
+    found.bbox.size_x = found.bbox.size_y = 60.0
+    times = count(100, 0.1)
+
+    def frame():
+        header = make_header(next(times), "camera")
+        info.publish(CameraInfo(header=header, width=640, height=480, k=FRUSTUM.calibration.matrix.ravel()))
+        detector.publish(vision.Detection2DArray(header=header, detections=[found]))
+
+    ros.node.create_timer(0.1, frame)
+    ros.wait_for(lambda: known and "watering can" in [each.class_id for each in known[-1].objects], "the can")
+    assert not any("internal error" in each.output for each in nodes)
