@@ -81,17 +81,12 @@ class Votes:
         x, y, z, drop = x[in_view], y[in_view], z[in_view], -offsets[in_view, 2]
         row = np.minimum((y / z - top) * (rows / (bottom - top)), rows - 1).astype(np.intp)
         column = np.minimum((x / z - left) * (columns / (right - left)), columns - 1).astype(np.intp)
-        return first + np.flatnonzero(in_view)[drop * (grid_depths(grid)[row, column] / z - 1) > _THROUGH]
-
-
-def grid_depths(grid: DepthGrid) -> Floats:
-    """The depth (rows, columns) of each cell in metres, or NaN."""
-    return np.append(np.nan, 0.1 * 1.025 ** np.arange(255))[grid.cells]
+        return first + np.flatnonzero(in_view)[drop * (grid.depths[row, column] / z - 1) > _THROUGH]
 
 
 def level_points(grid: DepthGrid, pose: Pose) -> Floats:
     """The points (n, 3) where a camera, whose optical frame has `pose`, sees something level from above."""
-    (left, top, right, bottom), (rows, columns), depths = grid.bounds.tolist(), grid.cells.shape, grid_depths(grid)
+    (left, top, right, bottom), (rows, columns), depths = grid.bounds.tolist(), grid.cells.shape, grid.depths
     across = left + (np.arange(columns) + 0.5) * (right - left) / columns
     down = top + (np.arange(rows)[:, None] + 0.5) * (bottom - top) / rows
     x, y, z = ((axis[0] * across + axis[1] * down + axis[2]) * depths for axis in pose.rotation)

@@ -9,7 +9,7 @@ import numpy as np
 
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker.sensing._boxes import BoxScan
-from gm_fov_tracker.sensing._depth_grid import _DEPTHS, DepthGrid
+from gm_fov_tracker.sensing._depth_grid import DepthGrid
 from gm_fov_tracker.sensing._pose import Pose
 
 LARGE_TILT = math.radians(3)  # Of a mount, from which its owner should hear of it.
@@ -114,5 +114,5 @@ def _points(grid: DepthGrid) -> Floats:
     stride = math.ceil(math.sqrt(rows * columns / _CELLS))
     row, column = (stride * index for index in np.nonzero(grid.cells[::stride, ::stride]))
     x, y = left + (column + 0.5) * (right - left) / columns, top + (row + 0.5) * (bottom - top) / rows
-    depths = _DEPTHS[grid.cells[row, column]]
+    depths = grid.depths[row, column]
     return np.column_stack([x * depths, y * depths, depths])

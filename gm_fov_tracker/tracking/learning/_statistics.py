@@ -24,7 +24,7 @@ REFERENCE_SIZE = 0.3  # Metres. Ranges are learned for objects of this size, and
 _NEAR = 2.0  # Metres. Looks that span less range than this tell little of how detection falls with it.
 _CAMERA_BIAS = 2.5  # How much larger than a `Sensor`'s default the error of a camera's pose is taken to be at first.
 _HALF_PIXELS = 18.0  # The apparent size at which a detector is taken at first to find half of its objects.
-_ALIGNMENT = np.array([0.015, 0.015, 0.05])  # How far a mount's pitch and yaw (rad) and a clock (s) are usually off.
+_ALIGNMENT = np.array([0.008, 0.008, 0.05])  # How far a mount's pitch and yaw (rad) and a clock (s) are usually off.
 
 
 _PAIR, _TRIPLE = np.zeros(2).copy, np.zeros(3).copy
@@ -199,7 +199,7 @@ class Statistics:
             variance = (fourths / looks - mean**2 + hit_fourths / hits - hit_mean**2) / 2
             # A fall with range that chance could have made is shrunk away.
             fall, chance = mean - hit_mean, 4 * variance * (1 - rate) / hits
-            slope = max(fall - chance / fall, 0.0) / max(variance + 0.01 * mean**2, _NEAR**4) if fall > 1e-9 else 0.0
+            slope = max(fall - chance / fall, 0.0) / max(variance, 0.01 * mean**2, _NEAR**4) if fall > 1e-9 else 0.0
             mean = (mean + hit_mean) / 2
         usual = math.log(2) * (_HALF_PIXELS / REFERENCE_SIZE / self.focal_length) ** 2 if self.focal_length else 0.0
         slope += (usual - slope) * 10 * _PRIOR / (10 * _PRIOR + hits) * (usual > 0)

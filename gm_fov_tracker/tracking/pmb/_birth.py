@@ -41,9 +41,8 @@ def births_of(state: State, measurements: Measurements, columns: Indices) -> Bir
     table, reported = state.bernoullis, look.record.statistics.labels
     counts = totals(table.classes, state.tracked * table.established, len(model.classes)) + 1
     rates = rates * counts[numbers] / (counts[reported].mean() if reported.any() else 1.0)
-    surprising = (
-        possible * rates / measurements.volumes[columns] * np.where(model.classes.counts[numbers] > 0, 1.0, 1e-6)
-    )
+    rates = rates * possible * np.where(model.classes.counts[numbers] > 0, 1.0, 1e-6)
+    surprising = rates * measurements.newcomer_densities(columns, newcomers.weights)
 
     chances = look.usual_chances(look.apparent_ranges(newcomers.means, numbers), numbers) ** 2
     weights = newcomers.weights * possible * np.maximum(chances, 1e-3)

@@ -14,8 +14,8 @@ from gm_fov_tracker.tracking.pmb._edges import near
 from gm_fov_tracker.tracking.pmb._fit import fit, pose_variances
 from gm_fov_tracker.tracking.pmb._look import FARTHEST, Look, hull_of
 from gm_fov_tracker.tracking.pmb._measurements import Measurements, Pairs
-from gm_fov_tracker.tracking.pmb._parameters import BACKGROUND, BOX_SPAN, FREEDOM, SMALL
-from gm_fov_tracker.tracking.pmb._state import COLOURS, EXTENT, HEIGHT, SHAPE, STATE, Components, Viewpoints, Z
+from gm_fov_tracker.tracking.pmb._parameters import BACKGROUND, BOX_SPAN, FREEDOM, SMALL, VISIT
+from gm_fov_tracker.tracking.pmb._state import COLOURS, EXTENT, HEIGHT, SHAPE, STATE, WIDTH, Components, Viewpoints, Z
 
 _CENTRE_ERROR = 0.07  # Of a box's centre, as a share of its width or height.
 _SIDE_ERROR = 0.15  # Of the logarithms of its width and height.
@@ -26,12 +26,18 @@ _STRIDE = 1.5  # The least scale of a walker's errors. Its track follows them, s
 _UNMEASURED = 100.0  # The deviation of a depth that there is not.
 _STANCE = 0.02  # How a walker's height wanders, as a share, and the ground's, in metres. Both per root second.
 _FOOT = 0.1  # How far its feet may be off the floor, as a share of half its height.
+_WANDER = np.diag(1.0 * (np.arange(STATE) == Z) + 25.0 * (np.arange(STATE) == WIDTH))  # Its width does five times more.
 _RIM = 0.015  # Share of the image within which a box may be cut, since detectors stop short of the edge.
-_GATE = 9.0  # The most by which the logarithm of a pair's likelihood falls short of a perfect fit's.
+_FRESH_POSE = 0.2  # Share of the variance of a pose that is new from one keyframe to the next.
+_GATE, _WALKING_GATE = (
+    9.0,
+    13.0,
+)  # The most by which the logarithm of a pair's likelihood falls short of a perfect fit's.
 _STUDENT = math.gamma((FREEDOM + 1) / 2) / math.gamma(FREEDOM / 2) / math.sqrt(math.pi * FREEDOM)  # Its peak density.
 _MIDPOINTS = np.array([[-0.5, 0.0], [0.0, -0.5], [0.5, 0.0], [0.0, 0.5]])
 _BESIDE = _MIDPOINTS[:, None] + _MIDPOINTS[:, None, ::-1] * [[-0.6], [0.0], [0.6]]  # Three points along each side.
 _CELLS = 0.04  # Two cells of a depth grid, on the plane z = 1.
+_FLUSH, _TOO_FAR = 0.05, 1.3  # Share of a depth within which others are the same, and the factor that makes one odd.
 _CLEARANCE = 0.12  # Metres by which a thing must lie before an object's front, to hide it.
 
 
@@ -60,7 +66,14 @@ class Boxes(Measurements):
         self.values = np.column_stack([sides.sum(axis=1) / 2, np.log(lengths), np.log(depths)])
 
         if look.depth is not None:
-            self.cuts |= self._occluded(sides, depths) & self.measured[:, None, None]
+            occluded, flush = self._surroundings(sides, depths)
+            # What is round stands out from its background. If it seems too large and does not, the depth went through.
+            clear = flush & (depths > _TOO_FAR * self._guesses) & (kinds.rests & kinds.is_round)[numbers]
+            self.cuts |= occluded & self.measured[:, None, None] & ~clear[:, None, None]
+            self.measured &= ~clear
+            depths = np.where(clear, self._guesses, depths)
+            self.values[:, DEPTH] = np.log(depths)
+        self.whole = ~self.cuts.any(axis=(1, 2))
 
         cautious = kinds.walks[numbers] & look.is_unstated("noise_scale")
         self.scales = np.maximum(look.settings.noise_scale[numbers], _STRIDE * cautious)
@@ -77,24 +90,29 @@ class Boxes(Measurements):
         self.pose_errors = look.biases(depths, numbers)
         self.scaled = ((looseness[:, None] * own) ** 2)[..., None] * np.eye(5)
         self.own = self.scaled + fixed[..., None] ** 2 * np.eye(5)
-        self.biases = pose_variances(self.pose_errors, depths)[..., None] * np.eye(5)
+        # A walker's track follows an error of the pose, which changes only while the camera moves.
+        changing = np.where(kinds.walks[numbers], look.motion / 2, 1.0)
+        self.biases = pose_variances(self.pose_errors * changing, depths)[..., None] * np.eye(5)
         self.noises = self.fresh = self.own + self.biases
         self.volumes = self._frustum._outline.area * BOX_SPAN ** (2.0 + self.measured)
 
-    def _occluded(self, sides: Floats, depths: Floats) -> Mask:
-        """Which of the boxes' `sides` (m, 2, 2) end at something well before their `depths`, which may hide more."""
+    def _surroundings(self, sides: Floats, depths: Floats) -> tuple[Mask, Mask]:
+        """What the depth image shows just outside the boxes' `sides` (m, 2, 2), given their own `depths`.
+
+        Return which sides end at something well before, which may hide more, and which boxes are flush with most.
+        """
         assert self.look.depth is not None
         lengths = sides[:, 1] - sides[:, 0]
-        flat = sides.mean(axis=1)[:, None, None] + _BESIDE * (lengths[:, None, None] + _CELLS)
-        nearer = depths * (1 - lengths[:, 0] / 2) - _CLEARANCE
-        points = np.concatenate([flat, np.ones((*flat.shape[:3], 1))], axis=3)
-        points = np.stack([points * _CLEARANCE, points * np.maximum(nearer, _CLEARANCE)[:, None, None, None]])
-        # A hole reaches neither, and hides nothing that is known.
-        anything, beyond = self.look.depth.reaches(points.reshape(-1, 3), np.zeros(points.size // 3)).reshape(
-            2, -1, 2, 2, 3
+        rays = np.ones((len(sides), *_BESIDE.shape[:2], 3))
+        rays[..., :2] = sides.mean(axis=1)[:, None, None] + _BESIDE * (lengths[:, None, None] + _CELLS)
+        before = np.maximum(depths * (1 - lengths[:, 0] / 2) - _CLEARANCE, _CLEARANCE)
+        levels = np.array([np.full(len(depths), _CLEARANCE), before, depths * (1 + _FLUSH)])
+        points = (levels[:, :, None, None, None] * rays).reshape(-1, 3)
+        # A hole reaches no level, and hides nothing that is known.
+        anything, front, behind = (
+            self.look.depth.reaches(points, np.zeros(len(points))).reshape(3, -1, 2, 2, 3).mean(-1)
         )
-        occluded: Mask = (anything - beyond).mean(axis=3) > 0.5
-        return occluded
+        return anything - front > 0.5, np.count_nonzero(front - behind > 0.5, axis=(1, 2)) >= 3
 
     def _depths_by_size(self, lengths: Floats) -> Floats:
         """The depths (m,) at which things of their classes' usual extents would give boxes with these sides."""
@@ -104,7 +122,8 @@ class Boxes(Measurements):
         depths: Floats = np.exp((scales * whole).sum(axis=1) / whole.sum(axis=1))
         return depths.clip(0.3, FARTHEST * self._frustum.max_range)
 
-    def pairs(self, components: Components, walks: Mask) -> Pairs:
+    def pairs(self, components: Components, walks: Mask, ages: Floats) -> Pairs:
+        """A box may be far off in size, but it touches its object, as far as that and the pose are known."""
         look = self.look
         rows = near(look.wide_view, components.means, components.covariances)
         shapes, spreads = components.means[rows][:, SHAPE], components.covariances[rows, :3, :3].trace(0, 1, 2)
@@ -120,20 +139,26 @@ class Boxes(Measurements):
         jacobians = np.zeros((len(tried), 5, STATE))
         jacobians[..., SHAPE] = slopes
         spreads = jacobians @ components.covariances[rows[tried]] @ transposed(jacobians)
-        return Pairs(rows[tried], columns, self.values[columns] - boxes, jacobians, spreads, self.noises[columns])
+        pairs = Pairs(rows[tried], columns, self.values[columns] - boxes, jacobians, spreads, self.noises[columns])
+        # A young track has the error of the pose in common with the box.
+        shares = np.where(walks, 1.0, np.minimum(_FRESH_POSE + ages / VISIT, 1.0))[pairs.rows, None]
+        variances = shares * (spreads + self.biases[columns]).diagonal(0, 1, 2)[:, CENTRE]
+        return pairs.take((gaps[tried, columns] < 3 * np.sqrt(variances)).all(axis=1))
 
     def likelihoods(self, pairs: Pairs, walks: Mask) -> tuple[Floats, Floats]:
-        """Each number may be an outlier on its own, and a depth may be that of something else."""
+        """Each number may be an outlier on its own, but a walker's next step absorbs that. A depth may be another's."""
         roots = np.linalg.cholesky(pairs.spreads + pairs.noises)
         deviations = roots.diagonal(0, 1, 2)
         squares = np.linalg.solve(roots, pairs.innovations[..., None])[..., 0] ** 2
-        kernels = (1 + squares / FREEDOM) ** (-(FREEDOM + 1) / 2)
+        kernels = np.where(walks[:, None], np.exp(-squares / 2), (1 + squares / FREEDOM) ** (-(FREEDOM + 1) / 2))
         kernels[:, DEPTH] += BACKGROUND / BOX_SPAN * deviations[:, DEPTH] / _STUDENT
         densities = _STUDENT * kernels / deviations
         unmeasured = ~self.measured[pairs.columns]
         kernels[unmeasured, DEPTH] = densities[unmeasured, DEPTH] = 1.0
         kernels[:, DEPTH] = np.maximum(kernels[:, DEPTH], BACKGROUND)
-        return densities.prod(axis=1) * (kernels.prod(axis=1) > math.exp(-_GATE)), squares[:, :DEPTH].sum(axis=1)
+        return densities.prod(axis=1) * (
+            kernels.prod(axis=1) > np.exp(-np.where(walks, _WALKING_GATE, _GATE))
+        ), squares[:, CENTRE].sum(axis=1)
 
     def correct(self, hits: Components, classes: Indices, pairs: Pairs) -> None:
         kinds, count = self.look.model.classes, len(hits)
@@ -141,14 +166,13 @@ class Boxes(Measurements):
         standing, halves = kinds.walks[classes] & kinds.on_floor[classes], np.exp(hits.means[:, HEIGHT]) / 2
         stretches, feet = np.zeros((2, count, STATE))
         stretches[:, Z], stretches[:, EXTENT], feet[:, Z], feet[:, HEIGHT] = halves, 1.0, 1.0, -halves
-        wander = outer(stretches, stretches) + np.diag([0, 0, 1, 0, 0, 25, 0])
+        wander = outer(stretches, stretches) + _WANDER
         hits.covariances += wander * (_STANCE**2 * self.look.news(1.0) * standing)[:, None, None]
         gaps = halves - hits.means[:, Z]
-        totals = (pairs.spreads + pairs.noises).diagonal(0, 1, 2)
-        # Student's weights, so that an outlier moves the track little.
-        excess = np.maximum((FREEDOM + pairs.innovations**2 / totals) / (FREEDOM + 4), 1.0) - 1
         variances = np.empty((count, 6))
-        variances[:, :5] = pairs.noises.diagonal(0, 1, 2) + excess * totals
+        variances[:, :5] = pairs.noises.diagonal(0, 1, 2)
+        is_background = pairs.innovations[:, DEPTH] ** 2 > 9 * (variances[:, DEPTH] + pairs.spreads[:, DEPTH, DEPTH])
+        variances[is_background, DEPTH] = _UNMEASURED**2
         variances[:, 5] = np.where(standing & (np.abs(gaps) < halves), (_FOOT * halves) ** 2, 1e6)
         grounded = pairs._replace(
             innovations=np.column_stack([pairs.innovations, gaps]),
@@ -181,14 +205,20 @@ class Boxes(Measurements):
         weights *= model.scene.ceiling if size == 3 else 1.0
         return Components.of(weights, means, covariances, np.arange(len(columns)), 0)
 
+    def newcomer_densities(self, columns: Indices, weights: Floats) -> Floats:
+        """Half of those that turn up are as their class should be, and the others are lookalikes of any size."""
+        scene = self.look.model.scene
+        space = hull_of(self.look.outline).area * (scene.ceiling if scene.dimensions == 3 else 1.0)
+        return (weights / max(space, 1.0) + 1 / self.volumes[columns]) / 2
+
     def _shapes(self, columns: Indices) -> Floats:
-        """First guesses (k, 5) of the cylinders in some boxes."""
+        """First guesses (k, 7) of the cylinders in some boxes."""
         values, usual = self.values[columns], self.look.model.classes.extents[self.classes[columns]]
         rays = values[:, CENTRE] @ self.look.rotation[:, :2].T + self.look.rotation[:, 2]
         growth = (values[:, SIDES] + values[:, DEPTH:] - usual).mean(axis=1, keepdims=True)
         extents = usual + growth * self.measured[columns, None]
-        depths = np.exp(values[:, DEPTH]) + surface_offsets(rays, np.exp(extents) / 2)
-        return np.column_stack([self._eye + depths[:, None] * rays, extents])
+        depths = np.exp(values[:, DEPTH]) + surface_offsets(rays, *np.exp(extents.T) / 2)
+        return np.column_stack([self._eye + depths[:, None] * rays, extents, np.zeros((len(rays), 2))])
 
     def same_spot(self, columns: Indices) -> Mask:
         """Two boxes are of one object if most of what either covers is covered by both."""

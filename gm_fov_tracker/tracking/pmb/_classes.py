@@ -11,12 +11,13 @@ from gm_fov_tracker.mixture import GaussianMixture, mahalanobis
 from gm_fov_tracker.models import ObjectClass, Scene, Usual, body_radius, is_stated, usual_of
 from gm_fov_tracker.tracking.learning import REFERENCE_SIZE
 from gm_fov_tracker.tracking.pmb._parameters import CARRYING, FREEDOM, SMALL
-from gm_fov_tracker.tracking.pmb._state import EXTENT, STATE, STILL, WIDTH, Z
+from gm_fov_tracker.tracking.pmb._state import ELONGATION, EXTENT, STATE, STILL, WIDTH, Z
 
 # Standard deviations of the logarithm of the size, in a class whose size is known, varies widely, or is not known.
 _KNOWN_SIZE, _VARIED_SIZE, _ANY_SIZE = 0.25, 0.45, 0.8
 # The same for the width and the height, each on its own, where COCO gives the shape and where not.
 _KNOWN_SHAPE, _ANY_SHAPE = 0.2, 0.5
+_ROUND, _ELONGATED, _ANY_FOOTPRINT = 0.08, 0.45, 0.25  # Standard deviations of each number of an elongation.
 
 
 class Classes:
@@ -49,8 +50,14 @@ class Classes:
         self.has_size = np.array([bool(kind.size or usual) for kind, usual in pairs])
         varied = [bool(usual and usual.varied and kind.size in (None, usual.size)) for kind, usual in pairs]
         self.size_sigmas = np.where(varied, _VARIED_SIZE, np.where(self.has_size, _KNOWN_SIZE, _ANY_SIZE))
-        shape_sigmas = np.array([_KNOWN_SHAPE if usual else _ANY_SHAPE for usual in usuals])
-        self.extent_spreads = self.size_sigmas[:, None, None] ** 2 + shape_sigmas[:, None, None] ** 2 * np.eye(2)
+        # A long thing that is not furniture may stand or lie.
+        lying = np.array([bool(usual and usual.elongated and not usual.on_floor) for usual in usuals])
+        shape_sigmas = np.where([[bool(usual)] for usual in usuals], np.outer(lying, [0, _ANY_SHAPE]), _ANY_SHAPE)
+        shape_variances = np.maximum(shape_sigmas, _KNOWN_SHAPE)[:, :, None] ** 2 * np.eye(2)
+        self.extent_spreads = self.size_sigmas[:, None, None] ** 2 + shape_variances
+        long = [(_ELONGATED if usual.elongated else _ROUND) if usual else _ANY_FOOTPRINT for usual in usuals]
+        self.elongations = np.where(self.walks, _ROUND, long)
+        self.is_round = self.elongations <= _ROUND
         self.on_floor = np.array([usual.on_floor if usual else kind.motion.speed > 0 for kind, usual in pairs])
         self.outdoors = np.array([bool(usual and usual.outdoors) for usual in usuals])
         self.prominence = np.array([prominence(*item) for item in scene.classes.items()])
@@ -87,6 +94,7 @@ class Classes:
         full, spreads = np.zeros((len(classes), STATE)), np.zeros((len(classes), STATE, STATE))
         full[:, Z], full[:, EXTENT] = self.heights[classes], self.extents[classes]
         spreads[:, Z, Z], spreads[:, EXTENT, EXTENT] = 0.25, self.extent_spreads[classes]
+        spreads[:, ELONGATION, ELONGATION] = self.elongations[classes, None, None] ** 2 * np.eye(2)
         spreads[:, 3, 3] = spreads[:, 4, 4] = self.speeds[classes] ** 2 + STILL
         size = self.dimensions
         places = np.array([*range(size), 3, 4][: size if means.shape[1] == size else None])

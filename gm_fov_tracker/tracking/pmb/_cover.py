@@ -5,7 +5,7 @@ import shapely
 
 from gm_fov_tracker._arrays import Floats
 from gm_fov_tracker.mixture import GaussianMixture, reduce
-from gm_fov_tracker.regions import Polygon
+from gm_fov_tracker.regions import Polygon, areas_of
 from gm_fov_tracker.splitting import partition
 
 _OVERLAP = 0.55  # Standard deviation over spacing, at which a lattice of Gaussians is flat to 1%.
@@ -20,6 +20,7 @@ def cover(shape: shapely.Geometry, count: int) -> GaussianMixture:
     corner = shapely.bounds(shape)[:2]
     # About its own corner, since the search for the box loses digits at UTM coordinates.
     shape = shapely.transform(shape, lambda points: points - corner)
+    shape = shape if shape.is_valid else areas_of(shapely.make_valid(shape))  # Rounding can make parts touch.
     origin, first, _, last = shapely.get_coordinates(shapely.oriented_envelope(shape))[:4]
     sides = np.array([first - origin, last - origin])
     lengths = np.linalg.norm(sides, axis=1)

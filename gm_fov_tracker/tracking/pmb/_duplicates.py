@@ -7,7 +7,7 @@ from gm_fov_tracker.mixture import mahalanobis
 from gm_fov_tracker.tracking.pmb import _undetected
 from gm_fov_tracker.tracking.pmb._identity import colour_fits
 from gm_fov_tracker.tracking.pmb._look import Look
-from gm_fov_tracker.tracking.pmb._parameters import NEGLIGIBLE
+from gm_fov_tracker.tracking.pmb._parameters import NEGLIGIBLE, VISIT
 from gm_fov_tracker.tracking.pmb._resting import refit
 from gm_fov_tracker.tracking.pmb._state import EXTENT, FITTED, HEIGHT, WIDTH, State
 
@@ -66,8 +66,10 @@ def _overlap(state: State, first: Indices, second: Indices) -> Mask:
     alike = table.classes[one.owners] == table.classes[other.owners]
     halves = (np.exp(one.means[:, [WIDTH, WIDTH, HEIGHT]]) + np.exp(other.means[:, [WIDTH, WIDTH, HEIGHT]])) / 2
     slack = (np.where(alike, _OVERLAP, _OTHER_OVERLAP)[:, None] * halves) ** 2
-    slack += (table.bias[one.owners] ** 2 + table.bias[other.owners] ** 2)[:, None] * alike[:, None]
-    spreads = (one.covariances + other.covariances)[:, :3, :3] * np.where(alike, 2.0, 0.5)[:, None, None]
+    # Within one visit the pose is off by much the same for both.
+    loose = alike & (np.abs(table.last_seen[one.owners] - table.last_seen[other.owners]) > VISIT)
+    slack += (loose * (table.bias[one.owners] ** 2 + table.bias[other.owners] ** 2))[:, None]
+    spreads = (one.covariances + other.covariances)[:, :3, :3] * np.where(loose, 2.0, 0.5)[:, None, None]
     distances = mahalanobis(one.means[:, :3] - other.means[:, :3], spreads + slack[..., None] * np.eye(3))[0]
     overlap: Mask = (distances < 1) & (np.abs(one.means[:, EXTENT] - other.means[:, EXTENT]).max(axis=1) < _OF_A_SIZE)
     return overlap

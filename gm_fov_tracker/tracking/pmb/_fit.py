@@ -11,8 +11,17 @@ import numpy as np
 from scipy.special import ndtr
 
 from gm_fov_tracker._arrays import Floats, Indices
-from gm_fov_tracker.mixture import outer, transposed
-from gm_fov_tracker.tracking.pmb._cylinders import CENTRE, DEPTH, aligned, alignment_slopes, outlines_of
+from gm_fov_tracker.mixture import outer, totals, transposed
+from gm_fov_tracker.tracking.pmb._cylinders import (
+    CENTRE,
+    DEPTH,
+    SHAPE_ELONGATION,
+    SHAPE_EXTENT,
+    SHAPE_SIZE,
+    aligned,
+    alignment_slopes,
+    outlines_of,
+)
 from gm_fov_tracker.tracking.pmb._model import Model
 from gm_fov_tracker.tracking.pmb._parameters import FREEDOM
 from gm_fov_tracker.tracking.pmb._state import Viewpoints, Z
@@ -23,14 +32,16 @@ BOX_PERSISTENCE = 0.5  # Share of a box's variance that the others from its view
 _ON_FLOOR, _ASTRAY_ON_FLOOR = 0.97, 0.1  # The chance that what usually stands on the floor does, and that others do.
 _ON_TOP = 0.9  # The chance that anything else is on the top of the furniture below it.
 _OUT_OF_ROOM = 0.02  # The density of objects below the floor or above the ceiling, over that in between.
+_OTHER_SURFACE = 8.0  # Deviations from which a depth is that of something else.
+_CLEAR = 12.0  # The misfit of its directions from which an object may be transparent.
 _LONGEST_STEP = 0.4  # Of the logarithms of the extents, and of the position as a share of the range.
-_VAGUE = np.diag([1e-4, 1e-4, 1e-2, 0.0, 0.0])  # Keeps the equations definite where nothing was measured.
-_EXTENT, _HEIGHT = slice(3, 5), 4  # Within a shape.
+_VAGUE = np.diag([1e-4, 1e-4, 1e-2, 0.0, 0.0, 0.0, 0.0])  # Keeps the equations definite where nothing was measured.
+_HEIGHT = SHAPE_EXTENT.stop - 1
 
 
 class Fit(NamedTuple):
-    shapes: Floats  # (k, 5)
-    covariances: Floats  # (k, 5, 5)
+    shapes: Floats  # (k, 7)
+    covariances: Floats  # (k, 7, 7)
     support: Floats  # (k,): the prior density of the height of its foot, per metre.
     terms: "Terms"
 
@@ -39,31 +50,34 @@ class Terms(NamedTuple):
     """What each of n viewpoints adds to the normal equations."""
 
     errors: Floats  # (n, 5): its measurement less the prediction, in deviations.
-    slopes: Floats  # (n, 5, 5): the Jacobian, in deviations.
+    slopes: Floats  # (n, 5, 7): the Jacobian, in deviations.
     weights: Floats  # (n, 5): Student's.
     deviations: Floats  # (n, 5)
 
 
 def fit(model: Model, views: Viewpoints, shapes: Floats, classes: Indices, alignments: Floats, rounds: int = 1) -> Fit:
-    """Improve the `shapes` (k, 5) that own `views`. `alignments` (sensors, 3) are those of the cameras."""
+    """Improve the `shapes` (k, 7) that own `views`. `alignments` (sensors, 3) are those of the cameras."""
     kinds, count = model.classes, len(shapes)
     rotations = aligned(views.rotations, views.turns, alignments[views.sensors]) if views.boxed.any() else None
     boxed = np.bincount(views.owners, views.boxed, count) > 0
     stiffness, support = np.linalg.inv(kinds.extent_spreads[classes]), np.ones(count)
+    roundness = kinds.elongations[classes, None] ** -2
     ranges = np.full(count, np.inf)
     ranges[views.owners[views.boxed]] = np.linalg.norm(shapes[views.owners, :3] - views.eyes, axis=1)[views.boxed]
     for _ in range(rounds):
         terms = _terms(views, shapes[views.owners], rotations)
         weighted = transposed(terms.slopes) * terms.weights[:, None]
         equations = summed_rows(views.owners, weighted @ np.concatenate([terms.slopes, terms.errors[..., None]], 2))
-        information, gradient = equations[..., :5] + _VAGUE, equations[..., 5]
+        information, gradient = equations[..., :-1] + _VAGUE, equations[..., -1]
 
         # Heavy tails, since a toy car is still a car.
-        gaps = kinds.extents[classes] - shapes[:, _EXTENT]
+        gaps = kinds.extents[classes] - shapes[:, SHAPE_EXTENT]
         pulls = np.einsum("nij,nj->ni", stiffness, gaps)
         trust = np.minimum((2 * FREEDOM + 2) / (2 * FREEDOM + np.einsum("ni,ni->n", pulls, gaps)), 1.0)
-        information[:, _EXTENT, _EXTENT] += trust[:, None, None] * stiffness
-        gradient[:, _EXTENT] += trust[:, None] * pulls
+        information[:, SHAPE_EXTENT, SHAPE_EXTENT] += trust[:, None, None] * stiffness
+        gradient[:, SHAPE_EXTENT] += trust[:, None] * pulls
+        information[:, SHAPE_ELONGATION, SHAPE_ELONGATION] += roundness[:, :, None] * np.eye(2)
+        gradient[:, SHAPE_ELONGATION] -= roundness * shapes[:, SHAPE_ELONGATION]
 
         covariances: Floats = np.linalg.inv(information).astype(float, copy=False)
         steps = np.einsum("nij,nj->ni", covariances, gradient)
@@ -73,10 +87,31 @@ def fit(model: Model, views: Viewpoints, shapes: Floats, classes: Indices, align
                 np.where(boxed[:, None], stood, steps),
                 np.where(boxed[:, None, None], narrowed, covariances),
             )
-            lengths = np.maximum(np.abs(steps[:, _EXTENT]).max(axis=1), np.linalg.norm(steps[:, :3], axis=1) / ranges)
+            lengths = np.maximum(np.abs(steps[:, 3:]).max(axis=1), np.linalg.norm(steps[:, :3], axis=1) / ranges)
             steps /= np.maximum(lengths / _LONGEST_STEP, 1.0)[:, None]
         shapes = shapes + steps
     return Fit(shapes, (covariances + transposed(covariances)) / 2, support, terms)
+
+
+def fit_without_depths(model: Model, views: Viewpoints, fitted: Fit, classes: Indices, alignments: Floats) -> Fit:
+    """`fitted`, or for an object whose depths all went through it, as through glass, the fit that parallax gives."""
+    misfits = _misfits(views, fitted.terms)
+    doubted = (misfits > _CLEAR) & (totals(views.owners, fitted.terms.weights[:, DEPTH], len(misfits)) > 0)
+    if not (doubted & model.classes.is_round[classes]).any():
+        return fitted
+    blind = views.copy()
+    blind.noises[:, DEPTH, DEPTH] = np.inf
+    other = fit(model, blind, fitted.shapes, classes, alignments, rounds=4)
+    better = doubted & model.classes.is_round[classes] & (_misfits(views, other.terms) < (misfits - _CLEAR) / 2)
+    return fitted._replace(
+        shapes=np.where(better[:, None], other.shapes, fitted.shapes),
+        covariances=np.where(better[:, None, None], other.covariances, fitted.covariances),
+    )
+
+
+def _misfits(views: Viewpoints, terms: Terms) -> Floats:
+    """By how much (k,) the squared errors of each object's directions exceed their expectation."""
+    return np.bincount(views.owners, views.boxed * ((terms.errors[:, CENTRE] ** 2).sum(axis=1) - 2))
 
 
 def _terms(views: Viewpoints, shapes: Floats, rotations: Floats | None) -> Terms:
@@ -92,8 +127,8 @@ def _terms(views: Viewpoints, shapes: Floats, rotations: Floats | None) -> Terms
 
 def _position_terms(views: Viewpoints, shapes: Floats) -> Terms:
     count = len(shapes)
-    spreads = views.noises[:, :3, :3] / views.counts[:, None, None] + views.biases[:, None, None] ** 2 * np.eye(3)
-    errors, slopes = np.zeros((count, 5)), np.zeros((count, 5, 5))
+    spreads = views.noises[:, :3, :3] / views.counts[:, None, None]
+    errors, slopes = np.zeros((count, 5)), np.zeros((count, 5, SHAPE_SIZE))
     slopes[:, :3, :3] = np.linalg.inv(np.linalg.cholesky(spreads))
     offsets = views.values[:, :3] - shapes[:, :3]
     errors[:, :3] = np.einsum("nij,nj->ni", slopes[:, :3, :3], offsets)
@@ -112,6 +147,7 @@ def _box_terms(views: Viewpoints, shapes: Floats, rotations: Floats) -> Terms:
     deviations = np.sqrt(own + pose_variances(views.biases, np.exp(boxes[:, DEPTH])))
     errors = (views.values - boxes) / deviations
     weights = np.minimum((FREEDOM + 1) / (FREEDOM + errors**2), 1.0) * np.minimum(views.counts, 1.0)[:, None]
+    weights[:, DEPTH] *= np.abs(errors[:, DEPTH]) < _OTHER_SURFACE
     return Terms(errors, jacobians / deviations[..., None], weights, deviations)
 
 
@@ -149,7 +185,7 @@ def _supported(
 
 
 def alignment_sensitivities(views: Viewpoints, fitted: Fit, sensor: int) -> Floats:
-    """How far (k, 5, 3) each fitted shape has moved to make up for a unit error in one camera's alignment."""
+    """How far (k, 7, 3) each fitted shape has moved to make up for a unit error in one camera's alignment."""
     terms = fitted.terms
     slopes = alignment_slopes(views.values, views.turns) * (terms.weights / terms.deviations)[:, CENTRE, None]
     slopes *= (views.boxed & (views.sensors == sensor))[:, None, None]

@@ -5,20 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from gm_fov_tracker._arrays import Floats, Indices, Mask
-from gm_fov_tracker.mixture import kalman_predict
+from gm_fov_tracker.mixture import kalman_predict, outer
 from gm_fov_tracker.tracking.pmb._identity import identity_fits
 from gm_fov_tracker.tracking.pmb._look import Look
 from gm_fov_tracker.tracking.pmb._measurements import Measurements, Pairs, Points
 from gm_fov_tracker.tracking.pmb._missed_detection import hit_chances
 from gm_fov_tracker.tracking.pmb._parameters import BACKGROUND, CARRYING, PICK_UPS, TICK, UNLIKELY
 from gm_fov_tracker.tracking.pmb._prediction import transition
-from gm_fov_tracker.tracking.pmb._state import CARRIED, GHOST, VELOCITY, Components, State
+from gm_fov_tracker.tracking.pmb._state import CARRIED, EXTENT, GHOST, VELOCITY, Components, State
 from gm_fov_tracker.tracking.pmb._table import Table
 
 _RELIABLE = 0.6  # The detection probability from which a miss needs explaining.
 _BACKGROUND_TIME = 3.0  # Seconds, the longest that an object's depth stays on the background.
 _NOTICED = 0.3  # Seconds for which an object has been carried by the time that this shows.
-_ARRIVING = 0.02  # The chance that what has just appeared is still being carried.
+_ARM, _HELD = 1.2, 0.02  # Metres from a sensor within which a thing may be on the robot, and the chance that it is.
 
 
 @dataclass(eq=False)
@@ -35,7 +35,7 @@ class Hypotheses(Table):
     real: Floats  # The weight of its having been the object.
     ghost: Floats  # The weight of its having been the track's ghost.
     streaks: Floats  # The component's streak after this hit.
-    distances: Floats  # Squared, by Mahalanobis.
+    distances: Floats  # Squared, by Mahalanobis. Of a box, only its centre counts.
     background: Mask  # Whether the depth is that of something behind the object.
 
     @property
@@ -44,7 +44,7 @@ class Hypotheses(Table):
 
     @property
     def good(self) -> Mask:
-        return self.distances < 2 * min(self.innovations.shape[1], 4) + 3  # Of true pairs, 97% are.
+        return self.distances < 2 * min(self.innovations.shape[1], 3) + 3  # Of true pairs, 97% are.
 
 
 def hypotheses_of(
@@ -56,7 +56,7 @@ def hypotheses_of(
     """
     look, table = measurements.look, state.bernoullis
     walks = look.model.classes.walks[table.classes[components.owners]]
-    pairs = backgrounds or measurements.pairs(components, walks)
+    pairs = backgrounds or measurements.pairs(components, walks, look.scan.time - table.first_seen[components.owners])
     densities, distances = measurements.likelihoods(pairs, walks[pairs.rows] | (backgrounds is not None))
     densities *= identity_fits(state, measurements, components.owners[pairs.rows], pairs.columns)
     kept = densities.nonzero()[0]
@@ -92,30 +92,58 @@ def with_faults(state: State, hypotheses: Hypotheses, measurements: Measurements
     if not len(rows):
         return hypotheses, components
     if isinstance(measurements, Points) and look.eye is not None:
-        rows = rows[table.established[components.owners[rows]]]
-        tried = components.take(rows)
+        lasting = rows[table.established[components.owners[rows]]]
+        tried = components.take(lasting)
         more = hypotheses_of(state, tried, measurements, measurements.backgrounds(tried))
-        more.rows, more.real, more.ghost = rows[more.rows], BACKGROUND * more.real, BACKGROUND * more.ghost
+        more.rows, more.real, more.ghost = lasting[more.rows], BACKGROUND * more.real, BACKGROUND * more.ghost
         # Whatever else were there would be hidden by the object.
         hidden = np.where(np.bincount(more.columns, minlength=len(measurements))[hypotheses.columns] > 0, UNLIKELY, 1.0)
         hypotheses.real, hypotheses.ghost = hypotheses.real * hidden, hypotheses.ghost * hidden
         hypotheses = hypotheses.join(more)
     rows = rows[unseen[components.owners[rows]] < _NOTICED + min(look.since, 1.0) + TICK]
     explained = set(hypotheses.columns[hypotheses.good & ~hypotheses.background].tolist())
-    if len(explained) == len(measurements) or not len(lifted := _picked_up(state, look, rows)):
+    rows = rows[look.model.classes.move_rates[table.classes[components.owners[rows]]] > 0]
+    if len(explained) == len(measurements) or not len(rows):
         return hypotheses, components
+    resting = components.take(rows)
+    if measurements.boxed and look.depth is None:
+        _forget_parallax(resting, look, table.classes[resting.owners])
+    lifted = _picked_up(state, look, resting).join(_held(state, look, resting))
     more = hypotheses_of(state, lifted, measurements)
     more.rows += len(components)
-    return hypotheses.join(more.take(more.good)), components.join(lifted)
+    return hypotheses.join(more.take(more.good & measurements.whole[more.columns])), components.join(lifted)
 
 
-def _picked_up(state: State, look: Look, rows: Indices) -> Components:
-    table, owners = state.bernoullis, state.components.owners[rows]
-    rates = PICK_UPS * look.model.classes.move_rates[table.classes[owners]]
-    chances = np.maximum(np.minimum(rates * _NOTICED, 0.1), _ARRIVING * ~table.established[owners])[rates > 0]
-    lifted = state.components.take(rows[rates > 0])
-    lifted.weights, lifted.modes[:] = lifted.weights * chances, CARRIED
+def _forget_parallax(components: Components, look: Look, classes: Indices) -> None:
+    """Move `components` along their rays to their usual size, since a thing that moves gives a false parallax."""
+    growth = (look.model.classes.extents[classes] - components.means[:, EXTENT]).mean(axis=1, keepdims=True)
+    growth *= look.model.classes.has_size[classes, None]
+    components.means[:, :3] = look.viewpoint + (components.means[:, :3] - look.viewpoint) * np.exp(growth)
+    components.means[:, EXTENT] += growth
+
+
+def _picked_up(state: State, look: Look, resting: Components) -> Components:
+    """Some components of lasting tracks, as if somebody had just begun to carry them."""
+    lifted = resting.take(state.bernoullis.established[resting.owners])
+    rates = PICK_UPS * look.model.classes.move_rates[state.bernoullis.classes[lifted.owners]]
+    lifted.weights, lifted.modes[:] = lifted.weights * np.minimum(rates * _NOTICED, 0.1), CARRIED
     lifted.covariances[:, VELOCITY, VELOCITY] = CARRYING.speed**2 * np.eye(2)
     step, noise = transition(CARRYING, _NOTICED, True)
     lifted.means, lifted.covariances = kalman_predict(lifted.means, lifted.covariances, step, noise)
     return lifted
+
+
+def _held(state: State, look: Look, resting: Components) -> Components:
+    """Those of some components that are within the robot's reach, as if they had moved with its sensor since."""
+    course = look.record.course
+    arms = resting.means[:, :2] - (course.x, course.y)
+    velocities = (course.x_rate, course.y_rate) + course.turn_rate * arms[:, ::-1] * (-1, 1)
+    kept = (np.hypot(*arms.T) < _ARM) & (np.hypot(*velocities.T) > CARRYING.speed / 10)
+    held = resting.take(kept)
+    held.weights, held.modes[:], held.means[:, VELOCITY] = _HELD * held.weights, CARRIED, velocities[kept]
+    # A fit takes the start of a motion for noise, so it lags by a time that is not known.
+    lags = velocities[kept] * _NOTICED
+    held.means[:, :2] += lags + velocities[kept] * (look.scan.time - state.bernoullis.last_seen[held.owners, None])
+    held.covariances[:, :2, :2] += outer(lags, lags)
+    held.covariances[:, VELOCITY, VELOCITY] = (CARRYING.speed / 10) ** 2 * np.eye(2)
+    return held

@@ -93,6 +93,13 @@ class Look:
         """The origin (3,), with NaN for what is not known of it."""
         return np.append(() if self.origin is None else self.origin, [np.nan] * 3)[:3]
 
+    @property
+    def motion(self) -> float:
+        """How far the sensor is moving: 0 if it is still, and 1 from a tenth of a metre or a radian a second."""
+        course = self.record.course
+        pace = math.hypot(course.x_rate, course.y_rate) + abs(course.turn_rate)
+        return min(10 * pace, 1.0) if pace == pace else 1.0
+
     def news(self, seconds: float) -> float:
         """How much of a fresh error this scan brings, if errors stay the same for so many `seconds`."""
         return min(max(self.since, 1e-3) / seconds, 1.0)

@@ -19,9 +19,7 @@ from gm_fov_tracker.tracking.pmb._state import STATE, Components, Viewpoints, Z
 
 _LEAST_NOISE = 1e-3  # Metres.
 _LEAST_CLUTTER = 1e-6  # False alarms a frame.
-_WIDER = 1.25  # How much larger errors from new sides are than those that were learned.
-_PERSISTENT = 0.17  # Share of a detection's error that the next ones have too, unless a bias is stated.
-_WALKING_GATE, _RESTING_GATE = 25.0, 200.0  # Squared Mahalanobis distances.
+_GATE = 30.0  # A squared Mahalanobis distance.
 _MOST_PAIRS = 200_000
 
 
@@ -50,6 +48,7 @@ class Measurements(ABC):
     scales: Floats  # (m,): that scale.
     pose_errors: Floats  # (m,): the error that the sensor's other detections share, in metres.
     volumes: Floats  # (m,): the measure of the space over which false alarms are spread.
+    whole: Mask  # (m,): whether all of the object was in view.
     colours: Floats | None = None  # (m, COLOURS)
     boxed = False
 
@@ -58,7 +57,7 @@ class Measurements(ABC):
         self.classes = np.array([classes.index[each.class_name] for each in detections])
         self.names = np.array([classes.object_index.get(each.name or "", -1) for each in detections])
         scores = np.array([np.nan if each.score is None else each.score for each in detections])
-        self.logits = logit(scores)
+        self.logits, self.whole = logit(scores), np.ones(len(scores), bool)
         self.worth = np.where(scores == scores, look.worth(self.logits, self.classes), 0.0)
 
     def __len__(self) -> int:
@@ -76,6 +75,10 @@ class Measurements(ABC):
             hits.means, hits.covariances, pairs.jacobians, pairs.innovations, pairs.noises
         )
 
+    def newcomer_densities(self, columns: Indices, weights: Floats) -> Floats:
+        """The density (k,) of some detections if each is of an object anywhere in view, given their `newcomers`' weights."""
+        return weights / self.volumes[columns]
+
     def viewpoints(self, columns: Indices) -> Viewpoints:
         """Some detections, each as the one measurement of a viewpoint. The owners count along `columns`."""
         views = Viewpoints.of(np.arange(len(columns)), self.look.sensor, self.look.viewpoint)
@@ -83,8 +86,8 @@ class Measurements(ABC):
         return views
 
     @abstractmethod
-    def pairs(self, components: Components, walks: Mask) -> Pairs:
-        """Those that may fit. `walks` says which components do."""
+    def pairs(self, components: Components, walks: Mask, ages: Floats) -> Pairs:
+        """Those that may fit. `walks` says which components do, and `ages` how many seconds old their tracks are."""
 
     @abstractmethod
     def likelihoods(self, pairs: Pairs, walks: Mask) -> tuple[Floats, Floats]:
@@ -120,36 +123,32 @@ class Points(Measurements):
         stated = np.array(
             [identity if each.covariance is None else each.covariance[:size, :size] for each in detections]
         )
-        # Errors that persist do not show in the residuals, and a track at rest has to outlast them.
-        cautious = ~classes.walks[numbers] & look.is_unstated("noise_scale")
-        scale = np.where(
-            given, np.maximum(settings.noise_scale[numbers], 1.0 * cautious), settings.position_sigma[numbers]
-        )
+        scale = np.where(given, settings.noise_scale[numbers], settings.position_sigma[numbers])
         self.scales = scale / np.where(given, 1.0, Sensor.position_sigma)
         self.scaled = scale[:, None, None] ** 2 * stated
         self._variances, sides = self.scaled.trace(0, 1, 2) / size, classes.sides[numbers] ** 2
         biases = look.biases(look.ranges(self.values), numbers)
         self.biases = biases[:, None, None] ** 2 * identity
-        self.pose_errors = np.sqrt(biases**2 + look.is_unstated("bias") * _PERSISTENT**2 * self._variances + sides / 2)
+        self.pose_errors = np.sqrt(biases**2 + sides / 2)
         # The last term outweighs what rounding may have made negative in a huge covariance.
         floors = sides + _LEAST_NOISE**2 + 1e-5 * self._variances
-        self._own = np.where(cautious, _WIDER**2, 1.0)[:, None, None] * self.scaled + floors[:, None, None] * identity
-        self.noises, self.fresh = self._own + self.biases, self.scaled + floors[:, None, None] * identity
+        self.fresh = self.scaled + floors[:, None, None] * identity
+        self.noises = self.fresh + self.biases
         view = look.scan.view
         self.volumes = np.full(len(numbers), max(view.measure * (scene.ceiling if view.dimension < size else 1.0), 1.0))
 
-    def pairs(self, components: Components, walks: Mask) -> Pairs:
+    def pairs(self, components: Components, walks: Mask, ages: Floats) -> Pairs:
         """A first cut on the floor plan. A trace bounds the variance in every direction, so it loses no pair."""
-        means, spreads, gates = components.means[:, :2], components.spreads, _gates(walks)[:, None]
+        means, spreads = components.means[:, :2], components.spreads
         points, noises = self.values[:, :2], self.noises[:, 0, 0] + self.noises[:, 1, 1]
         if len(means) * len(points) > _MOST_PAIRS:
             # Only each one's nearest detections, so that a heap of them cannot exhaust the memory.
             distances, nearest = cKDTree(points).query(means, list(range(1, max(_MOST_PAIRS // len(means), 4) + 1)))
-            rows, ranks = np.nonzero(distances**2 < gates * (spreads[:, None] + noises.max()))
+            rows, ranks = np.nonzero(distances**2 < _GATE * (spreads[:, None] + noises.max()))
             columns = nearest[rows, ranks]
         else:
             squares = (means[:, :1] - points[:, 0]) ** 2 + (means[:, 1:] - points[:, 1]) ** 2
-            rows, columns = (squares < gates * (spreads[:, None] + noises)).nonzero()
+            rows, columns = (squares < _GATE * (spreads[:, None] + noises)).nonzero()
         return self._paired(components, rows, columns)
 
     def _paired(self, components: Components, rows: Indices, columns: Indices) -> Pairs:
@@ -178,12 +177,12 @@ class Points(Measurements):
         size = self.values.shape[1]
         distances, scales = mahalanobis(pairs.innovations, pairs.spreads + pairs.noises)
         kernels = np.where(walks, np.exp(-distances / 2), (1 + distances / FREEDOM) ** (-(FREEDOM + size) / 2))
-        return kernels * (distances < _gates(walks)) / scales * math.tau ** (-size / 2), distances
+        return kernels * (distances < _GATE) / scales * math.tau ** (-size / 2), distances
 
     def viewpoints(self, columns: Indices) -> Viewpoints:
         views, size = super().viewpoints(columns), self.values.shape[1]
         views.values[:, Z], views.noises[:, Z, Z] = self.look.model.classes.heights[self.classes[columns]], 100.0
-        views.values[:, :size], views.noises[:, :size, :size] = self.values[columns], self._own[columns]
+        views.values[:, :size], views.noises[:, :size, :size] = self.values[columns], self.fresh[columns]
         return views
 
     def newcomers(self, columns: Indices) -> Components:
@@ -205,7 +204,3 @@ class Points(Measurements):
         at_edge = shapely.distance(previous.exterior, shapely.points(points)) < 2 * steps
         new: Mask = at_edge | ~shapely.contains_xy(previous, *points.T)
         return new
-
-
-def _gates(walks: Mask) -> Floats:
-    return np.where(walks, _WALKING_GATE, _RESTING_GATE)

@@ -7,10 +7,10 @@ import numpy as np
 
 from gm_fov_tracker.models import COCO, coco_name
 from gm_fov_tracker.tracking.learning import REFERENCE_SIZE
-from gm_fov_tracker.tracking.pmb._state import BRIEF, CARRIED, FILTERED, FOUND, HEIGHT, LASTING, WIDTH
+from gm_fov_tracker.tracking.pmb._state import BRIEF, CARRIED, FILTERED, FOUND, HEIGHT, LASTING, STATE, WIDTH
 from gm_fov_tracker.tracking.pmb._table import leaders
 
-_ANY_SHAPE = 0.7  # The deviation of the logarithms of a width and a height, of which only the larger was kept.
+_ANY_SHAPE = 0.7  # The deviation of each number of a shape, of which only the larger extent was kept.
 
 
 def migrated(old: dict[str, Any]) -> dict[str, Any]:
@@ -51,11 +51,13 @@ def _bernoullis(table: dict[str, Any]) -> dict[str, Any]:
 
 
 def _components(components: dict[str, Any]) -> dict[str, Any]:
-    columns = [*range(WIDTH + 1), WIDTH]
-    covariances = components["covariances"][:, columns][:, :, columns]
-    covariances[:, [WIDTH, HEIGHT], [WIDTH, HEIGHT]] += _ANY_SHAPE**2
+    columns, count = [*range(WIDTH + 1), WIDTH], len(components["weights"])
+    means, covariances = np.zeros((count, STATE)), np.zeros((count, STATE, STATE))
+    means[:, : HEIGHT + 1] = components["means"][:, columns]
+    covariances[:, : HEIGHT + 1, : HEIGHT + 1] = components["covariances"][:, columns][:, :, columns]
+    covariances[:, WIDTH:, WIDTH:] += _ANY_SHAPE**2 * np.eye(STATE - WIDTH)
     modes = np.where(components["carried"], CARRIED, FILTERED)
-    return components | {"means": components["means"][:, columns], "covariances": covariances, "modes": modes}
+    return components | {"means": means, "covariances": covariances, "modes": modes}
 
 
 def _viewpoints(table: dict[str, Any], components: dict[str, Any]) -> dict[str, Any]:

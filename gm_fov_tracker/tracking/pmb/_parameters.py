@@ -26,10 +26,11 @@ BACKGROUND = 0.05  # Share of depths that fall on something else than the object
 WRONG_LABEL = 0.03  # Detections' worth of belief that an object gets a label that it has not had.
 WRONG_NAME = 1e-3  # Likelihood that a detector gives an object another's name.
 
+VISIT = 5.0  # Seconds without a detection, after which the error of the pose is another.
 ERROR_TIME = 0.3  # Seconds for which the errors of boxes stay much the same.
 
 # Misses.
-OBSTRUCTION_ANGLE = 1.0  # Radians round an object, over which an unlisted thing goes on hiding it.
+OBSTRUCTION_ANGLE = 1.5  # Radians round an object, over which an unlisted thing goes on hiding it.
 WHIRL = 1.5  # Radians a second at which a turning camera is blind half of the time.
 
 # Numerical limits.

@@ -19,7 +19,7 @@ from gm_fov_tracker.visibility import ON_TOP
 _BY_SCORE, _BY_VIEWPOINTS, _BY_RATE, _BY_LABELS, _BY_SIZE, _BY_BULK = 0.65, 1.4, 1.2, 2.0, 1.2, 0.8
 _STRONGEST = 2.0  # The most that the scores add. A poster has the scores of a person.
 _FULL_VIEWPOINT = 1.5  # Detections, made or due, beyond which more from one viewpoint count for ever less.
-_VIEWPOINTS = (1.0, 3.5, 14.0)  # The fewest that are told apart, the number that tells nothing, and the most.
+_VIEWPOINTS = (1.0, 4.0, 14.0)  # The fewest that are told apart, the number that tells nothing, and the most.
 _USUAL_RATE, _HIGHEST_RATE = 0.7, 1.1  # The share of due detections that tells nothing, and the most that counts.
 _OPEN = 8.0  # Detections. Of a run of misses that is still open only the start counts, since the object may have gone.
 _USUAL_EXTENT = 0.3  # The prior density of an extent that tells nothing.
@@ -86,9 +86,8 @@ def _by_class(state: State, look: Look, rows: Indices) -> Floats:
     numbers, sized = table.classes[rows], kinds.has_size & kinds.rests
     evidence = np.zeros(len(rows))
     if (reported & sized).any():
-        evidence -= (
-            _BY_BULK * sized[numbers] * (np.log(kinds.sizes[numbers]) - np.log(kinds.sizes[reported & sized]).mean())
-        )
+        bulks = np.where(table.boxed[rows], state.components.sizes[state.heaviest[rows]], kinds.sizes[numbers])
+        evidence -= _BY_BULK * sized[numbers] * (np.log(bulks) - np.log(kinds.sizes[reported & sized]).mean())
     if kinds.outdoors.any() and not kinds.outdoors.all():
         real, outdoors = state.tracked * (1 - table.lookalike) * table.established, kinds.outdoors[table.classes]
         alike = np.where(outdoors[rows], real @ outdoors + 0.1, real @ ~outdoors + 2) - real[rows]

@@ -34,6 +34,7 @@ from gm_fov_tracker.tracking.pmb._state import (
 )
 
 _SUREST = 1 - 1e-9  # Leaves a way out of a report that contradicts all that is known.
+_JUST_PUT = 0.5  # People speak of what they have just put down, so no look leaves less than this share of the prior.
 
 
 def update(state: State, model: Model, report: Report) -> None:
@@ -61,7 +62,8 @@ def update(state: State, model: Model, report: Report) -> None:
     elif report.negated:
         class_gain = -reliability
     else:
-        unseen = inside.of_class + SURPRISE * classes.counts[number] * share
+        usual = classes.counts[number] * share
+        unseen = max(inside.of_class + SURPRISE * usual, _JUST_PUT * usual * (classes.move_rates[number] > 0))
         gains, class_gain, existences = _class_likelihoods(
             meant * inside.of_bernoullis, unseen, report.count, reliability, share
         )

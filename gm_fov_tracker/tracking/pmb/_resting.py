@@ -3,59 +3,90 @@
 import numpy as np
 
 from gm_fov_tracker._arrays import Floats, Indices, Mask
-from gm_fov_tracker.mixture import totals
-from gm_fov_tracker.tracking.pmb._fit import alignment_sensitivities, fit
+from gm_fov_tracker.mixture import mahalanobis, totals
+from gm_fov_tracker.tracking.pmb._fit import alignment_sensitivities, fit, fit_without_depths
 from gm_fov_tracker.tracking.pmb._look import Look
 from gm_fov_tracker.tracking.pmb._parameters import SHARED_BIAS
 from gm_fov_tracker.tracking.pmb._state import CARRIED, FITTED, SHAPE, State, Viewpoints
 
+_UNMOVED = 9.0  # The squared Mahalanobis distance within which a thing is still at its fit.
+_PERSISTENCE = 0.25  # Share of a position's variance that the others from its viewpoint have too.
 _YOUNG = 6  # Detections, until which a fit may still be far from its optimum.
 
 
-def pin(state: State, rows: Indices, has_past: Mask) -> None:
+def return_to_fits(state: State, rows: Indices, pose_errors: Floats) -> None:
+    """Give their fits back to the tracks in `rows` that seem carried, but no further than the pose may be off."""
+    components, heaviest, fitted = state.components, state.heaviest[rows], _fitted_components(state)[rows]
+    doubted = (fitted >= 0) & (fitted != heaviest)
+    heaviest, fitted = heaviest[doubted], fitted[doubted]
+    spreads = components.covariances[heaviest, :3, :3] + components.covariances[fitted, :3, :3]
+    spreads += pose_errors[doubted, None, None] ** 2 * np.eye(3)
+    distances = mahalanobis(components.means[heaviest, :3] - components.means[fitted, :3], spreads)[0]
+    _gather(state, fitted[distances < _UNMOVED], np.ones(len(components), bool))
+
+
+def _fitted_components(state: State) -> Indices:
+    """The component (n,) of each Bernoulli that is its fit, or -1."""
+    fitted, rows = np.full(len(state.bernoullis), -1), (state.components.modes == FITTED).nonzero()[0]
+    fitted[state.components.owners[rows]] = rows
+    return fitted
+
+
+def _gather(state: State, winners: Indices, rivals: Mask) -> None:
+    """Give to each of some components the weight of the `rivals` that have its owner, and drop those."""
+    components, count = state.components, len(state.bernoullis)
+    owners = components.owners[winners]
+    rivals = rivals & (np.bincount(owners, minlength=count) > 0)[components.owners]
+    rivals[winners] = False
+    if rivals.any():
+        components.weights[winners] += totals(components.owners, components.weights * rivals, count)[owners]
+        state.components = components.take(~rivals)
+
+
+def pin(state: State, rows: Indices, is_old: Mask) -> None:
     """Let the heaviest components of some tracks be fitted from now on, since those objects have come to rest there.
 
-    What was measured of them before was of another spot. If a track `has_past`, its Gaussian stands for that.
+    What was measured of one before was of another spot. If nothing was, though it `is_old`, it came from a belief
+    without viewpoints, and its Gaussian stands for those.
     """
     components, views, heaviest = state.components, state.viewpoints, state.heaviest[rows]
-    chosen = np.zeros(len(state.bernoullis), bool)
-    chosen[rows] = True
-    rivals = chosen[components.owners] & (components.modes != CARRIED)
-    components.weights[heaviest] = totals(components.owners, components.weights * rivals, len(chosen))[rows]
-    components.modes[heaviest], rivals[heaviest] = FITTED, False
+    has_past = is_old & (totals(views.owners, views.counts, len(state.bernoullis))[rows] == 0)
+    views.counts[views.rows_of(rows, len(state.bernoullis))[0]] = 0.0
+    components.modes[heaviest] = FITTED
     if has_past.any():
-        views.counts[chosen[views.owners]] = 0.0
         past = Viewpoints.of(rows[has_past], 0, np.full(3, np.nan))
         past.sensors, past.counts[:] = np.maximum(state.bernoullis.sensors[past.owners], 0), 1.0
         past.values[:, :3] = components.means[heaviest[has_past], :3]
         past.noises[:, :3, :3] = components.covariances[heaviest[has_past], :3, :3]
         state.viewpoints = views.join(past)
-    if rivals.any():
-        state.components = components.take(~rivals)
+    _gather(state, heaviest, components.modes != CARRIED)
 
 
 def refit(state: State, look: Look, rows: Indices, with_sensitivities: bool = False) -> Floats | None:
-    """Fit some resting objects again. If asked, return how each (k, 5, 3) depends on the sensor's alignment."""
+    """Fit some resting objects again. If asked, return how each (k, 7, 3) depends on the sensor's alignment."""
     table, components = state.bernoullis, state.components
     own, places = state.viewpoints.rows_of(rows, len(table))
     measured = state.viewpoints.counts[own] > 0
     views = state.viewpoints.take(own[measured])
     views.owners = places[measured]
-    fitted_rows = np.zeros(len(table), np.intp)
-    fitted_rows[components.owners[components.modes == FITTED]] = (components.modes == FITTED).nonzero()[0]
-    targets = fitted_rows[rows]
+    independent = np.array([look.model.stated.is_independent(record.name) for record in state.sensors])
+    views.counts /= 1 + _PERSISTENCE * views.counts * ~(views.boxed | independent[views.sensors])
+    targets = _fitted_components(state)[rows]
 
     alignments = np.array([record.statistics.alignment for record in state.sensors])
     rounds = 2 if views.boxed.any() and (table.hits[rows] < _YOUNG).any() else 1
     fitted = fit(look.model, views, components.means[targets][:, SHAPE], table.classes[rows], alignments, rounds)
+    if look.depth is not None:
+        fitted = fit_without_depths(look.model, views, fitted, table.classes[rows], alignments)
     components.means[targets[:, None], SHAPE] = fitted.shapes
     components.covariances[targets[:, None, None], SHAPE[:, None], SHAPE] = fitted.covariances
 
-    # The fit takes the viewpoints' biases for independent. But one sensor's are the same, and two sensors' much alike.
+    # A fit takes boxes' biases for independent, and leaves out those of positions.
+    # But one sensor's are the same, and two sensors' much alike.
     count, sensors = len(rows), len(state.sensors)
     weights = (fitted.terms.slopes[:, :2, :2] ** 2).sum(axis=(1, 2)) * fitted.terms.weights[:, 0] + 1e-300
     parts = weights / totals(views.owners, weights, count)[views.owners] * views.biases
     by_sensor = totals(views.owners * sensors + views.sensors, parts, count * sensors).reshape(count, sensors)
     shared = (1 - SHARED_BIAS) * (by_sensor**2).sum(axis=1) + SHARED_BIAS * by_sensor.sum(axis=1) ** 2
-    table.bias[rows] = np.sqrt(np.maximum(shared - totals(views.owners, parts**2, count), 0.0))
+    table.bias[rows] = np.sqrt(np.maximum(shared - totals(views.owners, parts**2 * views.boxed, count), 0.0))
     return alignment_sensitivities(views, fitted, look.sensor) if with_sensitivities else None

@@ -11,14 +11,14 @@ from gm_fov_tracker.tracking.pmb._cylinders import CENTRE, alignment_slopes
 from gm_fov_tracker.tracking.pmb._identity import class_chances
 from gm_fov_tracker.tracking.pmb._measurements import Measurements, Pairs
 from gm_fov_tracker.tracking.pmb._missed_detection import Missed
-from gm_fov_tracker.tracking.pmb._parameters import ERROR_TIME, FREEDOM, MOSTLY
-from gm_fov_tracker.tracking.pmb._resting import pin, refit
+from gm_fov_tracker.tracking.pmb._parameters import ERROR_TIME, FREEDOM, MOSTLY, VISIT
+from gm_fov_tracker.tracking.pmb._resting import pin, refit, return_to_fits
 from gm_fov_tracker.tracking.pmb._state import CARRIED, FITTED, SHAPE, State
 from gm_fov_tracker.tracking.pmb._viewpoints import add_measurements, vantage_of, visited
 
 _WELL_KNOWN = 300.0  # Degrees of freedom.
 _LABEL_MEMORY = 50.0  # Votes, after which a label has faded to a third.
-_VISIT = 5.0  # Seconds.
+_UNABSORBED = 0.5  # The share of the variance of that error which the fits do not take up.
 _POSE_TIME = 1.0  # Seconds for which the error of a pose stays much the same.
 
 
@@ -93,6 +93,8 @@ def _vote(state: State, measurements: Measurements, seen: Sightings, weights: Fl
 def _fit(state: State, measurements: Measurements, seen: Sightings, kept: Indices, viewpoints: Indices) -> None:
     """Add the detections of what rests to their `viewpoints`, and fit those objects again."""
     look, table = measurements.look, state.bernoullis
+    if (state.components.modes == CARRIED).any():
+        return_to_fits(state, seen.rows[kept], measurements.pose_errors[seen.columns[kept]])
     modes = state.components.modes[state.heaviest[seen.rows[kept]]]
     resting = look.model.classes.rests[table.classes[seen.rows[kept]]] & (modes != CARRIED)
     if not resting.any():
@@ -116,7 +118,7 @@ def _fit(state: State, measurements: Measurements, seen: Sightings, kept: Indice
         # Within one visit the pose is off by much the same, which the fit has taken up.
         own, places = state.viewpoints.rows_of(rows[teaching], len(table))
         ages = look.scan.time - state.viewpoints.times[own]
-        earlier = np.bincount(places, (ages > _VISIT) & (ages < np.inf)) / np.bincount(places, ages < np.inf)
+        earlier = np.bincount(places, (ages > VISIT) & (ages < np.inf)) / np.bincount(places, ages < np.inf)
         _learn_bias(measurements, pairs, weights * earlier**2)
         if sensitivities is not None:
             _learn_alignment(measurements, pairs, weights, sensitivities[teaching])
@@ -128,11 +130,11 @@ def _learn_bias(measurements: Measurements, pairs: Pairs, weights: Floats) -> No
     if np.count_nonzero(weights) < 2 or not measurements.look.is_unstated("bias"):
         return
     errors, usual = pairs.innovations[:, :2], np.sqrt(measurements.biases[pairs.columns, 0, 0]) / statistics.bias_scale
-    gains = np.sqrt(weights) * usual / (totals + (errors**2).sum(axis=1) / FREEDOM)
+    gains = np.sqrt(weights) * usual / (totals + (errors**2).sum(axis=1) / (6 * FREEDOM))
     pulls, norms = gains[:, None] * errors, gains * usual
     products, weight = (pulls.sum(axis=0) ** 2).sum() - (pulls**2).sum(), 2 * (norms.sum() ** 2 - (norms**2).sum())
     scale = weights.mean() / (weight + weights.mean() / statistics.bias_scale**4)
-    statistics.count_shared_errors(scale * products, scale * weight)
+    statistics.count_shared_errors(scale * products / _UNABSORBED, scale * weight)
 
 
 def _learn_alignment(measurements: Measurements, pairs: Pairs, weights: Floats, sensitivities: Floats) -> None:
@@ -162,7 +164,9 @@ def _teach(state: State, measurements: Measurements, seen: Sightings, teachers: 
 
 def _errors(pairs: Pairs, distances: Floats, measurements: Measurements) -> Floats:
     """The squared errors in unscaled deviations, and their degrees of freedom: MacKay's step for a variance."""
-    inverses = np.linalg.inv(pairs.spreads + measurements.fresh[pairs.columns])
+    # Most of the covariance of a fit to positions is error that persists, and so does not show here.
+    shows = measurements.boxed | ~measurements.look.model.classes.rests[measurements.classes[pairs.columns]]
+    inverses = np.linalg.inv(pairs.spreads * shows[:, None, None] + measurements.fresh[pairs.columns])
     pulls, scaled = np.einsum("nij,nj->ni", inverses, pairs.innovations), measurements.scaled[pairs.columns]
     # Outliers count for less, and normal errors come out as they are.
     distances = np.einsum("ni,ni->n", pulls, pairs.innovations) if measurements.boxed else distances

@@ -17,7 +17,7 @@ _FORGOTTEN = 1e-3  # The probability below which it is not shown anyway.
 def is_at_spot(in_place: Floats, staying: Floats) -> Mask:
     """Whether objects that are at their tracks with these chances, and would be by time alone, are shown there."""
     unrefuted = (_REFUTED * in_place * (1 - staying) >= staying * (1 - in_place)) & (in_place > _FORGOTTEN)
-    shown: Mask = (in_place >= MOSTLY) | unrefuted
+    shown: Mask = (in_place >= 0.5) | unrefuted
     return shown
 
 

@@ -16,10 +16,10 @@ from gm_fov_tracker.tracking.pmb._parameters import LEAST_DOUBT
 from gm_fov_tracker.tracking.pmb._repeats import Heard
 from gm_fov_tracker.tracking.pmb._table import Table, leaders, summed_rows
 
-# A state is x, y, z, the velocity along x and y, and the logarithms of an upright cylinder's width and height.
-Z, VELOCITY, WIDTH, HEIGHT, STATE = 2, slice(3, 5), 5, 6, 7
-EXTENT = slice(WIDTH, STATE)
-SHAPE = np.array([0, 1, Z, WIDTH, HEIGHT])  # The part of a state that a box depends on.
+# A state is x, y, z, the velocity along x and y, and an upright cylinder's extent and elongation. See _cylinders.
+Z, VELOCITY, WIDTH, HEIGHT, ELONGATION, STATE = 2, slice(3, 5), 5, 6, slice(7, 9), 9
+EXTENT = slice(WIDTH, HEIGHT + 1)
+SHAPE = np.array([0, 1, Z, *range(WIDTH, STATE)])  # The part of a state that a box depends on.
 COLOURS = 11  # The basic colour words.
 STILL = 1e-6  # The variance of the velocity of what rests, since a covariance must be definite.
 

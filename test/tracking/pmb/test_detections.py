@@ -94,14 +94,14 @@ def test_a_high_score_is_believed_sooner(room):
 
 
 def test_the_covariance_keeps_a_bias_that_a_thousand_sightings_share(room):
-    mugs, random = room("fixed", bias=0.04), np.random.default_rng(0)
+    mugs, random = room("fixed", bias=0.04, correlation_time=0), np.random.default_rng(0)
     for _ in range(1000):
         mugs.scan(VIEW, [random.normal((4.04, 4), 0.03)])
     assert mugs.sure[0].covariance == pytest.approx(0.04**2 * np.eye(2), abs=2e-5)
 
 
 def test_the_biases_of_two_sensors_partly_average(room):
-    mugs = room("fixed", bias=0.04)
+    mugs = room("fixed", bias=0.04, correlation_time=0)
     for frame in range(200):
         mugs.scan(VIEW, [(4, 4)], sensor="ab"[frame % 2])
     assert mugs.sure[0].covariance[0, 0] == pytest.approx(0.04**2 * 3 / 4, rel=0.03)
