@@ -57,7 +57,7 @@ def test_the_version_3_snapshot_opens_whole(stored):
 
 def test_the_version_3_snapshot_goes_on_from_its_viewpoints_and_its_history(stored):
     tracker = Tracker(SCENE, read_snapshot(stored).belief)
-    # From a standstill and without depth, only the stored viewpoints can tell that the mugs are 1.4 m away.
+    # There is no depth or parallax now, and the boxes are too large, so the range must come from what was stored.
     pose = looking((0.6, 0, 1.4), (2, 0, 0.8))
     boxes = [outline(pose, block(2, y, 0.75, 0.08, 0.08, 0.1)) * (1, 1, 1.2, 1.2) for y in (-0.15, -0.5)]
     for time in np.arange(621, 660, 0.5).tolist():

@@ -140,7 +140,7 @@ def test_the_fit_and_its_covariance_are_those_of_least_squares():
 
 def test_two_boxes_of_something_else_among_twelve_hardly_move_the_fit():
     views = circled(JAR)
-    views.values[:2, :4] += (0.1, -0.1, 0.7, 0.7)  # Least squares would move by some 5 cm, and grow by a tenth.
+    views.values[:2, :4] += (0.1, -0.1, 0.7, 0.7)
     (shape,) = fitted(views, GUESS).shapes
     assert shape[:3] == pytest.approx(JAR[:3], abs=0.003)
     assert shape[3:] == pytest.approx(JAR[3:], abs=0.02)
