@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 from clips import DRIVES, Clip, Thing, Variation, drives, logged
-from hota import REACH, Frames, hota, strays
+from hota import Frames, hota, strays
+from house import claims
 from point_trackers import Kalman, Norfair, Points, points_of
 
 from gm_fov_tracker.sensing import BoxScan
@@ -34,13 +35,8 @@ class Ours:
         self._tracker = Tracker(scene)
 
     def step(self, scan: Scan | BoxScan) -> list[Thing]:
-        """An object is claimed if it probably exists, and its own RMS error is within its class's reach."""
         self._tracker.update(scan)
-        return [
-            Thing(each.id, each.class_name, each.position)
-            for each in self._tracker.belief().objects
-            if each.existence >= 0.5 and each.covariance.trace() <= REACH.get(each.class_name, 0) ** 2
-        ]
+        return claims(self._tracker.belief())
 
 
 class Result(NamedTuple):
