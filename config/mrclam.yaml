@@ -28,6 +28,7 @@ sensors:
   robot2:  # Overestimates depth.
     correlation_time: 3
     bias_per_metre: 0.009
+    classes: {landmark: {noise_scale: 1.05}}
   robot3:  # The most precise.
     bias_per_metre: 0.0033
     classes: {landmark: {noise_scale: 1}}

@@ -21,5 +21,5 @@ float64[9] covariance
 GaussianMixture mixture
 
 # The mixture's last `unsighted` components say where else the object may be, and the others where it was seen.
-# While those others hold four fifths of the weight, `position` and `covariance` are theirs alone.
+# Until looks have ruled out that spot, `position` and `covariance` are the spot's alone.
 uint32 unsighted

@@ -18,8 +18,8 @@ class ObjectBelief:
 
     The mixture's weights sum to one. Its state is the position, then the velocity if the class
     walks. Its last `unsighted` components say where else it may be, and the others where it was seen.
-    `position` (d,) and `covariance` (d, d) are the moments of the likeliest sighting if that has four
-    fifths of the weight, and else of the whole mixture.
+    `position` (d,) and `covariance` (d, d) are those of the spot where it was last seen, until looks
+    have ruled that out. Then they are the moments of the whole mixture.
 
     `class_name` is the likeliest of `class_probabilities`, which is empty if the class is certain. `height` is that of
     its middle above the floor and `size` its extent, in metres, where boxes in an image have shown them.

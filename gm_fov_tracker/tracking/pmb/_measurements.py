@@ -76,7 +76,7 @@ class Measurements(ABC):
         )
 
     def newcomer_densities(self, columns: Indices, weights: Floats) -> Floats:
-        """The density (k,) of some detections if each is of an object anywhere in view, given their `newcomers`' weights."""
+        """The density (k,) of some detections if their objects may be anywhere in view, by `newcomers`' weights."""
         return weights / self.volumes[columns]
 
     def viewpoints(self, columns: Indices) -> Viewpoints:
