@@ -19,7 +19,7 @@ from gm_fov_tracker.tracking.pmb._state import STATE, Components, Viewpoints, Z
 
 _LEAST_NOISE = 1e-3  # Metres.
 _LEAST_CLUTTER = 1e-6  # False alarms a frame.
-_GATE = 30.0  # A squared Mahalanobis distance.
+_GATE, _OPEN_GATE = 30.0, 200.0  # Squared Mahalanobis distances.
 _MOST_PAIRS = 200_000
 
 
@@ -139,17 +139,21 @@ class Points(Measurements):
 
     def pairs(self, components: Components, walks: Mask, ages: Floats) -> Pairs:
         """A first cut on the floor plan. A trace bounds the variance in every direction, so it loses no pair."""
-        means, spreads = components.means[:, :2], components.spreads
+        means, spreads, gates = components.means[:, :2], components.spreads, self._gates(walks)[:, None]
         points, noises = self.values[:, :2], self.noises[:, 0, 0] + self.noises[:, 1, 1]
         if len(means) * len(points) > _MOST_PAIRS:
             # Only each one's nearest detections, so that a heap of them cannot exhaust the memory.
             distances, nearest = cKDTree(points).query(means, list(range(1, max(_MOST_PAIRS // len(means), 4) + 1)))
-            rows, ranks = np.nonzero(distances**2 < _GATE * (spreads[:, None] + noises.max()))
+            rows, ranks = np.nonzero(distances**2 < gates * (spreads[:, None] + noises.max()))
             columns = nearest[rows, ranks]
         else:
             squares = (means[:, :1] - points[:, 0]) ** 2 + (means[:, 1:] - points[:, 1]) ** 2
-            rows, columns = (squares < _GATE * (spreads[:, None] + noises)).nonzero()
+            rows, columns = (squares < gates * (spreads[:, None] + noises)).nonzero()
         return self._paired(components, rows, columns)
+
+    def _gates(self, walks: Mask) -> Floats:
+        """An error of the pose that is not stated may be far larger than has been learned so far."""
+        return np.where(~walks & self.look.is_unstated("bias"), _OPEN_GATE, _GATE)
 
     def _paired(self, components: Components, rows: Indices, columns: Indices) -> Pairs:
         size = self.values.shape[1]
@@ -177,7 +181,7 @@ class Points(Measurements):
         size = self.values.shape[1]
         distances, scales = mahalanobis(pairs.innovations, pairs.spreads + pairs.noises)
         kernels = np.where(walks, np.exp(-distances / 2), (1 + distances / FREEDOM) ** (-(FREEDOM + size) / 2))
-        return kernels * (distances < _GATE) / scales * math.tau ** (-size / 2), distances
+        return kernels * (distances < self._gates(walks)) / scales * math.tau ** (-size / 2), distances
 
     def viewpoints(self, columns: Indices) -> Viewpoints:
         views, size = super().viewpoints(columns), self.values.shape[1]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gm_fov_tracker._arrays import Floats, Indices
+from gm_fov_tracker._arrays import Floats, Indices, Mask
 from gm_fov_tracker.mixture import totals, transposed
 from gm_fov_tracker.tracking.pmb._birth import relink
 from gm_fov_tracker.tracking.pmb._cylinders import CENTRE, alignment_slopes
@@ -41,6 +41,7 @@ def record_sightings(state: State, measurements: Measurements, seen: Sightings, 
         stayed = rows[table.established[rows] & (table.last_seen[rows] > -np.inf)]
         seconds = (look.scan.time - table.last_seen[stayed]) * (1 - table.lookalike[stayed])
         state.stays += totals(table.classes[stayed], seconds, len(kinds))
+    returned = look.scan.time - table.last_seen[rows] > VISIT
     table.last_seen[rows], table.staying[rows] = look.scan.time, 1.0
     table.hits[rows] += 1
     table.boxed[rows] |= measurements.boxed
@@ -57,7 +58,7 @@ def record_sightings(state: State, measurements: Measurements, seen: Sightings, 
     if len(teachers):
         _teach(state, measurements, seen, teachers, missed)
     if len(kept) and kinds.rests[table.classes[rows]].any():
-        _fit(state, measurements, seen, kept, viewpoints)
+        _fit(state, measurements, seen, kept, viewpoints, returned)
     table.unconfirmed[rows, look.sensor] = 0.0
 
 
@@ -90,8 +91,10 @@ def _vote(state: State, measurements: Measurements, seen: Sightings, weights: Fl
             relink(state, measurements.look.model, rows[changed], likeliest[changed])
 
 
-def _fit(state: State, measurements: Measurements, seen: Sightings, kept: Indices, viewpoints: Indices) -> None:
-    """Add the detections of what rests to their `viewpoints`, and fit those objects again."""
+def _fit(
+    state: State, measurements: Measurements, seen: Sightings, kept: Indices, viewpoints: Indices, returned: Mask
+) -> None:
+    """Add the detections of what rests to their `viewpoints`, and fit again. Those that `returned` begin a visit."""
     look, table = measurements.look, state.bernoullis
     if (state.components.modes == CARRIED).any():
         return_to_fits(state, seen.rows[kept], measurements.pose_errors[seen.columns[kept]])
@@ -119,7 +122,7 @@ def _fit(state: State, measurements: Measurements, seen: Sightings, kept: Indice
         own, places = state.viewpoints.rows_of(rows[teaching], len(table))
         ages = look.scan.time - state.viewpoints.times[own]
         earlier = np.bincount(places, (ages > VISIT) & (ages < np.inf)) / np.bincount(places, ages < np.inf)
-        _learn_bias(measurements, pairs, weights * earlier**2)
+        _learn_bias(measurements, pairs, weights * np.maximum(earlier, returned[kept[teaching]]) ** 2)
         if sensitivities is not None:
             _learn_alignment(measurements, pairs, weights, sensitivities[teaching])
 

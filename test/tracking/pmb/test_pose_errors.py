@@ -91,3 +91,16 @@ def test_a_wrong_mount_is_learned_as_what_to_add_to_the_urdf(axis, degrees, seco
 @pytest.mark.parametrize("late", [0, 0.06, -0.06])
 def test_the_offset_of_a_clock_is_learned(late):
     assert circled(24, late=late).learned["camera"]["time_offset"] == pytest.approx(late, abs=0.02)
+
+
+@pytest.mark.parametrize("turn", [0.0, 2.4])
+@pytest.mark.parametrize("seed", [1, 3])
+def test_a_pose_that_is_far_off_at_each_visit_doubles_nothing_and_is_learned(robot, turn, seed):
+    robot, error = robot(["widget"], rate=3, seed=seed), 0.08
+    for visit in range(12):
+        offset, angle = robot.random.normal(0, error, 2), turn * visit
+        eye = (3, 0) - 3 * np.array([math.cos(angle), math.sin(angle)]) + offset
+        robot.watch(2, [("widget", place + offset) for place in AHEAD], eye=eye, yaw=angle)
+        robot.wait(30)
+    assert sorted(each.id for each in robot.placed) == list(range(1, len(AHEAD) + 1))
+    assert robot.tracker.learned["camera"]["bias"] > error / 2
