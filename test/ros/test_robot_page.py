@@ -243,6 +243,4 @@ def test_the_real_desk_reaches_the_tracker_whole_and_its_objects_are_found(ros, 
         near = [each.existence for each in alike if np.hypot(*each.position - real["position"][:2]) < 0.25]
         assert near, real
         doubted += [real["class"]] * (max(near) <= 0.5)
-    if doubted == ["monitor"]:
-        pytest.xfail("the monitor that the divider hides for the last half minute ends just under even odds")
     assert not doubted

@@ -143,7 +143,7 @@ class Boxes(Measurements):
         # A young track has the error of the pose in common with the box.
         shares = np.where(walks, 1.0, np.minimum(_FRESH_POSE + ages / VISIT, 1.0))[pairs.rows, None]
         variances = shares * (spreads + self.biases[columns]).diagonal(0, 1, 2)[:, CENTRE]
-        return pairs.take((gaps[tried, columns] < 3 * np.sqrt(variances)).all(axis=1))
+        return pairs.take(np.flatnonzero((gaps[tried, columns] < 3 * np.sqrt(variances)).all(axis=1)))
 
     def likelihoods(self, pairs: Pairs, walks: Mask) -> tuple[Floats, Floats]:
         """Each number may be an outlier on its own, but a walker's next step absorbs that. A depth may be another's."""

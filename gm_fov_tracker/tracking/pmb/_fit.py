@@ -111,7 +111,8 @@ def fit_without_depths(model: Model, views: Viewpoints, fitted: Fit, classes: In
 
 def _misfits(views: Viewpoints, terms: Terms) -> Floats:
     """By how much (k,) the squared errors of each object's directions exceed their expectation."""
-    return np.bincount(views.owners, views.boxed * ((terms.errors[:, CENTRE] ** 2).sum(axis=1) - 2))
+    excesses = views.boxed * ((terms.errors[:, CENTRE] ** 2).sum(axis=1) - 2)
+    return totals(views.owners, excesses, views.owners.max() + 1)
 
 
 def _terms(views: Viewpoints, shapes: Floats, rotations: Floats | None) -> Terms:

@@ -181,7 +181,10 @@ class Points(Measurements):
         size = self.values.shape[1]
         distances, scales = mahalanobis(pairs.innovations, pairs.spreads + pairs.noises)
         kernels = np.where(walks, np.exp(-distances / 2), (1 + distances / FREEDOM) ** (-(FREEDOM + size) / 2))
-        return kernels * (distances < self._gates(walks)) / scales * math.tau ** (-size / 2), distances
+        # One sharp track that fits shows that the pose is good.
+        sharp = ~walks & (pairs.spreads.trace(0, 1, 2) < pairs.noises.trace(0, 1, 2))
+        gates = _GATE if (sharp & (distances < _GATE / 6)).any() else self._gates(walks)
+        return kernels * (distances < gates) / scales * math.tau ** (-size / 2), distances
 
     def viewpoints(self, columns: Indices) -> Viewpoints:
         views, size = super().viewpoints(columns), self.values.shape[1]

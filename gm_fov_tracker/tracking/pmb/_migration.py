@@ -10,6 +10,7 @@ from gm_fov_tracker.tracking.learning import REFERENCE_SIZE
 from gm_fov_tracker.tracking.pmb._state import BRIEF, CARRIED, FILTERED, FOUND, HEIGHT, LASTING, STATE, WIDTH
 from gm_fov_tracker.tracking.pmb._table import leaders
 
+_PRIOR_FREEDOM = 20.0  # The degrees of freedom that the default noise scale weighs.
 _ANY_SHAPE = 0.7  # The deviation of each number of a shape, of which only the larger extent was kept.
 
 
@@ -87,4 +88,10 @@ def _sensor(record: dict[str, Any], classes: list[str]) -> dict[str, Any]:
     squares = [usual.width * usual.height if usual else REFERENCE_SIZE**2 for usual in usuals] or [REFERENCE_SIZE**2]
     scale = REFERENCE_SIZE**2 / math.exp(np.log(squares).mean())
     statistics |= {name: statistics[name] * scale ** np.arange(3) for name in ("looks", "hits")}
+    # Its noise scale was drawn to the default in another way. These sums give the same one.
+    errors, freedom = statistics["errors"]
+    if freedom > 0.5:
+        variance = (errors + _PRIOR_FREEDOM) / (freedom + _PRIOR_FREEDOM)
+        errors = (freedom + 1) * variance ** (1 + _PRIOR_FREEDOM / freedom) - 1
+        statistics["errors"] = np.array([max(errors, 0.0), freedom])
     return record | {"statistics": statistics, "course": {}, "jumps": []}

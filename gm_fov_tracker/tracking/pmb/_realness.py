@@ -16,8 +16,8 @@ from gm_fov_tracker.tracking.pmb._table import leaders
 from gm_fov_tracker.visibility import ON_TOP
 
 # What a unit of each kind of evidence adds to the logarithm of the odds that an object is real.
-_BY_SCORE, _BY_VIEWPOINTS, _BY_RATE, _BY_LABELS, _BY_SIZE, _BY_BULK = 0.65, 1.4, 1.2, 2.0, 1.2, 0.8
-_STRONGEST = 2.0  # The most that the scores add. A poster has the scores of a person.
+_BY_SCORE, _BY_VIEWPOINTS, _BY_RATE, _BY_LABELS, _BY_SIZE, _BY_BULK = 0.7, 1.4, 1.2, 2.0, 1.2, 0.8
+_STRONGEST = 2.1  # The most that the scores add. A poster has the scores of a person.
 _FULL_VIEWPOINT = 1.5  # Detections, made or due, beyond which more from one viewpoint count for ever less.
 _VIEWPOINTS = (1.0, 4.0, 14.0)  # The fewest that are told apart, the number that tells nothing, and the most.
 _USUAL_RATE, _HIGHEST_RATE = 0.7, 1.1  # The share of due detections that tells nothing, and the most that counts.

@@ -70,7 +70,7 @@ def refit(state: State, look: Look, rows: Indices, with_sensitivities: bool = Fa
     views = state.viewpoints.take(own[measured])
     views.owners = places[measured]
     independent = np.array([look.model.stated.is_independent(record.name) for record in state.sensors])
-    views.counts /= 1 + _PERSISTENCE * views.counts * ~(views.boxed | independent[views.sensors])
+    views.counts /= 1 + _PERSISTENCE * views.counts * (~(views.boxed | independent[views.sensors]) & (views.biases > 0))
     targets = _fitted_components(state)[rows]
 
     alignments = np.array([record.statistics.alignment for record in state.sensors])

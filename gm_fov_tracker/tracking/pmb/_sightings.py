@@ -157,7 +157,7 @@ def _teach(state: State, measurements: Measurements, seen: Sightings, teachers: 
     statistics = look.record.statistics
     # Once the scale is well known, a few frames keep it so.
     due = statistics.errors[1] < _WELL_KNOWN or look.record.scans % 8 == 0
-    errors = _errors(seen.pairs.take(teachers), seen.distances[teachers], measurements) if due else np.zeros(2)
+    errors = _errors(seen.pairs.take(teachers), measurements) if due else np.zeros(2)
     real = 1 - table.lookalike[rows]
     statistics.count_hits(table.unconfirmed[rows, look.sensor], missed.looks[rows], real, errors)
     scored = ~np.isnan(logits := measurements.logits[seen.columns[teachers]])
@@ -165,15 +165,15 @@ def _teach(state: State, measurements: Measurements, seen: Sightings, teachers: 
         statistics.count_scores(table.classes[rows[scored]], logits[scored], real[scored])
 
 
-def _errors(pairs: Pairs, distances: Floats, measurements: Measurements) -> Floats:
+def _errors(pairs: Pairs, measurements: Measurements) -> Floats:
     """The squared errors in unscaled deviations, and their degrees of freedom: MacKay's step for a variance."""
     # Most of the covariance of a fit to positions is error that persists, and so does not show here.
     shows = measurements.boxed | ~measurements.look.model.classes.rests[measurements.classes[pairs.columns]]
     inverses = np.linalg.inv(pairs.spreads * shows[:, None, None] + measurements.fresh[pairs.columns])
     pulls, scaled = np.einsum("nij,nj->ni", inverses, pairs.innovations), measurements.scaled[pairs.columns]
     # Outliers count for less, and normal errors come out as they are.
-    distances = np.einsum("ni,ni->n", pulls, pairs.innovations) if measurements.boxed else distances
-    robust = (FREEDOM + min(pulls.shape[1], 4) + 2) / (FREEDOM + distances) * measurements.scales[pairs.columns] ** 2
+    distances = np.einsum("ni,ni->n", pulls, pairs.innovations)
+    robust = (FREEDOM + min(pulls.shape[1], 4) + 1) / (FREEDOM + distances) * measurements.scales[pairs.columns] ** 2
     return np.array(
         [np.einsum("n,ni,nij,nj->", robust, pulls, scaled, pulls), np.einsum("nij,nij->", inverses, scaled)]
     )

@@ -181,11 +181,18 @@ TOO_FAR_OFF = {
 }
 
 
-@pytest.mark.parametrize(("dimensions", "seed"), [(2, 0), (2, 1), (2, 2), (3, 1)])
-@pytest.mark.parametrize("story", STORIES)
-def test_the_marginals_are_those_of_enumeration(story, dimensions, seed, restarted, request):
-    if reason := TOO_FAR_OFF.get((story, dimensions, seed)):
-        request.applymarker(pytest.mark.xfail(reason=reason, raises=AssertionError))
+def case(*key):
+    marks = (
+        [pytest.mark.xfail(reason=TOO_FAR_OFF[key], raises=AssertionError, strict=True)] if key in TOO_FAR_OFF else []
+    )
+    return pytest.param(*key, marks=marks)
+
+
+@pytest.mark.parametrize(
+    ("story", "dimensions", "seed"),
+    [case(story, *world) for story in STORIES for world in [(2, 0), (2, 1), (2, 2), (3, 1)]],
+)
+def test_the_marginals_are_those_of_enumeration(story, dimensions, seed, restarted):
     errors = errors_in_story(seed, dimensions, restarted, **STORIES[story])
     # A mixture's edges are soft: up to a tenth of its weight lies across one. Most marginals are of no such edge.
     assert np.abs(errors).max() < 0.1

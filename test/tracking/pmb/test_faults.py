@@ -58,7 +58,7 @@ def test_real_neighbours_stay_two_though_each_is_sometimes_missed(robot, labels,
 def test_an_object_that_is_set_down_on_the_spot_of_another_track_replaces_it(robot):
     robot = robot(["cup"])
     robot.watch(2, [("cup", SPOT), ("cup", (3, 0.3))])
-    for since in robot.frames(4):
+    for since in robot.frames(6):  # A fit lags behind a thing that creeps.
         robot.scan([("cup", SPOT), ("cup", (3, max(0.3 - 0.1 * since, 0.0)))])
     assert robot.count(SPOT, 0.5) == pytest.approx(1, abs=0.1)
 
