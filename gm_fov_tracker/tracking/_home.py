@@ -55,6 +55,6 @@ def home_of(belief: Belief) -> Home:
 def placed(objects: Sequence[ObjectBelief], placer: Placer) -> Iterator[ObjectBelief]:
     """`objects`, each with what it is on and its room."""
     for known, (on, room) in zip(objects, placer.place(objects), strict=True):
-        copy = object.__new__(ObjectBelief)  # Ten times as fast as `replace`.
+        copy = object.__new__(type(known))  # Ten times as fast as `replace`.
         vars(copy).update(vars(known), on=on, room=room)
         yield copy

@@ -1,6 +1,7 @@
 """The tracker as a whole: its input, its clock, its maps, and properties that hold for any story."""
 
 import dataclasses
+import pickle
 
 import numpy as np
 import pytest
@@ -224,3 +225,13 @@ def test_reset_forgets_evidence_and_time(room):
     mugs.watch(VIEW, [(4, 4)], seconds=2)
     mugs.tracker.reset()
     assert (mugs.tracker.time, mugs.objects, mugs.tracker.last_views) == (None, (), {})
+
+
+def test_an_object_that_may_have_been_moved_is_whole_however_it_is_copied(room):
+    mugs = room()
+    mugs.watch((-2, -2, 2, 2), [(1, 1)], seconds=2)
+    mugs.wait(4 * 3600)
+    (mug,) = mugs.objects
+    for copy in (pickle.loads(pickle.dumps(mug)), dataclasses.replace(mug)):
+        assert 0 < copy.unsighted == mug.unsighted < len(copy.mixture)
+        assert copy.mixture.weights[: -copy.unsighted].sum() == pytest.approx(mug.in_place)

@@ -1,6 +1,8 @@
 """The state as a Belief shows it: objects under their names and ids, and the intensities of the rest."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import fields
+from functools import cache, cached_property, partial
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -18,6 +20,7 @@ from gm_fov_tracker.tracking.pmb._table import leaders
 from gm_fov_tracker.tracking.pmb._undetected import slot_mixture
 
 _Value = TypeVar("_Value")
+_Parts = list[tuple[float, GaussianMixture]]
 _FAINT = 1e-3  # Share of an object below which a part of it is not worth its Gaussians.
 _SLIGHT = 0.02  # The same, for an object without a name that is not sought.
 _COARSE, _COARSE_IN_ALL = (8, 200), 2000  # Components that say where else such an object may be, and where all may.
@@ -47,6 +50,30 @@ class Lazy(Mapping[str, _Value], Generic[_Value]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return dict, (dict(self),)
+
+
+class _LazyObject(ObjectBelief):
+    """Works out its mixture when that is first read, since most callers want only its position."""
+
+    _density: Callable[[], tuple[GaussianMixture, int]]
+
+    @classmethod
+    def of(cls, density: Callable[[], tuple[GaussianMixture, int]], **values: Any) -> ObjectBelief:
+        known = cls(mixture=None, **values)  # type: ignore[arg-type]
+        del vars(known)["mixture"], vars(known)["unsighted"]
+        vars(known)["_density"] = cache(density)
+        return known
+
+    @cached_property
+    def mixture(self) -> GaussianMixture:  # type: ignore[override]
+        return self._density()[0]
+
+    @cached_property
+    def unsighted(self) -> int:  # type: ignore[override]
+        return self._density()[1]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(ObjectBelief, **{each.name: getattr(self, each.name) for each in fields(self)}), ()
 
 
 class Estimates:
@@ -108,7 +135,8 @@ class Estimates:
         objects = []
         for row in (existences >= UNLIKELY).nonzero()[0].tolist():
             sighted = [(self._tracked[row], row)] if self._tracked[row] > _FAINT * elsewhere[row] else []
-            parts = [] if plain[row] else self._unsighted([(1.0, row)], self._tracked[row] + elsewhere[row], None)
+            total = self._tracked[row] + elsewhere[row]
+            parts = None if plain[row] else partial(self._unsighted, [(1.0, row)], total, None)
             details = self._details(row, in_place[row]) | {"id": ids[row], "existence": float(existences[row])}
             objects.append(self._object(sighted, parts, row if shown[row] or plain[row] else None, details))
         return objects
@@ -120,9 +148,8 @@ class Estimates:
         tracked = shares * self._tracked
         existence, best = float(tracked.sum() + shares @ self._elsewhere), int(tracked.argmax())
         sighted = [(tracked[each], each) for each in np.flatnonzero(tracked > _FAINT * existence).tolist()]
-        parts = self._unsighted(
-            [(shares[each], each) for each in shares.nonzero()[0].tolist()], existence, self._names[row]
-        )
+        candidates = [(shares[each], each) for each in shares.nonzero()[0].tolist()]
+        parts = partial(self._unsighted, candidates, existence, self._names[row])
         in_place, seen = tracked[best] / (existence + 1e-300), table.last_seen[shares > 0.5].max()
         shown = bool(sighted) and bool(is_at_spot(in_place, table.staying[best]))
         details = self._details(best if shown or in_place > 0.5 else row, in_place) | {
@@ -135,9 +162,7 @@ class Estimates:
         }
         return self._object(sighted, parts, best if shown else None, details)
 
-    def _unsighted(
-        self, shares: list[tuple[float, int]], existence: float, names: Floats | None
-    ) -> list[tuple[float, GaussianMixture]]:
+    def _unsighted(self, shares: list[tuple[float, int]], existence: float, names: Floats | None) -> _Parts:
         """Where else an object may be that is each of some Bernoullis with a probability, and has these `names`."""
         state, habitat, table = self._state, self._model.habitat, self._state.bernoullis
         parts = [
@@ -163,17 +188,30 @@ class Estimates:
     def _object(
         self,
         sighted: list[tuple[float, int]],
-        unsighted: list[tuple[float, GaussianMixture]],
+        unsighted: Callable[[], _Parts] | None,
         spot: int | None,
         details: dict[str, Any],
     ) -> ObjectBelief:
         """An object at some weighted tracks or elsewhere. Its position is the track `spot`'s, or else its mean."""
-        model, size, count = self._model, self._model.scene.dimensions, 0
+        size, class_name = self._model.scene.dimensions, details["class_name"]
+        if spot is not None:
+            position, covariance = self._means[spot, :size].copy(), self._covariances[spot, :size, :size]
+        else:
+            parts = unsighted() if unsighted else []
+            whole = weighted_sum([(weight, self._positions(row)) for weight, row in sighted] + parts)
+            position, covariance, unsighted = whole.mean, whole.covariance, parts.copy
+        details |= {"position": position, "covariance": covariance}
+        if unsighted is None:
+            return ObjectBelief(mixture=self._density(sighted, [], class_name)[0], **details)
+        return _LazyObject.of(lambda: self._density(sighted, unsighted(), class_name), **details)
+
+    def _density(self, sighted: list[tuple[float, int]], unsighted: _Parts, name: str) -> tuple[GaussianMixture, int]:
+        """The mixture of an object of the class `name`, and how many of its components are unsighted."""
+        model, count = self._model, 0
         tracks, most = [(weight, self._track(row)) for weight, row in sighted], model.scene.tuning.max_components
         if unsighted:
             room = max(most - sum(len(mixture) for _, mixture in tracks), 1)
-            elsewhere = _capped(weighted_sum(unsighted), room)
-            elsewhere = model.classes.with_velocity(model.classes.index[details["class_name"]], elsewhere)
+            elsewhere = model.classes.with_velocity(model.classes.index[name], _capped(weighted_sum(unsighted), room))
             tracks, count = [*tracks, (1.0, elsewhere)], len(elsewhere)
         mixture = tracks[0][1]
         if count or len(tracks) > 1:
@@ -182,11 +220,11 @@ class Estimates:
         if len(mixture) > most:
             mixture = reduce(mixture, most)
             count = len(mixture) * bool(count)
-        if spot is None:
-            position, covariance = mixture.mean[:size], mixture.covariance[:size, :size]
-        else:
-            position, covariance = self._means[spot, :size].copy(), self._covariances[spot, :size, :size]
-        return ObjectBelief(position=position, covariance=covariance, mixture=mixture, unsighted=count, **details)
+        return mixture, count
+
+    def _positions(self, row: int) -> GaussianMixture:
+        track, size = self._track(row), self._model.scene.dimensions
+        return GaussianMixture._unchecked(track.weights, track.means[:, :size], track.covariances[:, :size, :size])
 
     def _track(self, row: int) -> GaussianMixture:
         part = slice(self._starts[row], self._starts[row + 1])
