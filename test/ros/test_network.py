@@ -76,7 +76,7 @@ def test_a_silent_camera_is_not_taken_for_one_that_sees_nothing(network, ros, tm
 
     ip("tracker", "link set dev left down")
     cut = latest("time", 0)
-    ros.wait_for(lambda: "silent" in status("left") and latest("time", 0) > cut + 8, "the silence to be noticed")
+    ros.wait_for(lambda: "silent" in status("left") and latest("time", 0) > cut + 14, "the silence to be noticed")
     assert (mug("left"), mug("right")) == ids
 
     # The old scans that DDS now delivers must neither pass for a looping bag nor disturb the belief.

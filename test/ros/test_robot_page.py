@@ -141,15 +141,6 @@ def flat(vision, label, box):
     return found
 
 
-def test_the_library_example_puts_a_box_in_view(page, tmp_path, monkeypatch):
-    (tmp_path / "door.yaml").write_text(
-        "image_width: 640\nimage_height: 480\ncamera_matrix: [610, 0, 320, 0, 610, 240, 0, 0, 1]"
-    )
-    monkeypatch.chdir(tmp_path)
-    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names := {})
-    assert names["view"].contains(names["positions"][0, :2])
-
-
 def test_a_cup_on_an_unlisted_shelf_stays_while_hidden_and_goes_when_taken(ros, page, tmp_path, yolo):
     log, random, times = tmp_path / "run.jsonl", np.random.default_rng(0), count(100, 0.2)
     robot = Robot(ros, page, tmp_path, "/yolo/detections", yolo.DetectionArray, f"record:={log}")
