@@ -17,6 +17,7 @@ _SAME_OUTLINE, _SAME_LEVEL = 0.85, 0.02  # IoU and metres within which a surface
 _SAME_AREA = 0.7  # Ratio from which a top may be another that was moved.
 _LEAST_GLIMPSES = 5
 _BESIDE = 0.3  # Metres by which the fitted middle of furniture may miss its top.
+_PLAUSIBLE = 0.15  # The presence from which furniture names a top. One of its height and size bears it out.
 _SURE, _SHARP = 0.9, 0.3  # The existence, and the standard deviation in m, of furniture that may serve as a top.
 
 
@@ -100,7 +101,8 @@ def labelled(surfaces: Sequence[Surface], objects: Iterable[ObjectBelief], scene
     """`surfaces`, each with the class of the likeliest furniture that it could be the top of."""
     labels: dict[Surface, str] = {}
     outlines = [each.outline for each in surfaces]
-    for known, kind in sorted(_furniture(objects, scene), key=lambda each: -each[0].existence) if surfaces else ():
+    furniture = _furniture(objects, scene, _PLAUSIBLE) if surfaces else []
+    for known, kind in sorted(furniture, key=lambda each: -each[0].existence):
         gaps = shapely.distance(outlines, shapely.Point(known.position[:2]))
         fitting = (
             each
@@ -116,7 +118,7 @@ def labelled(surfaces: Sequence[Surface], objects: Iterable[ObjectBelief], scene
 def fitted_tops(objects: Iterable[ObjectBelief], scene: Scene) -> list[Top]:
     """The tops of furniture by its fitted extent, for a robot without depth. Such a body has no corners."""
     tops = []
-    for known, kind in _furniture(objects, scene):
+    for known, kind in _furniture(objects, scene, 0.5):
         is_sure = known.existence >= _SURE and np.linalg.eigvalsh(known.covariance[:2, :2])[-1] <= _SHARP**2
         if is_sure and kind.usual and known._extent:
             width, height = known._extent
@@ -125,9 +127,9 @@ def fitted_tops(objects: Iterable[ObjectBelief], scene: Scene) -> list[Top]:
     return tops
 
 
-def _furniture(objects: Iterable[ObjectBelief], scene: Scene) -> list[tuple[ObjectBelief, _Furniture]]:
-    """Those of `objects` that have a top, and are probably where they were seen."""
-    likely = [each for each in objects if each.last_seen is not None and each._presence > 0.5]
+def _furniture(objects: Iterable[ObjectBelief], scene: Scene, least: float) -> list[tuple[ObjectBelief, _Furniture]]:
+    """Those of `objects` that have a top, and are where they were seen with more than the `least` chance."""
+    likely = [each for each in objects if each.last_seen is not None and each._presence > least]
     kinds = {
         name: _FURNITURE.get(coco_name(name, *scene.classes[name].aliases) or name.casefold())
         for name in {each.class_name for each in likely}

@@ -101,6 +101,12 @@ def test_a_detection_names_a_top_that_could_be_its_own(class_name, name):
     assert places(seen(circle([TABLE]), objects=[thing(class_name, 0.1, 0)]))[0].name == name
 
 
+@pytest.mark.parametrize(("existence", "name"), [(0.3, "dining table"), (0.05, None)])
+def test_a_top_bears_out_a_doubtful_table(existence, name):
+    table = replace(thing("dining table", 0.1, 0), existence=existence)
+    assert places(seen(circle([TABLE]), objects=[table]))[0].name == name
+
+
 def test_without_depth_a_fitted_table_serves():
     (table,) = places(seen([], objects=[thing("dining table", 2, 1, _extent=(1.2, 0.74))]))
     assert (table.name, table.height) == ("dining table", 0.74)
