@@ -125,7 +125,8 @@ def test_a_remote_memory_speaks_and_drives_only_if_it_may(ros, project_root):
             robot.go_to("sofaa")
         assert memory.say("go to the sofa").problem is None
         ros.wait_for(lambda: robot.progress() == ("done", "I am at the sofa."), "the arrival")
-        assert memory.read().pose[1:] == pytest.approx((2.0, -math.pi / 2), abs=0.15)
+        # The pose comes on a topic of its own, which may lag behind the result.
+        ros.wait_for(lambda: memory.read().pose[1:] == pytest.approx((2.0, -math.pi / 2), abs=0.15), "the pose")
         robot.go_to("bed")
         assert robot.progress()[0] == "running"
         robot.stop()
