@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 from pathlib import Path
 
 import pytest
@@ -66,3 +67,7 @@ def page():
         page.field = lambda label: page.locator(f"xpath=//label[.='{label}']/../../..//input").first
         yield page
         browser.close()
+
+
+# A shell's background job ignores Ctrl-C, and the commands that the tests interrupt would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
