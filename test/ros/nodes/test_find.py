@@ -121,6 +121,7 @@ def test_a_remote_memory_speaks_and_drives_only_if_it_may(ros, project_root):
         assert memory.say("go to the sofa").text == "I can't move or stop the robot from here."
     with connect(read_scene(scene), may_move=True, **arguments) as memory:
         robot = memory.robot
+        ros.wait_for(robot._orders._goer.server_is_ready, "the new client to discover the planner")
         with pytest.raises(ValueError, match="did you mean 'sofa'"):
             robot.go_to("sofaa")
         assert memory.say("go to the sofa").problem is None
